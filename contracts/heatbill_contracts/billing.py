@@ -1,0 +1,99 @@
+"""The bill, and the events of the billing service."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from heatbill_contracts.customers import Customer
+from heatbill_contracts.event import Event
+from heatbill_contracts.metering import MeterRegisters
+from heatbill_contracts.periods import Closing
+from heatbill_contracts.prices import Component
+from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.values import Day, Id, Money, Period, Quantity, Value
+
+
+class LinePart(Value):
+    key: str = Field(description="The row of the sheet, such as `small.energy.1`.")
+    quantity: Quantity | None = Field(description="kW or kWh, as the unit says. None for a lump sum.")
+    price: Quantity
+    unit: str
+
+
+class Line(Value):
+    """net = (the sum of quantity × price over the parts) × time, rounded to cents."""
+
+    component: Component | Literal["interim_fee"]
+    first_day: Day
+    last_day: Day
+    parts: list[LinePart]
+    time: str | None = Field(description="Years or months, as the unit says: `181/365`, or `13/30 + 6`.")
+    calculation: str = Field(description="The arithmetic, for people.")
+    net: Money
+    vat_percent: Quantity
+
+
+class VatTotal(Value):
+    percent: Quantity
+    net: Money
+    vat: Money
+
+
+class TariffOption(Value):
+    """One row of the best-tariff comparison."""
+
+    tariff: Id
+    net: Money | None = Field(description="The whole bill on this tariff. None if the contract does not qualify.")
+    chosen: bool
+    reason: str
+
+
+class Charges(Value):
+    """What the heat of the supplied days costs."""
+
+    tariff: Id
+    consumption_kwh: int
+    estimated: bool
+    lines: list[Line]
+    comparison: list[TariffOption]
+    vat_totals: list[VatTotal]
+    net: Money
+    vat: Money
+    gross: Money
+
+
+class Deduction(Instalment):
+    """An instalment with the VAT that it held on the day it was received."""
+
+    vat_percent: Quantity
+    vat: Money
+
+
+class InvoiceIssued(Charges, Event):
+    """A bill was issued. It never changes."""
+
+    type: Literal["invoice.issued"] = "invoice.issued"
+    number: Id = Field(description="Unique, and without gaps within the year of issue.")
+    contract_id: Id
+    customer: Customer
+    price_sheet: Id
+    period: Period
+    supplied: Period
+    issued_on: Day
+    due_on: Day
+    meters: list[MeterRegisters]
+    instalments: list[Deduction]
+    prepaid: Money
+    prepaid_vat: Money
+    balance: Money = Field(description="gross - prepaid. Negative is the customer's credit.")
+    next_instalment: Money | None = Field(description="None when the contract has ended.")
+    instalments_per_year: int
+
+
+class SettlementHeld(Event):
+    """A contract cannot be billed until its cause is mended."""
+
+    type: Literal["settlement.held"] = "settlement.held"
+    closing: Closing
+    contract_id: Id
+    reason: str

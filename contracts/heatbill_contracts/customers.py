@@ -1,0 +1,128 @@
+"""Supply contracts, and the events of the customers service."""
+
+import re
+from collections import Counter
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationInfo, model_validator
+
+from heatbill_contracts.event import Event
+from heatbill_contracts.periods import Closing
+from heatbill_contracts.problems import quoted
+from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Period, PositiveQuantity, Quantity, Text, Value
+
+MeterRole = Literal["main", "pool"]
+
+
+def _one_address(text: str) -> str:
+    if not re.fullmatch(r'[^\s@,;:<>"]+@[^\s@,;:<>"]+\.\w+', text):
+        raise ValueError(f"{quoted(text)} is not one e-mail address")
+    return text
+
+
+def _not_before(start_field: str) -> AfterValidator:
+    def check(end: date | None, row: ValidationInfo) -> date | None:
+        start = row.data.get(start_field)
+        if start and end and end < start:
+            raise ValueError(f"the end, {end}, is before the start, {start}")
+        return end
+
+    return AfterValidator(check)
+
+
+Email = Annotated[Text, AfterValidator(_one_address)]
+
+
+class Customer(Value):
+    name: Text
+    street: Text
+    postcode: Id
+    city: Text
+    email: Email | None = None
+    consumer: bool = Field(description="A private person (Verbraucher, § 13 BGB).")
+
+
+class Meter(Input):
+    """A meter's time at one contract. Both days mean the end of that day."""
+
+    meter_id: Id
+    role: MeterRole = "main"
+    installed_on: Day | None = None
+    removed_on: Annotated[Day | None, _not_before("installed_on")] = None
+    wraps_at_kwh: PositiveQuantity | None = Field(default=None, description="Where the register restarts at 0.")
+
+    def serves_in(self, first_day: date, last_day: date) -> tuple[date, date] | None:
+        """The first and the last of these days that the meter counts for the contract, if any."""
+        first_day = max(first_day, self.installed_on + ONE_DAY) if self.installed_on else first_day
+        last_day = min(last_day, self.removed_on or date.max)
+        return (first_day, last_day) if first_day <= last_day else None
+
+
+class Change(Input):
+    """New terms from a day on. What is left out stays as it was."""
+
+    valid_from: Day
+    capacity_kw: PositiveQuantity | None = None
+    emergency_supply: bool | None = None
+
+
+class Terms(Input):
+    """All that pricing needs to know of a contract."""
+
+    price_sheet: Id
+    capacity_kw: PositiveQuantity
+    meter_size: PositiveQuantity | None = Field(default=None, description="Nominal flow Qp, in m³/h.")
+    signed_on: Day | None = None
+    starts_on: Day
+    ends_on: Annotated[Day | None, _not_before("starts_on")] = None
+    changes: list[Change] = Field(default=[], max_length=100)
+    own_prices: dict[Id, Quantity] = Field(
+        default={}, max_length=50, description="The contract's own base prices, by key such as `energy.1`."
+    )
+
+    def supplied_in(self, period: Period) -> Period | None:
+        first_day = max(self.starts_on, period.first_day)
+        last_day = min(self.ends_on or date.max, period.last_day)
+        return Period(first_day=first_day, last_day=last_day) if first_day <= last_day else None
+
+    @model_validator(mode="after")
+    def _changes_agree(self) -> Self:
+        for term in ("capacity_kw", "emergency_supply") if self.changes else ():
+            settings = {(change.valid_from, getattr(change, term)) for change in self.changes}
+            days = Counter(day for day, value in settings if value is not None)
+            if clashes := sorted(day for day, values in days.items() if values > 1):
+                raise ValueError(f"two changes set {term} differently from {clashes[0]}")
+        return self
+
+
+class Contract(Terms, Customer, Input):
+    contract_id: Id
+    meters: list[Meter] = Field(default=[], max_length=50)
+
+    @property
+    def customer(self) -> Customer:
+        return Customer(**{name: getattr(self, name) for name in Customer.model_fields})
+
+
+class SettlementRequested(Event):
+    """A contract was supplied in a closed period, and needs a bill."""
+
+    type: Literal["settlement.requested"] = "settlement.requested"
+    closing: Closing
+    contract: Contract
+    supplied: Period
+
+    @property
+    def contract_id(self) -> str:
+        return self.contract.contract_id
+
+
+class SettlementsCounted(Event):
+    """How many settlements a closing requested, so that billing knows when it is done."""
+
+    type: Literal["settlements.counted"] = "settlements.counted"
+    closing: Closing
+    requested: int = Field(ge=0, lt=2**31)
+    everyone: bool = Field(description="False if the closing named its contracts.")
+    not_supplied: list[Id] = Field(default=[], description="Named contracts with no supplied day in the period.")

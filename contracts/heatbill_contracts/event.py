@@ -1,0 +1,42 @@
+"""What all events share.
+
+An event is one JSON object on the topic that has its `type` as name. Within a `version`,
+fields are only ever added, and never as required ones.
+"""
+
+from typing import ClassVar, Literal, Self
+from uuid import NAMESPACE_OID, UUID, uuid4, uuid5
+
+from pydantic import Field
+
+from heatbill_contracts.values import Value
+
+
+class Event(Value):
+    event_id: UUID = Field(default_factory=uuid4, description="Left out, it is derived from the content.")
+    type: str
+    version: Literal[1] = 1
+
+    _unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "ignore"
+
+    @classmethod
+    def topic(cls) -> str:
+        return str(cls.model_fields["type"].default)
+
+    @property
+    def key(self) -> str:
+        """The Kafka key. Events about a contract are keyed by its id."""
+        return str(getattr(self, "contract_id", self.event_id))
+
+    def encode(self) -> bytes:
+        return self.model_dump_json().encode()
+
+    @classmethod
+    def decode(cls, message: bytes | str) -> Self:
+        """Raises pydantic's ValidationError for anything but a valid event of this type and version."""
+        event = cls.model_validate_json(message, extra=cls._unknown_fields)
+        if "event_id" in event.model_fields_set:
+            return event
+        # Every consumer must arrive at the same id, since answers are joined by it.
+        content = event.model_dump_json(exclude={"event_id"})
+        return event.model_copy(update={"event_id": uuid5(NAMESPACE_OID, content)})

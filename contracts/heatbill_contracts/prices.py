@@ -1,0 +1,150 @@
+"""One version of a price sheet's heat prices. The same shape is the sheet's TOML.
+
+All prices are net. In a table of rows, each limit is above the one before, and only the
+last row may be without one.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Money, PositiveQuantity, Quantity
+
+STANDARD = "standard"
+Component = Literal["capacity", "energy", "meter", "co2", "emergency", "pool"]
+Month = Annotated[int, Field(ge=1, le=12)]
+
+
+class Price(Input):
+    price: Quantity
+    unit: str
+    base: PositiveQuantity | None = Field(default=None, description="What the sheet's clause starts from.")
+
+
+class CapacityBlock(Price):
+    """Grundpreis. Graduated: each kW pays its own block's price, or the block's lump sum."""
+
+    up_to_kw: PositiveQuantity | None = None
+    unit: Literal["EUR/year", "EUR/kW/year", "EUR/month", "EUR/kW/month"]
+
+
+class EnergyPrice(Price):
+    unit: Literal["EUR/MWh", "EUR/kWh", "ct/kWh"]
+
+
+class EnergyBlock(EnergyPrice):
+    """Arbeitspreis. Graduated by the kWh of a year."""
+
+    up_to_kwh: PositiveQuantity | None = None
+
+
+class PoolPrice(EnergyPrice):
+    months: list[Month] = Field(min_length=1, max_length=12)
+
+
+class MeterBand(Price):
+    """Messpreis. One row applies: that of the meter's size if rows have sizes, else that of the kW."""
+
+    size: PositiveQuantity | None = None
+    up_to_kw: PositiveQuantity | None = None
+    unit: Literal["EUR/year", "EUR/month"]
+
+
+def _check_rising(limits: Sequence[Decimal | None], name: str) -> None:
+    for row, (lower, upper) in enumerate(pairwise(limits), start=1):
+        if lower is None:
+            raise ValueError(f"row {row} needs {name}; only the last row may be without")
+        if upper is not None and upper <= lower:
+            raise ValueError(f"{name} of row {row + 1} is {upper}, but must be above the {lower} of row {row}")
+
+
+def _capacity_table(rows: list[CapacityBlock]) -> list[CapacityBlock]:
+    _check_rising([row.up_to_kw for row in rows], "up_to_kw")
+    if len({row.unit.endswith("month") for row in rows}) > 1:
+        raise ValueError("the rows must be all yearly or all monthly")
+    return rows
+
+
+def _energy_table(rows: list[EnergyBlock]) -> list[EnergyBlock]:
+    _check_rising([row.up_to_kwh for row in rows], "up_to_kwh")
+    return rows
+
+
+def _meter_table(rows: list[MeterBand]) -> list[MeterBand]:
+    sizes = [row.size for row in rows]
+    if not any(sizes):
+        _check_rising([row.up_to_kw for row in rows], "up_to_kw")
+    elif None in sizes or len(set(sizes)) < len(sizes):
+        raise ValueError("give each row a size of its own, or none of them a size")
+    return rows
+
+
+CapacityTable = Annotated[list[CapacityBlock], Field(max_length=50), AfterValidator(_capacity_table)]
+EnergyTable = Annotated[list[EnergyBlock], Field(min_length=1, max_length=50), AfterValidator(_energy_table)]
+MeterTable = Annotated[list[MeterBand], Field(max_length=50), AfterValidator(_meter_table)]
+
+
+class Tariff(Input):
+    """A tariff beside the standard one: who qualifies, and the tables that it replaces."""
+
+    max_kw: PositiveQuantity | None = None
+    max_kwh: PositiveQuantity | None = None
+    below_kwh: PositiveQuantity | None = None
+    signed_before: Day | None = None
+    whole_year: bool = False
+    applies: Literal["if_cheaper", "always"] = "if_cheaper"
+    capacity: CapacityTable | None = None
+    energy: EnergyTable | None = None
+    meter: MeterTable | None = None
+
+
+class Fees(Input):
+    interim_bill: Money = Field(default=Decimal("0.00"), ge=0)
+    reminder: Money = Field(default=Decimal("0.00"), ge=0)
+    returned_debit: Money = Field(default=Decimal("0.00"), ge=0)
+
+
+class PriceVersion(Input):
+    """The prices of whole calendar months."""
+
+    valid_from: Day
+    valid_to: Day
+    capacity: CapacityTable
+    energy: EnergyTable
+    meter: MeterTable = []
+    co2: EnergyPrice | None = None
+    emergency: EnergyPrice | None = None
+    pool: PoolPrice | None = None
+    tariffs: dict[Id, Tariff] = Field(default={}, max_length=10)
+    fees: Fees = Fees()
+    factors: dict[Component, PositiveQuantity] = Field(
+        default={}, description="The clause's unrounded factor, which moves a contract's own base prices."
+    )
+
+    def overlaps(self, other: "PriceVersion") -> bool:
+        return self.valid_from <= other.valid_to and other.valid_from <= self.valid_to
+
+    @field_validator("valid_from")
+    @classmethod
+    def _starts_a_month(cls, day: Day) -> Day:
+        if day.day != 1:
+            raise ValueError(f"prices start on the first of a month, not on {day}")
+        return day
+
+    @field_validator("valid_to")
+    @classmethod
+    def _ends_a_month(cls, day: Day) -> Day:
+        if (day + ONE_DAY).day != 1:
+            raise ValueError(f"prices end on the last of a month, not on {day}")
+        return day
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.valid_to < self.valid_from:
+            raise ValueError(f"valid_to, {self.valid_to}, is before valid_from, {self.valid_from}")
+        if STANDARD in self.tariffs:
+            raise ValueError("the standard tariff's prices belong in the version itself, not under tariffs")
+        return self

@@ -1,0 +1,60 @@
+"""An invoice is a pure function of its inputs and its prices."""
+
+from decimal import Decimal
+
+from heatbill_contracts import InvoiceIssued, PricesFixed
+from heatbill_contracts.billing import Deduction
+from heatbill_contracts.customers import Contract
+from heatbill_contracts.metering import MeterRegisters
+from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.values import Period, Value
+from heatbill_pricing import vat
+from heatbill_pricing.charges import price_supply, supply_in
+from heatbill_pricing.due_dates import due_date
+from heatbill_pricing.hold import Hold
+from heatbill_pricing.instalments import next_instalment
+from heatbill_pricing.rules import BillingRules
+from heatbill_pricing.segments import PriceBasis
+from heatbill_pricing.sheets import unknown_sheet
+
+
+class BillInputs(Value):
+    contract: Contract
+    meters: list[MeterRegisters]
+    instalments: list[Instalment]
+    rules: BillingRules
+
+
+def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssued:
+    contract, closing = inputs.contract, prices.closing
+    if contract.price_sheet not in prices.sheets:
+        raise Hold(unknown_sheet(contract.price_sheet, prices.sheets))
+    basis = PriceBasis(prices.sheets[contract.price_sheet], prices.vat_rates, inputs.rules)
+    supply = supply_in(closing, contract, inputs.meters, basis)
+    estimated = any(each.source == "estimated" for meter in inputs.meters for each in meter.registers)
+    charges = price_supply(supply, estimated=estimated)
+    deductions = [_deduction(instalment, basis) for instalment in inputs.instalments]
+    prepaid = sum((each.amount for each in deductions), Decimal(0))
+    return InvoiceIssued(
+        **dict(charges),
+        number=number,
+        contract_id=contract.contract_id,
+        customer=contract.customer,
+        price_sheet=contract.price_sheet,
+        period=Period(first_day=closing.first_day, last_day=closing.last_day),
+        supplied=Period(first_day=supply.segments[0].first_day, last_day=supply.segments[-1].last_day),
+        issued_on=closing.issued_on,
+        due_on=due_date(closing.issued_on, inputs.rules),
+        meters=inputs.meters,
+        instalments=deductions,
+        prepaid=prepaid,
+        prepaid_vat=sum((each.vat for each in deductions), Decimal(0)),
+        balance=charges.gross - prepaid,
+        next_instalment=next_instalment(supply, basis, closing.issued_on),
+        instalments_per_year=inputs.rules.instalments_per_year,
+    )
+
+
+def _deduction(instalment: Instalment, basis: PriceBasis) -> Deduction:
+    percent = vat.percent_on(instalment.paid_on, basis.vat_rates)
+    return Deduction(**dict(instalment), vat_percent=percent, vat=vat.contained_in(instalment.amount, percent))

@@ -1,0 +1,117 @@
+"""Issued invoices: their numbers, storing them with what they used up, and reading them back."""
+
+from collections import defaultdict
+from collections.abc import AsyncIterator, Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
+
+from heatbill_billing import invoice
+from heatbill_billing.continuity import EarlierBills, Span
+from heatbill_billing.invoice import BillInputs
+from heatbill_billing.tables import (
+    BilledDays,
+    BilledRegister,
+    DeductedInstalment,
+    Invoice,
+    LastNumber,
+    PriceList,
+    StoredClosing,
+)
+from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued
+from heatbill_contracts.values import Period
+from heatbill_runtime.columns import among, insert_all
+from heatbill_runtime.database import Work
+
+
+class Issued(NamedTuple):
+    event: InvoiceIssued
+    inputs: BillInputs
+
+
+async def counter_of(work: Work, year: int) -> LastNumber:
+    """A row and not a sequence, so that a transaction that fails gives its numbers back."""
+    counter = await work.session.get(LastNumber, year) or LastNumber(year=year, last_number=0)
+    work.session.add(counter)
+    return counter
+
+
+def number_after(counter: LastNumber) -> str:
+    return f"{counter.year}-{counter.last_number + 1:07}"
+
+
+async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
+    events = [bill.event for bill in issued]
+    await work.insert(
+        Invoice,
+        [
+            {
+                "number": event.number,
+                "contract_id": event.contract_id,
+                "closing_id": closing_id,
+                "event": event,
+                "inputs": inputs,
+            }
+            for event, inputs in issued
+        ],
+    )
+    await work.insert(
+        BilledDays,
+        [{"number": each.number, "contract_id": each.contract_id, **dict(each.supplied)} for each in events],
+    )
+    await work.insert(
+        DeductedInstalment,
+        [
+            {"instalment_id": each.instalment_id, "number": event.number}
+            for event in events
+            for each in event.instalments
+        ],
+    )
+    registers = [
+        {"meter_id": meter.meter_id, "day": register.day, "number": event.number, "kwh": register.kwh}
+        for event in events
+        for meter in event.meters
+        for register in (meter.registers[0], meter.registers[-1])
+    ]
+    if registers:  # a meter that changes its role has one register twice
+        await work.session.exec(insert_all(BilledRegister, registers).on_conflict_do_nothing())
+
+
+async def earlier_than(
+    work: Work, measured: Sequence[ConsumptionMeasured], totalled: Sequence[InstalmentsTotalled]
+) -> EarlierBills:
+    """What issued invoices have used of these contracts, meters and instalments."""
+    spans = defaultdict(list)
+    contract_ids = (each.contract_id for each in measured)
+    for days in await work.session.exec(select(BilledDays).where(among(BilledDays.contract_id, contract_ids))):
+        spans[days.contract_id].append(Span(days.number, days.first_day, days.last_day))
+    meter_ids = (meter.meter_id for each in measured for meter in each.meters)
+    registers = await work.session.exec(select(BilledRegister).where(among(BilledRegister.meter_id, meter_ids)))
+    offered = (instalment.instalment_id for each in totalled for instalment in each.instalments)
+    deducted = select(DeductedInstalment.instalment_id).where(among(DeductedInstalment.instalment_id, offered))
+    return EarlierBills(
+        spans,
+        {(each.meter_id, each.day): each.kwh for each in registers},
+        set(await work.session.exec(deducted)),
+    )
+
+
+def of_period(period: Period) -> SelectOfScalar[Invoice]:
+    closings = select(StoredClosing.closing_id).filter_by(first_day=period.first_day, last_day=period.last_day)
+    return select(Invoice).where(col(Invoice.closing_id).in_(closings))
+
+
+async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]:
+    """In the order of their numbers, a batch in memory at a time."""
+    query = of_period(period).with_only_columns(col(Invoice.event)).order_by(Invoice.number)
+    async for batch in (await work.session.stream_scalars(query)).partitions(work.batch_size):
+        for event in batch:
+            yield event
+
+
+async def recompute(work: Work, stored: Invoice) -> InvoiceIssued:
+    """The invoice as today's code makes it from the stored inputs."""
+    prices = (await work.session.get_one(PriceList, stored.closing_id)).prices
+    return invoice.compute(stored.number, stored.inputs, prices).model_copy(update={"event_id": stored.event.event_id})

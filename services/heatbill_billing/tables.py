@@ -1,0 +1,108 @@
+from datetime import date
+from typing import Literal
+from uuid import UUID
+
+from sqlalchemy import BigInteger, Column, Identity, Index, MetaData, String, text
+from sqlmodel import Field, SQLModel
+
+from heatbill_billing.invoice import BillInputs
+from heatbill_contracts import (
+    ConsumptionMeasured,
+    InstalmentsTotalled,
+    InvoiceIssued,
+    PricesFixed,
+    SettlementRequested,
+    SettlementsCounted,
+)
+from heatbill_runtime.columns import document
+
+SCHEMA = "billing"
+
+State = Literal["waiting", "billed", "held", "superseded"]
+IS_READY = text("state = 'waiting' AND request IS NOT NULL AND consumption IS NOT NULL AND instalments IS NOT NULL")
+
+
+class Table(SQLModel):
+    metadata = MetaData(schema=SCHEMA)
+
+
+class StoredClosing(Table, table=True):
+    """A run is all closings of one period."""
+
+    __tablename__ = "closings"
+
+    closing_id: UUID = Field(primary_key=True)
+    sequence: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))
+    first_day: date
+    last_day: date
+    counted: SettlementsCounted | None = document(SettlementsCounted)
+
+
+class PriceList(Table, table=True):
+    __tablename__ = "price_lists"
+
+    closing_id: UUID = Field(primary_key=True)
+    prices: PricesFixed = document(PricesFixed)
+
+
+class Settlement(Table, table=True):
+    """Where the three answers about a contract meet, in any order. They are cleared once it is settled."""
+
+    __tablename__ = "settlements"
+    __table_args__ = (Index("settlements_ready", "closing_id", "contract_id", postgresql_where=IS_READY),)
+
+    closing_id: UUID = Field(primary_key=True)
+    contract_id: str = Field(primary_key=True)
+    state: State = Field(sa_type=String, sa_column_kwargs={"server_default": "waiting"})
+    reason: str | None
+    request: SettlementRequested | None = document(SettlementRequested)
+    consumption: ConsumptionMeasured | None = document(ConsumptionMeasured)
+    instalments: InstalmentsTotalled | None = document(InstalmentsTotalled)
+
+
+class Invoice(Table, table=True):
+    """With its inputs and its closing's price list, it can be computed again."""
+
+    __tablename__ = "invoices"
+
+    number: str = Field(primary_key=True)
+    contract_id: str = Field(index=True)
+    closing_id: UUID = Field(foreign_key="price_lists.closing_id")
+    event: InvoiceIssued = document(InvoiceIssued)
+    inputs: BillInputs = document(BillInputs)
+
+
+class LastNumber(Table, table=True):
+    __tablename__ = "last_numbers"
+
+    year: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    last_number: int
+
+
+class BilledDays(Table, table=True):
+    """An exclusion constraint keeps a contract's spans apart."""
+
+    __tablename__ = "billed_days"
+
+    number: str = Field(primary_key=True)
+    contract_id: str
+    first_day: date
+    last_day: date
+
+
+class DeductedInstalment(Table, table=True):
+    __tablename__ = "deducted_instalments"
+
+    instalment_id: str = Field(primary_key=True)
+    number: str
+
+
+class BilledRegister(Table, table=True):
+    """A register at which a bill started or stopped."""
+
+    __tablename__ = "billed_registers"
+
+    meter_id: str = Field(primary_key=True)
+    day: date = Field(primary_key=True)
+    number: str = Field(primary_key=True)
+    kwh: int = Field(sa_type=BigInteger)

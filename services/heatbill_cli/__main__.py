@@ -1,0 +1,3 @@
+from heatbill_cli.main import main
+
+main()

@@ -1,0 +1,40 @@
+"""A bill, line by line, for checking with a calculator."""
+
+from heatbill_cli.terminal import console, say, table
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.billing import Charges
+
+_COMPONENTS = {
+    "capacity": "Capacity",
+    "energy": "Energy",
+    "meter": "Meter",
+    "co2": "CO2",
+    "emergency": "Emergency",
+    "pool": "Pool",
+    "interim_fee": "Interim bill",
+}
+
+
+def print_bill(bill: Charges) -> None:
+    shown, segment = table("Item", "Calculation", ">EUR"), None
+    for line in bill.lines:
+        if segment != line.first_day:
+            segment = line.first_day
+            shown.add_row("", f"{line.first_day} to {line.last_day}", style="italic")
+        shown.add_row(_COMPONENTS[line.component], line.calculation, f"{line.net:,}")
+    shown.add_section()
+    shown.add_row("Net", "", f"{bill.net:,}")
+    for total in bill.vat_totals:
+        shown.add_row("VAT", f"{total.percent} % of {total.net:,}", f"{total.vat:,}")
+    shown.add_row("Gross", "", f"{bill.gross:,}", style="bold")
+    if isinstance(bill, InvoiceIssued):
+        if bill.instalments:
+            shown.add_row("Prepaid", f"{len(bill.instalments)} instalments", f"{-bill.prepaid:,}")
+        label = ("To pay", f"by {bill.due_on}") if bill.balance > 0 else ("Credit", "")
+        shown.add_row(*label, f"{abs(bill.balance):,}", style="bold")
+    console.print(shown)
+    if len(bill.comparison) > 1:
+        say("\nBest tariff", "bold")
+        for option in bill.comparison:
+            cost = "does not qualify" if option.net is None else f"{option.net:,} EUR net"
+            say(f"  {'*' if option.chosen else ' '} {option.tariff}: {cost} ({option.reason})")

@@ -1,0 +1,126 @@
+"""From files to bills: in one go, or step by step on lasting storage."""
+
+import asyncio
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, FirstDay, IssuedOn, Kafka, LastDay
+from heatbill_cli.commands.session import in_transaction, on_installation
+from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
+from heatbill_contracts import PeriodClosed
+from heatbill_contracts.problems import Refusal, checked
+
+if TYPE_CHECKING:
+    from heatbill_cli.installation import Installation
+
+app = typer.Typer()
+FolderArgument = Annotated[Path, typer.Argument(help="Holds contracts.csv, readings.csv and the other tables.")]
+
+
+@app.command()
+def demo(
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the input and the results here.")] = None,
+    contracts: Annotated[int, typer.Option(min=12, max=1_000_000, help="The network's size.")] = 200,
+    kafka: Kafka = False,
+) -> None:
+    """Bill a year of an invented network, and show one bill line by line."""
+    from heatbill_cli.demo.show import show_demo
+
+    show_demo(out, contracts, kafka=kafka)
+
+
+@app.command()
+def run(
+    folder: FolderArgument,
+    first_day: FirstDay,
+    last_day: LastDay,
+    issued_on: IssuedOn,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results are written.")],
+    documents: Annotated[bool, typer.Option(help="Write the customers' documents.")] = True,
+    data: Data = None,
+    kafka: Kafka = False,
+    decimal: DecimalOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Bill a folder of tables for one period. Without --data, nothing but the results is kept."""
+    closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on)
+    from heatbill_cli.pipeline import Order, run_folder
+    from heatbill_runtime.settings import Settings
+
+    with Progress() as progress:
+        order = Order(folder, closing, out, data, kafka, documents, decimal)
+        summary = asyncio.run(run_folder(order, Settings.load(), progress))
+    if as_json:
+        return print_json(vars(summary) | {"notes": list(map(str, summary.notes))})
+    say(
+        f"{summary.billed:,} billed ({summary.estimated:,} of them estimated), {len(summary.held):,} held.",
+        "bold",
+    )
+    say(f"{summary.consumption_kwh:,} kWh, {summary.gross:,} EUR gross, {summary.balance:,} EUR after instalments.")
+    say(f"The results are in {out}.")
+    print_list("Held", summary.held, "in held.jsonl")
+    return print_list("Notes", summary.notes, "with --json")
+
+
+@app.command("import")
+def import_folder(
+    folder: FolderArgument, data: Data = None, decimal: DecimalOption = None, as_json: AsJson = False
+) -> None:
+    """Store whichever tables and sheets a folder has: all of them, or nothing."""
+    from heatbill_cli.folder.storing import read_against, store
+
+    async def task(installation: "Installation") -> None:
+        content = await read_against(installation.database, folder, decimal)
+        if not (content.sheets or content.contracts or content.readings or content.payments):
+            raise Refusal(f"{folder} has nothing to import", *content.notes)
+        new = await store(installation.database, content)
+        if as_json:
+            return print_json(new | {"notes": list(map(str, content.notes))})
+        say("New or changed: " + ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in new.items()))
+        return print_list("Notes", content.notes, "with --json")
+
+    on_installation(data, task, create=True)
+
+
+@app.command()
+def close(
+    first_day: FirstDay,
+    last_day: LastDay,
+    issued_on: IssuedOn,
+    contract: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this contract. Repeatable.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Close a period and wait for its run. Closing again retries what is held, and bills nothing twice."""
+    closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, contract_ids=contract)
+    from heatbill_billing import runs
+    from heatbill_cli.closing import close_and_wait
+
+    async def task(installation: "Installation") -> None:
+        with Progress() as progress:
+            run = await close_and_wait(installation, closing, progress)
+        async with installation.database.work("billing") as work:
+            held = await runs.held(work, closing)
+        if as_json:
+            print_json(dict(run) | {"held_contracts": held})
+        else:
+            say(f"{run}: {run.billed:,} billed, {run.held:,} held.", "bold")
+            print_list("Held", held, "with --json")
+        if run.not_supplied:
+            raise Refusal(f"unknown, or not supplied in this period: {', '.join(run.not_supplied)}")
+
+    on_installation(data, task)
+
+
+@app.command("runs")
+def list_runs(data: Data = None, as_json: AsJson = False) -> None:
+    """Show how many contracts each run has billed, held and waiting."""
+    from heatbill_billing import runs
+
+    found = in_transaction(data, "billing", runs.list_all)
+    if as_json:
+        return print_json({"runs": found})
+    rows = ((run, run.billed, run.held, run.waiting) for run in found)
+    return print_table(("Period", ">Billed", ">Held", ">Waiting"), rows)

@@ -1,0 +1,103 @@
+"""Commands that need no services."""
+
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heatbill_cli.bill_view import print_bill
+from heatbill_cli.commands.options import AsJson, day, number
+from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_contracts.customers import Terms
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import ONE_DAY, Period, year_after
+from heatbill_pricing.estimate import estimate, with_assumptions
+from heatbill_pricing.hold import Hold
+from heatbill_pricing.segments import PriceBasis
+from heatbill_pricing.sheets import Sheet, shipped_sheets, shipped_vat_rates, unknown_sheet, with_shipped
+from heatbill_runtime.utility import load_utility
+from heatbill_tables import read_toml
+
+MAX_KWH = 10**10
+
+app = typer.Typer()
+SheetOption = Annotated[str, typer.Option(metavar="ID", help="A shipped sheet's id, or a sheet's TOML file.")]
+UtilityOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", envvar="HEATBILL_UTILITY", help="The utility's settings.")
+]
+
+
+def find_sheet(id_or_file: str) -> Sheet:
+    if id_or_file.lower() in shipped_sheets():
+        return shipped_sheets()[id_or_file.lower()]
+    if not Path(id_or_file).suffix:
+        raise Refusal(unknown_sheet(id_or_file, shipped_sheets()))
+    own = read_toml(Path(id_or_file), Sheet)
+    return with_shipped([own])[own.id]
+
+
+@app.command("estimate")
+def estimate_bill(
+    sheet: SheetOption,
+    kw: Annotated[Decimal, number(help="The contracted capacity.")],
+    kwh: Annotated[Decimal, number(help="The consumption of the supplied days.")],
+    first_day: Annotated[date | None, day("--from", help="Default: the start of the newest prices.")] = None,
+    last_day: Annotated[date | None, day("--to", help="Default: a year on, or where the prices end.")] = None,
+    meter_size: Annotated[Decimal | None, number(help="Qp, where the meter price goes by size.")] = None,
+    signed_on: Annotated[date | None, day(help="Where a tariff depends on it.")] = None,
+    interim: Annotated[bool, typer.Option("--interim", help="Add the fee for an interim bill.")] = False,
+    utility: UtilityOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out one bill from a sheet, kW and kWh."""
+    found = find_sheet(sheet)
+    if not 0 <= kwh <= MAX_KWH or kwh % 1:
+        raise Refusal(f"--kwh must be a whole number from 0 to {MAX_KWH}, not {kwh}")
+    newest = found.versions[-1]
+    first_day = first_day or newest.valid_from
+    if last_day is None and first_day <= newest.valid_to:
+        last_day = min(newest.valid_to, year_after(first_day) - ONE_DAY)
+    period = checked(Period, first_day=first_day, last_day=last_day or first_day)
+    terms = checked(
+        Terms,
+        price_sheet=found.id,
+        capacity_kw=kw,
+        meter_size=meter_size,
+        signed_on=signed_on,
+        starts_on=first_day,
+    )
+    basis = PriceBasis(found.versions, shipped_vat_rates(), load_utility(utility).billing)
+    try:
+        terms, assumptions = with_assumptions(terms, found.versions)
+        charges = estimate(terms, period, int(kwh), basis, interim=interim)
+    except Hold as hold:
+        raise Refusal(str(hold)) from None
+    if as_json:
+        return print_json({"price_sheet": found.id, "period": period, **dict(charges), "assumptions": assumptions})
+    say(f"{found.name}: {kw} kW, {charges.consumption_kwh:,} kWh, {period}\n", "bold")
+    print_bill(charges)
+    return print_list("Assumed", assumptions, "")
+
+
+@app.command()
+def sheets(
+    files: Annotated[list[Path] | None, typer.Argument(help="Check and list these files instead.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the shipped price sheets, or check your own."""
+    found = [read_toml(file, Sheet) for file in files] if files else list(shipped_sheets().values())
+    if as_json:
+        return print_json({"sheets": found})
+    rows = (
+        (
+            sheet.id,
+            sheet.name,
+            f"{each.valid_from} to {each.valid_to}",
+            ", ".join(["standard", *each.tariffs]),
+        )
+        for sheet in found
+        for each in sheet.versions
+    )
+    return print_table(("Id", "Utility", "Valid", "Tariffs"), rows)

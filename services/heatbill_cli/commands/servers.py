@@ -1,0 +1,71 @@
+"""Commands that run until they are stopped."""
+
+import asyncio
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heatbill_cli.commands.options import Data
+from heatbill_cli.terminal import say
+from heatbill_contracts.problems import Refusal
+
+app = typer.Typer()
+Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes a free one.")]
+Host = Annotated[str, typer.Option(help="Beyond this machine, put a proxy with TLS in front.")]
+
+
+@app.command()
+def serve(data: Data = None, port: Port = 8000, host: Host = "127.0.0.1") -> None:
+    """Run all services in one process, with the HTTP API, on lasting storage."""
+    _serve([], data, host, port, quiet=False)
+
+
+@app.command()
+def service(
+    name: Annotated[str, typer.Argument(help="Such as billing or metering.")],
+    port: Port = 8000,
+    host: Host = "127.0.0.1",
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
+) -> None:
+    """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE."""
+    _serve([name], None, host, port, quiet=quiet)
+
+
+@app.command()
+def sandbox() -> None:
+    """Start a throw-away Kafka and PostgreSQL, and print the settings that reach them."""
+    from heatbill_cli.sandbox import kafka_sandbox
+    from heatbill_runtime.settings import Settings
+
+    async def run() -> None:
+        async with kafka_sandbox(Settings.load().model_copy(update={"database": None})) as (
+            settings,
+            children,
+        ):
+            for name, value in settings.environment().items():
+                if value and name in ("HEATBILL_KAFKA", "HEATBILL_DATABASE", "HEATBILL_TOPIC_PREFIX"):
+                    say(f"export {name}={shlex.quote(value)}")
+            say("# Ready. Ctrl-C stops both, and deletes their data.")
+            await asyncio.gather(*(each.watch() for each in children))
+
+    with suppress(KeyboardInterrupt):
+        asyncio.run(run())
+
+
+def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: bool) -> None:
+    with suppress(KeyboardInterrupt):
+        from heatbill_cli import wiring
+        from heatbill_cli.serving import serve_services
+        from heatbill_runtime.settings import Settings
+
+        settings = Settings.load()
+        if not set(names) <= set(wiring.NAMES):
+            raise Refusal(f"there is no service {names[0]!r}; there are {', '.join(wiring.NAMES)}")
+        if names and not settings.is_on_kafka:
+            raise Refusal("set HEATBILL_KAFKA and HEATBILL_DATABASE; `heatbill sandbox` provides both for a trial")
+        if not (data or settings.database):
+            raise Refusal("say where to keep the data, with --data DIR or HEATBILL_DATABASE")
+        asyncio.run(serve_services(settings, wiring.services(*names), data, host, port, quiet=quiet))

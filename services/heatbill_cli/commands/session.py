@@ -1,0 +1,43 @@
+"""Running a command against the lasting installation."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from heatbill_contracts.problems import Refusal
+
+if TYPE_CHECKING:
+    from heatbill_cli.installation import Installation
+    from heatbill_runtime.database import Work
+
+T = TypeVar("T")
+
+
+def on_installation(data: Path | None, task: Callable[["Installation"], Awaitable[T]], *, create: bool = False) -> T:
+    """Works beside a running `heatbill serve`, and without one."""
+    from heatbill_cli import wiring
+    from heatbill_cli.installation import open_installation
+    from heatbill_runtime.settings import Settings
+
+    settings = Settings.load()
+    if not (data or settings.database):
+        raise Refusal("say where the data is, with --data DIR or HEATBILL_DATABASE")
+    if data and not create and not (data / "postgres").exists():
+        raise Refusal(f"{data} holds no heatbill data; `heatbill serve` or `heatbill import` creates it")
+
+    async def run() -> T:
+        async with open_installation(settings, wiring.services(), data) as installation:
+            return await task(installation)
+
+    return asyncio.run(run())
+
+
+def in_transaction(
+    data: Path | None, service: str, task: Callable[["Work"], Awaitable[T]], *, create: bool = False
+) -> T:
+    async def run(installation: "Installation") -> T:
+        async with installation.database.work(service) as work:
+            return await task(work)
+
+    return on_installation(data, run, create=create)

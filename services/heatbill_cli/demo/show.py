@@ -1,0 +1,62 @@
+"""`heatbill demo`."""
+
+import asyncio
+import tempfile
+from pathlib import Path
+
+from heatbill_cli.bill_view import print_bill
+from heatbill_cli.demo.network import CLOSING, STORIES, contract_id_of, write_network
+from heatbill_cli.pipeline import Order, run_folder
+from heatbill_cli.results import Summary
+from heatbill_cli.terminal import Progress, print_list, print_table, say
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime.settings import Settings
+
+
+def show_demo(out: Path | None, contracts: int, *, kafka: bool) -> None:
+    if out and (out / "input").exists():
+        raise Refusal(f"{out / 'input'} exists, and may hold your changes; remove it or name another --out")
+    # Invented customers must never reach a real installation.
+    settings = Settings.load().model_copy(update={"database": None, "utility": None})
+    stories = {contract_id_of(number): house.story for number, house in enumerate(STORIES, start=1)}
+    with tempfile.TemporaryDirectory(prefix="heatbill-demo-") as scratch, Progress() as progress:
+        folder = out or Path(scratch)
+        progress.step(f"Inventing a network of {contracts:,} houses in Musterstadt")
+        write_network(folder / "input", contracts)
+        order = Order(folder / "input", CLOSING, folder / "results", kafka=kafka, documents=out is not None)
+        summary = asyncio.run(run_folder(order, settings, progress))
+        with (order.out / "invoices.jsonl").open("rb") as lines:
+            bills = {bill.contract_id: bill for bill in map(InvoiceIssued.decode, lines) if bill.contract_id in stories}
+
+    _print_overview(summary, stories, bills)
+    example = bills[contract_id_of(2)]
+    say(f"\nBill {example.number} for {example.customer.name}: {example.consumption_kwh:,} kWh\n", "bold")
+    print_bill(example)
+    say(f"\nNext instalment: {example.next_instalment} EUR, {example.instalments_per_year} times a year.")
+    say(
+        f"The input and the results are in {out}." if out else "`heatbill demo --out DIR` keeps the files.",
+        "dim",
+    )
+
+
+def _print_overview(summary: Summary, stories: dict[str, str], bills: dict[str, InvoiceIssued]) -> None:
+    say(f"\n{CLOSING}: {summary.billed:,} billed, {len(summary.held):,} held. The first twelve:\n", "bold")
+    rows: list[tuple[object, ...]] = []
+    for contract_id, story in stories.items():
+        if bill := bills.get(contract_id):
+            rows.append(
+                (
+                    contract_id,
+                    story,
+                    bill.tariff,
+                    f"{bill.consumption_kwh:,}",
+                    f"{bill.gross:,}",
+                    f"{bill.balance:,}",
+                )
+            )
+        else:
+            rows.append((contract_id, story, "(held)"))
+    rows.append(("All", "", "", f"{summary.consumption_kwh:,}", f"{summary.gross:,}", f"{summary.balance:,}"))
+    print_table(("Contract", "Case", "Tariff", ">kWh", ">Gross EUR", ">Balance EUR"), rows)
+    print_list("Held", summary.held, "")

@@ -1,0 +1,123 @@
+"""Reading a folder. It is refused with all of its problems, or it is fit to be stored."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from heatbill_cli.folder.contracts import read_contracts
+from heatbill_cli.folder.layouts import TABLES
+from heatbill_contracts.customers import Contract
+from heatbill_contracts.metering import Reading
+from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_pricing.sheets import Sheet, with_shipped
+from heatbill_receivables.payments import Payment
+from heatbill_runtime.utility import Utility
+from heatbill_tables import DecimalMark, Row, read_table, read_toml
+
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
+
+
+@dataclass
+class Folder:
+    sheets: list[Sheet] = field(default_factory=list)
+    contracts: list[Contract] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
+    payments: list[Payment] = field(default_factory=list)
+    reading_rows: list[str] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)
+    """Where "contract 17" or "sheet afk" stands, for what a service says about it."""
+    notes: list[Problem] = field(default_factory=list)
+    """Worth a clerk's look, and no reason to refuse."""
+
+
+def read_folder(
+    path: Path,
+    decimal: DecimalMark | None = None,
+    *,
+    required: Sequence[str] = (),
+    stored_sheets: Sequence[Sheet] = (),
+    stored_contract_ids: Set[str] = frozenset(),
+) -> Folder:
+    if not path.is_dir():
+        raise Refusal(Problem(str(path), "there is no such folder"))
+    folder, problems = Folder(), list[Problem]()
+    files = _table_files(path, required, folder.notes, problems)
+
+    def rows_of(table: str) -> Iterator[Row]:
+        return read_table(files[table], TABLES[table], problems, decimal) if table in files else iter(())
+
+    sheets_are_whole = _read_sheets(path, folder, problems)
+    sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
+    folder.contracts, contract_rows = read_contracts(rows_of, sheets)
+    folder.places |= {f"contract {contract_id}": row.where for contract_id, row in contract_rows.items()}
+    _read_readings(rows_of("readings"), folder)
+    _read_payments(rows_of("payments"), folder, contract_rows.keys() | stored_contract_ids)
+    try:
+        if utility := utility_file(path):
+            read_toml(utility, Utility)
+    except Refusal as refusal:
+        problems += refusal.problems
+    refuse(sorted(problems, key=_by_file_and_row))
+    return folder
+
+
+def utility_file(path: Path) -> Path | None:
+    return file if (file := path / "utility.toml").exists() else None
+
+
+def _table_files(path: Path, required: Sequence[str], notes: list[Problem], problems: list[Problem]) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for file in sorted(path.iterdir()):
+        table = file.stem.lower()
+        if file.suffix.lower() not in _TABLE_SUFFIXES or file.name.startswith(("~$", ".")):
+            continue
+        if table not in TABLES:
+            notes.append(Problem(file.name, f"not read; the tables are {', '.join(TABLES)}"))
+        elif files.setdefault(table, file) != file:
+            problems.append(Problem(file.name, f"{files[table].name} is the same table; keep one of them"))
+    if missing := [table for table in required if table not in files]:
+        raise Refusal(*(Problem(str(path), f"there is no {table}.csv or {table}.xlsx") for table in missing))
+    return files
+
+
+def _read_sheets(path: Path, folder: Folder, problems: list[Problem]) -> bool:
+    before = len(problems)
+    for file in sorted(path.glob("sheets/[!.]*.[tT][oO][mM][lL]")):
+        try:
+            sheet = read_toml(file, Sheet)
+        except Refusal as refusal:
+            problems += refusal.problems
+            continue
+        if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
+            problems.append(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
+        folder.sheets.append(sheet)
+    return len(problems) == before
+
+
+def _read_readings(rows: Iterable[Row], folder: Folder) -> None:
+    for row in rows:
+        if "value" not in row.values and not row.unreadable:
+            folder.notes.append(Problem(row.where, "skipped, as it has no value"))
+        elif reading := row.to(Reading):
+            folder.readings.append(reading)
+            folder.reading_rows.append(row.where)
+
+
+def _read_payments(rows: Iterable[Row], folder: Folder, contract_ids: Set[str]) -> None:
+    """A row's id is its content and its count: two equal rows are two payments, the same file again is none."""
+    seen: Counter[str] = Counter()
+    for row in rows:
+        if (contract_id := row.values.get("contract_id")) and contract_id not in contract_ids:
+            row.complain("contract_id", f"{contract_id} is not among the contracts")
+        if payment := row.to(Payment, payment_id="table"):
+            content = f"table/{payment.contract_id}/{payment.paid_on}/{payment.amount}"
+            seen[content] += 1
+            folder.payments.append(payment.model_copy(update={"payment_id": f"{content}/{seen[content]}"}))
+            folder.places[f"payment {content}/{seen[content]}"] = row.where
+
+
+def _by_file_and_row(problem: Problem) -> tuple[str, int]:
+    file, _, rest = problem.where.partition(", ")
+    row = rest.removeprefix("row ").partition(",")[0]
+    return file, int(row) if row.isdigit() else 0

@@ -1,0 +1,144 @@
+"""An installation as a command sees it: its database, its broker if any, and its services."""
+
+import asyncio
+import os
+import sys
+from collections.abc import AsyncIterator, Coroutine, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from heatbill_contracts import EVENTS
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime import transport_mark
+from heatbill_runtime.access import keys
+from heatbill_runtime.database import Database
+from heatbill_runtime.embedded import consumers_of, run_embedded
+from heatbill_runtime.faults import describe, is_passing
+from heatbill_runtime.local import child
+from heatbill_runtime.local.postgres import local_postgres
+from heatbill_runtime.migrations import migrate
+from heatbill_runtime.service import Service
+from heatbill_runtime.settings import Settings
+from heatbill_runtime.topics import Topics
+from heatbill_runtime.utility import load_utility
+from heatbill_runtime.workers import has_work
+
+T = TypeVar("T")
+
+
+@dataclass
+class Installation:
+    settings: Settings
+    database: Database
+    services: Sequence[Service]
+    topics: Topics | None
+    """None when embedded."""
+    is_shared: bool
+    """Whether the services are known to run in other processes already."""
+    children: list[child.Child] = field(default_factory=list)
+
+    async def run_services(self) -> None:
+        """In this process, until cancelled."""
+        if self.topics is None:
+            return await run_embedded(self.database, self.services)
+        from heatbill_runtime.kafka import run_on_kafka  # FastStream takes half a second to import
+
+        return await run_on_kafka(self.database, self.services, self.topics)
+
+    def start_processes(self, stack: AsyncExitStack) -> None:
+        """Each service as a process of its own on Kafka, until the stack closes."""
+        environment = os.environ | self.settings.environment()
+        started = [
+            stack.enter_context(
+                child.start(
+                    f"the {service.name} service",
+                    [
+                        sys.executable,
+                        "-P",
+                        "-m",
+                        "heatbill_cli",
+                        "service",
+                        service.name,
+                        "--port",
+                        "0",
+                        "--quiet",
+                    ],
+                    env=environment,
+                )
+            )
+            for service in self.services
+        ]
+        for each in started:  # all at once, rather than one after the other
+            stack.callback(each.process.terminate)
+        self.children += started
+        self.is_shared = True
+
+    async def while_running(self, task: Coroutine[Any, Any, T]) -> T:
+        """Do the task with the services at work. It fails if a process that we started ends."""
+        helpers = [each.watch() for each in self.children] + ([] if self.is_shared else [self.run_services()])
+        tasks: list[asyncio.Task[Any]] = [asyncio.create_task(each) for each in (task, *helpers)]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            first: asyncio.Task[T] = min(done, key=tasks.index)
+            return first.result()
+        finally:
+            for each in tasks:
+                each.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def is_idle(self) -> bool:
+        """Whether every event has been handled, and has left nothing to do."""
+        if self.topics is None:
+            return not await has_work(self.database, self.services)
+        # Readings may never stop coming, and lead to no event.
+        inputs = {event for service in self.services for each in service.subscriptions for event in each.after}
+        watched = [event.topic() for event in EVENTS if event not in inputs]
+        ends = await self.topics.ends(watched)
+        for consumer in consumers_of(self.database, self.services):
+            name = self.topics.name(consumer.topic)
+            if not await self.topics.has_reached(consumer.name, {p: end for p, end in ends.items() if p.topic == name}):
+                return False
+        return not await has_work(self.database, self.services) and await self.topics.ends(watched) == ends
+
+
+@asynccontextmanager
+async def open_installation(
+    settings: Settings, services: Sequence[Service], data: Path | None = None, *, join: bool = True
+) -> AsyncIterator[Installation]:
+    """On HEATBILL_DATABASE, else in the data folder, else on throw-away storage. Migrates what it opens."""
+    if data and settings.database:
+        raise Refusal("both --data and HEATBILL_DATABASE say where the data is; leave out one of them")
+    if data and not settings.utility and (data / "utility.toml").exists():
+        settings = settings.model_copy(update={"utility": data / "utility.toml"})
+    utility = load_utility(settings.utility)
+    async with AsyncExitStack() as stack:
+        url, children, is_shared = settings.database, [], settings.is_on_kafka
+        if url is None:
+            url, server = stack.enter_context(local_postgres(data, join=join))
+            children, is_shared = [server] if server else [], server is None
+        database = Database(url, utility, settings.batch_size)
+        stack.push_async_callback(database.engine.dispose)
+        await _check_connection(database)
+        topics = await stack.enter_async_context(Topics.connect(settings)) if settings.is_on_kafka else None
+        await migrate(database, keys.SCHEMA, keys.MIGRATIONS)
+        await migrate(database, transport_mark.SCHEMA, transport_mark.MIGRATIONS)
+        async with database.work(transport_mark.SCHEMA) as work:
+            await transport_mark.check(work, settings.topic_prefix if topics else None)
+        for service in services:
+            await migrate(database, service.name, service.migrations)
+        try:
+            yield Installation(settings, database, services, topics, is_shared, children)
+        except Exception as error:
+            if is_passing(error) and not isinstance(error, OSError):
+                raise Refusal(f"the database or the broker failed: {describe(error)}") from error
+            raise
+
+
+async def _check_connection(database: Database) -> None:
+    try:
+        async with database.engine.connect():
+            pass
+    except Exception as error:
+        raise Refusal(f"PostgreSQL does not let us in ({describe(error)}); check HEATBILL_DATABASE") from None

@@ -1,0 +1,44 @@
+"""The commands, and how each of them ends: with a result, a refusal or a signal."""
+
+import logging
+import signal
+import sys
+
+import typer
+
+from heatbill_cli.commands import billing, calculators, dead_letters, keys, servers
+from heatbill_contracts.problems import Refusal
+
+app = typer.Typer(
+    help="Billing for district heat. Try `heatbill demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+app.add_typer(billing.app)
+app.add_typer(calculators.app)
+app.add_typer(servers.app)
+app.add_typer(keys.app, name="keys")
+app.add_typer(dead_letters.app, name="dead-letters")
+
+
+def main() -> None:
+    logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it reports each routine retry as an error
+    _stop_in_order_on_signals()
+    try:
+        app(prog_name="heatbill")
+    except Refusal as refusal:
+        count = len(refusal.problems)
+        sys.exit(f"heatbill: {refusal}" if count == 1 else f"heatbill: {count} problems:\n{refusal}")
+    except OSError as error:
+        sys.exit(f"heatbill: {error}")
+
+
+def _stop_in_order_on_signals() -> None:
+    """Every request to stop becomes Ctrl-C, which unwinds the command and stops its children."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for request in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(request) != signal.SIG_IGN:
+            signal.signal(request, lambda *_: signal.raise_signal(signal.SIGINT))

@@ -1,0 +1,73 @@
+"""A run's results as files."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import TextIO
+
+from heatbill_billing import invoices, runs
+from heatbill_billing.runs import Held
+from heatbill_contracts.problems import Problem
+from heatbill_contracts.values import BERLIN, Period
+from heatbill_notifications import messages
+from heatbill_runtime.database import Database
+
+_OUR_DOCUMENT = re.compile(r"[a-z]+-\d{4}-\d{7}\.txt")
+
+
+@dataclass
+class Summary:
+    billed: int = 0
+    estimated: int = 0
+    consumption_kwh: int = 0
+    gross: Decimal = Decimal("0.00")
+    balance: Decimal = Decimal("0.00")
+    held: list[Held] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
+
+
+async def write_results(database: Database, period: Period, out: Path, *, documents: bool) -> Summary:
+    summary, numbers = Summary(), []
+    async with database.work("billing") as work:
+        with _replacing(out / "invoices.jsonl") as file:
+            async for bill in invoices.issued_for(work, period):
+                print(bill.model_dump_json(), file=file)
+                numbers.append(bill.number)
+                summary.billed += 1
+                summary.estimated += bill.estimated
+                summary.consumption_kwh += bill.consumption_kwh
+                summary.gross += bill.gross
+                summary.balance += bill.balance
+                summary.notes += (
+                    Problem(
+                        f"meter {meter.meter_id}",
+                        f"{each.kwh} kWh at {each.read_at.astimezone(BERLIN):%Y-%m-%d %H:%M} "
+                        "is out of line with its neighbours, and was set aside",
+                    )
+                    for meter in bill.meters
+                    for each in meter.set_aside
+                )
+        summary.held = await runs.held(work, period)
+        with _replacing(out / "held.jsonl") as file:
+            file.writelines(each.model_dump_json() + "\n" for each in summary.held)
+        for stale in out.glob("documents/*"):
+            if _OUR_DOCUMENT.fullmatch(stale.name):
+                stale.unlink()
+        if documents:
+            (out / "documents").mkdir(exist_ok=True)
+            async for message in messages.of_invoices(work.of("notifications"), numbers):
+                text = f"{message.subject}\n\n{message.body}"
+                (out / "documents" / f"{message.message_id}.txt").write_text(text, encoding="utf-8")
+    return summary
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[TextIO]:
+    """A reader sees the old file or the new one, never half of one."""
+    draft = path.with_name(f".{path.name}.new")
+    with draft.open("w", encoding="utf-8") as file:
+        yield file
+    draft.replace(path)

@@ -1,0 +1,63 @@
+"""Storing and finding contracts."""
+
+from collections import Counter
+from collections.abc import AsyncIterator, Sequence
+
+from sqlmodel import delete, select
+
+from heatbill_contracts.customers import Contract
+from heatbill_contracts.problems import Problem, refuse
+from heatbill_customers.meter_use import overlaps
+from heatbill_customers.tables import ContractMeter, Revision, StoredContract
+from heatbill_runtime.columns import among, insert_all
+from heatbill_runtime.database import Work
+
+
+async def record(work: Work, contracts: Sequence[Contract]) -> int:
+    """Add contracts, or replace those of the same id whole. Returns how many are new or changed."""
+    await work.take_turn("contracts")
+    given = Counter(contract.contract_id for contract in contracts)
+    stored = await _affected(work, contracts)
+    untouched = [contract for contract_id, (_, contract) in stored.items() if contract_id not in given]
+    refuse(
+        [Problem(f"contract {each}", "it is there twice") for each, times in given.items() if times > 1]
+        + [Problem(f"contract {each.contract_id}", str(each)) for each in overlaps([*untouched, *contracts])]
+    )
+    rows, meters = [], set[tuple[str, str]]()
+    for contract in contracts:
+        revision, before = stored.get(contract.contract_id, (0, None))
+        if contract != before:
+            rows.append({"contract_id": contract.contract_id, "revision": revision + 1, "contract": contract})
+            meters |= {(meter.meter_id, contract.contract_id) for meter in contract.meters}
+    if rows:
+        upsert = insert_all(StoredContract, rows)
+        await work.session.exec(upsert.on_conflict_do_update(index_elements=["contract_id"], set_=upsert.excluded))
+        await work.insert(Revision, rows)
+        changed = among(ContractMeter.contract_id, (row["contract_id"] for row in rows))
+        await work.session.exec(delete(ContractMeter).where(changed))
+        await work.insert(ContractMeter, [{"meter_id": meter, "contract_id": owner} for meter, owner in meters])
+    return len(rows)
+
+
+async def all_ids(work: Work) -> set[str]:
+    return set(await work.session.exec(select(StoredContract.contract_id)))
+
+
+async def in_batches(work: Work, contract_ids: Sequence[str] | None) -> AsyncIterator[Sequence[Contract]]:
+    """The named contracts, or all, in the order of their ids."""
+    query = select(StoredContract.contract).order_by(StoredContract.contract_id).limit(work.batch_size)
+    if contract_ids is not None:
+        query = query.where(among(StoredContract.contract_id, contract_ids))
+    after = ""
+    while batch := (await work.session.exec(query.where(StoredContract.contract_id > after))).all():
+        yield batch
+        after = batch[-1].contract_id
+
+
+async def _affected(work: Work, contracts: Sequence[Contract]) -> dict[str, tuple[int, Contract]]:
+    """The stored contracts with one of these ids or meters, each with its revision."""
+    meter_ids = (meter.meter_id for contract in contracts for meter in contract.meters)
+    sharing = select(ContractMeter.contract_id).where(among(ContractMeter.meter_id, meter_ids))
+    ids = {*(contract.contract_id for contract in contracts), *await work.session.exec(sharing)}
+    query = select(StoredContract.revision, StoredContract.contract).where(among(StoredContract.contract_id, ids))
+    return {contract.contract_id: (revision, contract) for revision, contract in await work.session.exec(query)}

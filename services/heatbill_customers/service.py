@@ -1,0 +1,18 @@
+"""What the customers service listens to and serves."""
+
+from pathlib import Path
+
+from heatbill_contracts import PeriodClosed, SheetPublished
+from heatbill_customers import api, handlers
+from heatbill_customers.tables import SCHEMA
+from heatbill_runtime.service import Service, Subscription
+
+SERVICE = Service(
+    name=SCHEMA,
+    migrations=Path(__file__).parent / "migrations",
+    router=api.router,
+    subscriptions=[
+        Subscription(PeriodClosed, handlers.request_settlements),
+        Subscription(SheetPublished, handlers.note_sheets),
+    ],
+)

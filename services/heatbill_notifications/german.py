@@ -1,0 +1,29 @@
+"""Numbers, days and a line's arithmetic as a German customer reads them."""
+
+from datetime import date
+from decimal import Decimal
+
+from heatbill_contracts.billing import Line
+from heatbill_pricing import lines
+
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def number(value: Decimal | int) -> str:
+    return f"{Decimal(value):,f}".translate(_SWAP_MARKS)
+
+
+def euro(amount: Decimal) -> str:
+    return f"{number(amount)} €"
+
+
+def day(value: date) -> str:
+    return f"{value:%d.%m.%Y}"
+
+
+def calculation(line: Line) -> str:
+    return lines.calculation(line.parts, line.time, number, _unit)
+
+
+def _unit(unit: str) -> str:
+    return unit.replace("EUR", "€").replace("year", "Jahr").replace("month", "Monat")

@@ -1,0 +1,15 @@
+"""What the notifications service listens to and serves."""
+
+from pathlib import Path
+
+from heatbill_contracts import InvoiceIssued
+from heatbill_notifications import api, handlers
+from heatbill_notifications.tables import SCHEMA
+from heatbill_runtime.service import Service, Subscription
+
+SERVICE = Service(
+    name=SCHEMA,
+    migrations=Path(__file__).parent / "migrations",
+    router=api.router,
+    subscriptions=[Subscription(InvoiceIssued, handlers.write_messages)],
+)

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+from fastapi import APIRouter
+
+from heatbill_contracts.tariffs import VatRate
+from heatbill_pricing.sheets import Sheet
+from heatbill_runtime.database import Work
+from heatbill_runtime.web.routes import found, transaction
+from heatbill_tariffs import catalogue
+from heatbill_tariffs.tables import SCHEMA
+
+router = APIRouter(tags=[SCHEMA])
+Transaction = Annotated[Work, transaction(SCHEMA)]
+
+
+@router.post("/sheets")
+async def publish_sheet(sheet: Sheet, work: Transaction) -> dict[str, int]:
+    """Publish the versions that are new. A published version never changes."""
+    return {"new_versions": await catalogue.publish(work, sheet)}
+
+
+@router.get("/sheets")
+async def list_sheets(work: Transaction) -> list[Sheet]:
+    return list((await catalogue.sheets(work)).values())
+
+
+@router.get("/sheets/{sheet_id}")
+async def get_sheet(sheet_id: str, work: Transaction) -> Sheet:
+    return found((await catalogue.sheets(work)).get(sheet_id), f"sheet {sheet_id}")
+
+
+@router.post("/vat-rates", status_code=204)
+async def add_vat_rate(rate: VatRate, work: Transaction) -> None:
+    await catalogue.add_vat_rate(work, rate)
+
+
+@router.get("/vat-rates")
+async def list_vat_rates(work: Transaction) -> list[VatRate]:
+    return await catalogue.vat_rates(work)

@@ -1,0 +1,24 @@
+from heatbill_contracts import PeriodClosed, PricesFixed
+from heatbill_contracts.prices import PriceVersion
+from heatbill_contracts.values import Period
+from heatbill_pricing.sheets import Sheet
+from heatbill_runtime.database import Work
+from heatbill_tariffs import catalogue
+
+
+async def fix_prices(work: Work, events: list[PeriodClosed]) -> None:
+    sheets, vat_rates = await catalogue.sheets(work), await catalogue.vat_rates(work)
+    await work.publish(
+        PricesFixed(
+            closing=event.closing,
+            sheets={sheet.id: _needed(sheet, event) for sheet in sheets.values()},
+            vat_rates=vat_rates,
+        )
+        for event in events
+    )
+
+
+def _needed(sheet: Sheet, period: Period) -> list[PriceVersion]:
+    """The newest version is for the next instalments."""
+    *older, newest = sheet.versions
+    return [*(v for v in older if v.valid_from <= period.last_day and period.first_day <= v.valid_to), newest]

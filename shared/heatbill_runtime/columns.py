@@ -1,0 +1,45 @@
+"""Column types and bulk statements that the services' tables share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pydantic import TypeAdapter
+from sqlalchemy import JSON, ColumnElement, Dialect, Table, TypeDecorator, any_, func, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY, Insert, insert
+from sqlmodel import Field, SQLModel, col
+
+
+class Document(TypeDecorator[Any]):
+    """A JSON column that holds a pydantic type. The engine passes JSON through as text."""
+
+    impl = JSON(none_as_null=True)
+    cache_ok = True
+
+    def __init__(self, shape: object) -> None:
+        super().__init__()
+        self.shape = shape
+        self._adapter: TypeAdapter[Any] = TypeAdapter(shape)
+
+    def process_bind_param(self, value: object, dialect: Dialect) -> str | None:
+        return None if value is None else self._adapter.dump_json(value).decode()
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> object:
+        return None if value is None else self._adapter.validate_json(value, extra="ignore")
+
+
+def document(shape: object, **options: Any) -> Any:
+    """A SQLModel field stored as a Document."""
+    return Field(sa_type=Document(shape), **options)
+
+
+def insert_all(table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> Insert:
+    """One INSERT ... SELECT unnest(...) for any number of rows above none, in their order."""
+    columns = (table if isinstance(table, Table) else table.__table__).columns  # type: ignore[attr-defined]
+    names = list(rows[0])
+    arrays = (literal([row[name] for row in rows], ARRAY(columns[name].type, dimensions=1)) for name in names)
+    return insert(table).from_select(names, select(*map(func.unnest, arrays)))
+
+
+def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:
+    """`column = ANY(...)`, which takes one parameter however many values there are."""
+    return col(column) == any_(literal(list(values), ARRAY(column.type)))

@@ -1,0 +1,108 @@
+"""Raw messages in, once-only effects out. The same for both transports.
+
+When `consume` returns, each message has taken effect, had done so before, or is a dead letter.
+"""
+
+import logging
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from pydantic import ValidationError
+from sqlalchemy.dialects.postgresql import insert
+
+from heatbill_contracts import Event, MessageRejected
+from heatbill_contracts.problems import explain
+from heatbill_runtime.columns import insert_all
+from heatbill_runtime.database import Database, Work
+from heatbill_runtime.faults import back_off, describe, is_passing, pauses
+from heatbill_runtime.service import Subscription
+
+log = logging.getLogger("heatbill")
+
+ATTEMPTS = 3
+"""How often a single message may fail for a cause that is not known to pass."""
+
+
+class Delivery(NamedTuple):
+    message: bytes
+    event: Event
+
+
+class Consumer:
+    def __init__(self, database: Database, service: str, subscription: Subscription[Any]) -> None:
+        self.database, self.service, self.subscription = database, service, subscription
+        self.topic: str = subscription.event.topic()
+        self.name = f"{service}.{self.topic}"
+
+    async def consume(self, messages: Sequence[bytes]) -> None:
+        deliveries = []
+        for message in messages:
+            try:
+                deliveries.append(Delivery(message, self.subscription.event.decode(message)))
+            except ValidationError as error:
+                await self._reject(message, reason_for(error))
+        if deliveries:
+            await self._deliver(deliveries)
+        self.database.wake()
+
+    async def apply(self, work: Work, events: Sequence[Event]) -> None:
+        """Hand on those of the events whose id is new, and remember the ids in the same transaction."""
+        by_id = {event.event_id: event for event in events}
+        inbox = work.tables.inbox
+        rows = [{"topic": self.topic, "event_id": event_id} for event_id in sorted(by_id)]
+        inserted = await work.session.exec(insert_all(inbox, rows).on_conflict_do_nothing().returning(inbox.c.event_id))
+        if new_ids := set(inserted.scalars()):
+            await self.subscription.handle(work, [event for key, event in by_id.items() if key in new_ids])
+
+    async def _deliver(self, deliveries: list[Delivery]) -> None:
+        """A batch that fails is halved until the bad message stands alone."""
+        failures = 0
+        for pause_s in pauses():
+            try:
+                async with self.database.work(self.service) as work:
+                    return await self.apply(work, [delivery.event for delivery in deliveries])
+            except Exception as error:
+                failures += not is_passing(error)
+                if failures and len(deliveries) > 1:
+                    break
+                if failures == ATTEMPTS:
+                    return await self._reject(deliveries[0].message, reason_for(error))
+                await back_off(self.name, error, pause_s)
+        middle = len(deliveries) // 2
+        await self._deliver(deliveries[:middle])
+        return await self._deliver(deliveries[middle:])
+
+    async def _reject(self, message: bytes, reason: str) -> None:
+        letter_id = UUID(bytes=sha256(self.name.encode() + message).digest()[:16])
+        announcement = MessageRejected(
+            event_id=letter_id,
+            letter_id=letter_id,
+            service=self.service,
+            source_topic=self.topic,
+            reason=reason,
+            message=readable(message),
+        )
+        for pause_s in pauses():
+            try:
+                async with self.database.work(self.service) as work:
+                    letter = insert(work.tables.dead_letters).values(
+                        letter_id=letter_id, topic=self.topic, message=message, reason=reason
+                    )
+                    if (await work.session.exec(letter.on_conflict_do_nothing())).rowcount:
+                        await work.publish([announcement])
+            except Exception as error:
+                await back_off(self.name, error, pause_s)
+            else:
+                log.error("%s has a dead letter, %s; see `heatbill dead-letters list`", self.name, letter_id)
+                return
+
+
+def reason_for(error: Exception) -> str:
+    found = "; ".join(map(str, explain(error.errors()[:10]))) if isinstance(error, ValidationError) else None
+    return (found or describe(error))[:2000].replace("\0", "\\0")
+
+
+def readable(message: bytes) -> str:
+    return message[:100_000].decode(errors="backslashreplace")

@@ -1,0 +1,87 @@
+"""PostgreSQL, and the unit of work in which state and outgoing events commit together."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import asyncpg
+from sqlalchemy import Table, func
+from sqlalchemy.ext.asyncio import create_async_engine
+from sqlmodel import SQLModel, select
+from sqlmodel.ext.asyncio.session import AsyncSession
+
+from heatbill_contracts import Event
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime.columns import insert_all
+from heatbill_runtime.tables import MessageTables, message_tables
+from heatbill_runtime.utility import Utility
+
+# Under Kafka's default limit. A larger event would block its outbox for good.
+MAX_EVENT_BYTES = 1_000_000
+
+
+def encoded(event: Event) -> bytes:
+    if len(message := event.encode()) > MAX_EVENT_BYTES:
+        raise Refusal(f"{event.type} would be larger than the limit of {MAX_EVENT_BYTES} bytes")
+    return message
+
+
+@dataclass(frozen=True)
+class Work:
+    """One transaction of one service."""
+
+    session: AsyncSession
+    service: str
+    utility: Utility
+    batch_size: int
+
+    @property
+    def tables(self) -> MessageTables:
+        return message_tables(self.service)
+
+    def of(self, service: str) -> "Work":
+        """The same transaction for another service. Only for the code that wires them together."""
+        return replace(self, service=service)
+
+    async def insert(self, table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> None:
+        if rows:
+            await self.session.exec(insert_all(table, rows))
+
+    async def publish(self, events: Iterable[Event]) -> None:
+        rows = [{"topic": event.type, "key": event.key, "message": encoded(event)} for event in events]
+        await self.insert(self.tables.outbox, rows)
+
+    async def take_turn(self, name: str) -> None:
+        """Wait until no other transaction of this service, in any process, has the turn of that name."""
+        await self.session.exec(select(func.pg_advisory_xact_lock(func.hashtext(f"{self.service}.{name}"))))
+
+
+class Database:
+    def __init__(self, url: str, utility: Utility, batch_size: int) -> None:
+        self.utility, self.batch_size = utility, batch_size
+        self.engine = create_async_engine(
+            "postgresql+asyncpg://",
+            # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql. Compiling
+            # just in time costs more than it gains on statements this short.
+            async_creator=partial(
+                asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings={"jit": "off"}
+            ),
+            pool_size=20,
+            max_overflow=20,
+            json_serializer=lambda text: text,
+            json_deserializer=lambda text: text,
+            hide_parameters=True,
+        )
+        self.changed = asyncio.Event()
+        """Set and replaced when this process may have made work, to wake those who wait for it."""
+
+    @asynccontextmanager
+    async def work(self, service: str) -> AsyncIterator[Work]:
+        async with AsyncSession(self.engine, expire_on_commit=False) as session, session.begin():
+            yield Work(session, service, self.utility, self.batch_size)
+
+    def wake(self) -> None:
+        self.changed.set()
+        self.changed = asyncio.Event()

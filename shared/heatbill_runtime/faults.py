@@ -1,0 +1,48 @@
+"""Telling a passing fault from a bad message, and waiting it out."""
+
+import asyncio
+import logging
+from collections.abc import Iterator
+
+import asyncpg
+from aiokafka.errors import KafkaError
+from sqlalchemy import exc
+
+log = logging.getLogger("heatbill")
+
+FIRST_PAUSE_S = 0.05
+LONGEST_PAUSE_S = 30.0
+
+# PostgreSQL's classes for: connection, read-only, login, deadlock, resources, lock, shutdown, I/O.
+_PASSING_SQLSTATES = ("08", "25006", "28", "40", "53", "55", "57", "58")
+
+
+def is_passing(error: BaseException | None) -> bool:
+    """Whether the fault lies with the database, the broker or the network rather than the message."""
+    if error is None:
+        return False
+    if isinstance(error, exc.DBAPIError):
+        return error.connection_invalidated or is_passing(error.orig)
+    return (
+        isinstance(error, OSError | KafkaError | exc.TimeoutError | asyncpg.ConnectionDoesNotExistError)
+        or str(getattr(error, "sqlstate", "")).startswith(_PASSING_SQLSTATES)
+        or is_passing(error.__cause__)
+    )
+
+
+def describe(error: BaseException) -> str:
+    """One line, without the SQL statement or the values in its detail."""
+    cause = error.orig if isinstance(error, exc.DBAPIError) and error.orig else error
+    return f"{type(cause).__name__}: {cause}".splitlines()[0][:500]
+
+
+def pauses() -> Iterator[float]:
+    pause_s = FIRST_PAUSE_S
+    while True:
+        yield pause_s
+        pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
+
+
+async def back_off(task: str, error: Exception, pause_s: float) -> None:
+    log.warning("%s failed (%s); trying again in %.2f s", task, describe(error), pause_s)
+    await asyncio.sleep(pause_s)

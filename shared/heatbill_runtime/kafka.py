@@ -1,0 +1,89 @@
+"""Services on Apache Kafka, through FastStream, whose defaults would lose messages.
+
+Each subscription is a consumer group of its own, so a topic that waits holds up no other.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from aiokafka import ConsumerRecord
+from faststream import AckPolicy
+from faststream.kafka import KafkaBroker
+
+from heatbill_runtime.consumer import Consumer
+from heatbill_runtime.database import Database
+from heatbill_runtime.embedded import consumers_of
+from heatbill_runtime.faults import back_off, pauses
+from heatbill_runtime.service import Service
+from heatbill_runtime.topics import Topics
+from heatbill_runtime.workers import Outgoing, keep_working
+
+Records = tuple[ConsumerRecord, ...]
+
+_CATCH_UP_POLL_S = 0.1
+
+
+async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
+    broker = KafkaBroker(
+        topics.servers, acks="all", enable_idempotence=True, linger_ms=5, graceful_timeout=5, logger=None
+    )
+    for consumer in consumers_of(database, services):
+        _subscribe(broker, consumer, topics)
+
+    async def send(batch: list[Outgoing]) -> None:
+        # Not publish_batch, which ignores the keys.
+        confirmations = [
+            await broker.publish(message, topics.name(topic), key=key.encode(), no_confirm=True)
+            for topic, key, message in batch
+        ]
+        await asyncio.gather(*confirmations)
+
+    try:
+        await broker.start()
+        await keep_working(database, services, send)
+    finally:
+        await broker.stop()
+
+
+def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
+    subscriber = broker.subscriber(
+        topics.name(consumer.topic),
+        group_id=topics.name(consumer.name),
+        batch=True,
+        max_records=consumer.database.batch_size,
+        batch_timeout_ms=100,
+        auto_offset_reset="earliest",
+        isolation_level="read_committed",
+        ack_policy=AckPolicy.NACK_ON_ERROR,  # the offsets are committed after the handler, and only then
+        parser=_without_headers,
+        decoder=_raw_values,
+        no_reply=True,
+    )
+
+    @subscriber
+    async def consume(messages: list[bytes]) -> None:
+        for event in consumer.subscription.after:
+            await _catch_up(topics, f"{consumer.service}.{event.topic()}", event.topic())
+        await consumer.consume(messages)
+
+
+async def _catch_up(topics: Topics, group: str, topic: str) -> None:
+    for pause_s in pauses():
+        try:
+            ends = await topics.ends([topic])
+            while not await topics.has_reached(group, ends):
+                await asyncio.sleep(_CATCH_UP_POLL_S)
+            return
+        except Exception as error:
+            await back_off(group, error, pause_s)
+
+
+async def _without_headers(records: Records, parse: Callable[[Records], Awaitable[Any]]) -> Any:
+    """FastStream drops the whole batch over one header that is null or not UTF-8."""
+    return await parse(tuple(replace(record, headers=()) for record in records))
+
+
+async def _raw_values(batch: Any) -> list[bytes]:
+    return list(batch.body)

@@ -1,0 +1,40 @@
+"""A service is handlers for events, jobs and routes, over one PostgreSQL schema of its own."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from fastapi import APIRouter
+
+from heatbill_contracts import Event
+from heatbill_runtime.database import Work
+
+E = TypeVar("E", bound=Event)
+
+
+@dataclass(frozen=True)
+class Subscription(Generic[E]):
+    """`handle` gets a batch of events that it has not seen, and commits all of it or nothing."""
+
+    event: type[E]
+    handle: Callable[[Work, list[E]], Awaitable[None]]
+    after: Sequence[type[Event]] = ()
+    """Topics that the service catches up on first."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work that waits in the service's tables. `step` does a bounded part of it."""
+
+    is_due: Callable[[Work], Awaitable[bool]]
+    step: Callable[[Work], Awaitable[None]]
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    migrations: Path
+    router: APIRouter
+    subscriptions: Sequence[Subscription[Any]]
+    jobs: Sequence[Job] = ()

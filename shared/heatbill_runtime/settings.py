@@ -1,0 +1,36 @@
+"""The installation's settings: HEATBILL_* in the environment."""
+
+from pathlib import Path
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from heatbill_contracts.problems import Problem, Refusal, cause
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="HEATBILL_", env_ignore_empty=True)
+
+    database: str | None = None
+    kafka: str | None = None
+    topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
+    partitions: int = Field(default=6, ge=1, le=1000)
+    batch_size: int = Field(default=500, ge=1, le=10_000)
+    utility: Path | None = None
+
+    @classmethod
+    def load(cls) -> "Settings":
+        try:
+            return cls()
+        except ValidationError as error:
+            problems = (Problem(f"HEATBILL_{each['loc'][0]}".upper(), cause(each)) for each in error.errors())
+            raise Refusal(*problems) from None
+
+    @property
+    def is_on_kafka(self) -> bool:
+        """It takes both, since separate processes need a database that all of them can reach."""
+        return bool(self.kafka and self.database)
+
+    def environment(self) -> dict[str, str]:
+        """The same settings for another process."""
+        return {f"HEATBILL_{name}".upper(): "" if value is None else str(value) for name, value in self}

@@ -1,0 +1,88 @@
+"""The loops that keep a service going: the outbox relay and the service's jobs."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from sqlalchemy import delete, exists
+from sqlmodel import select
+
+from heatbill_runtime.columns import among
+from heatbill_runtime.database import Database
+from heatbill_runtime.faults import back_off, pauses
+from heatbill_runtime.service import Job, Service
+
+POLL_S = 0.5
+"""How soon work is noticed that another process made. This process's own wakes the loops at once."""
+
+
+class Outgoing(NamedTuple):
+    topic: str
+    key: str
+    message: bytes
+
+
+Send = Callable[[list[Outgoing]], Awaitable[None]]
+"""Returns only when the messages are safe with the broker, or with every consumer."""
+
+
+async def keep_working(database: Database, services: Sequence[Service], send: Send) -> None:
+    async with asyncio.TaskGroup() as tasks:
+        for service in services:
+            steps = [partial(relay, database, service.name, send)]
+            steps += [partial(do_job, database, service.name, job) for job in service.jobs]
+            for step in steps:
+                tasks.create_task(_repeat(database, service.name, step))
+
+
+async def relay(database: Database, service: str, send: Send) -> bool:
+    """Hand on one batch. Rows are deleted rather than passed by a cursor, which would miss late commits."""
+    async with database.work(service) as work:
+        outbox = work.tables.outbox
+        oldest = select(outbox.c.id, outbox.c.topic, outbox.c.key, outbox.c.message).order_by(outbox.c.id)
+        rows = (await work.session.exec(oldest.limit(work.batch_size).with_for_update(skip_locked=True))).all()
+        if rows:
+            await send([Outgoing(*row[1:]) for row in rows])
+            await work.session.exec(delete(outbox).where(among(outbox.c.id, (row[0] for row in rows))))
+    return bool(rows)
+
+
+async def do_job(database: Database, service: str, job: Job) -> bool:
+    async with database.work(service) as work:
+        if not await job.is_due(work):
+            return False
+        await job.step(work)
+    database.wake()
+    return True
+
+
+async def has_work(database: Database, services: Sequence[Service]) -> bool:
+    """Whether any outbox or job has something to do, seen in one snapshot of the database."""
+    async with database.work("") as everything:
+        await everything.session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+        for service in services:
+            work = everything.of(service.name)
+            if await work.session.scalar(select(exists().select_from(work.tables.outbox))):
+                return True
+            for job in service.jobs:
+                if await job.is_due(work):
+                    return True
+    return False
+
+
+async def _repeat(database: Database, service: str, step: Callable[[], Awaitable[bool]]) -> None:
+    waits = pauses()
+    while True:
+        changed = database.changed
+        try:
+            worked = await step()
+        except Exception as error:
+            await back_off(service, error, next(waits))
+            continue
+        waits = pauses()
+        if not worked:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(POLL_S):
+                    await changed.wait()

@@ -1,0 +1,50 @@
+"""A text file's encoding: what its first bytes say, else UTF-8, else Windows' cp1252."""
+
+import codecs
+import re
+from pathlib import Path
+
+from heatbill_contracts.problems import Problem, Refusal
+
+_CHUNK_BYTES = 1 << 20
+_UTF8_UMLAUT = re.compile("|".join("äöüÄÖÜß").encode())
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def encoding_of(path: Path) -> str:
+    """An encoding in which the whole file can be read."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    marked = next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
+    if marked is None and start.count(0) > len(start) // 3:
+        marked = "utf-16-be" if start[0] == 0 else "utf-16-le"
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+        if _is_in(path, encoding):
+            return encoding
+    raise Refusal(Problem(path.name, "this is no text, or text in mixed encodings; save it again as UTF-8"))
+
+
+def _is_in(path: Path, encoding: str) -> bool:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        with path.open("rb") as file:
+            while chunk := file.read(_CHUNK_BYTES):
+                if "\0" in decoder.decode(chunk) or (encoding == "cp1252" and _UTF8_UMLAUT.search(chunk)):
+                    return False
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def check_size(path: Path, max_mb: int) -> None:
+    if not path.is_file():
+        raise Refusal(Problem(str(path), "there is no such file"))
+    if path.stat().st_size > max_mb * 1_000_000:
+        raise Refusal(Problem(path.name, f"the file is larger than the limit of {max_mb} MB"))

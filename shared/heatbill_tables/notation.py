@@ -1,0 +1,120 @@
+"""Numbers, days and yes or no, as people write them.
+
+A text may have several readings: 1.234 is two numbers, and 01/02/2025 is two days. Each reading
+is filed under the convention that gives it, and the table decides which convention holds.
+"""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from heatbill_contracts.problems import quoted
+from heatbill_tables.columns import Column
+from heatbill_tables.grids import Cell
+
+DecimalMark = Literal["comma", "point"]
+Parsed = Cell | bool
+Meanings = dict[str, Parsed]
+ANY = "any"
+
+_SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
+_NUMBERS = {
+    "point": (re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.))(?:\.\d+)?"), {ord(","): None}),
+    "comma": (
+        re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+|(?=,))(?:,\d+)?"),
+        {ord("."): None, ord(","): "."},
+    ),
+}
+_DAY = re.compile(r"(\d{1,4})([-./]) ?(\d\d?)\2 ?(\d{1,4})(?:(?:,? |T)(\d.*?)(?: Uhr)?)?")
+_YES = {"yes", "y", "ja", "j", "true", "wahr", "1", "x"}
+_NO = {"no", "n", "nein", "false", "falsch", "0"}
+
+
+def meanings(cell: Cell, column: Column) -> Meanings:
+    """At least one reading of a cell that is not empty, else ValueError with the cause."""
+    match column.kind:
+        case "number":
+            return _numbers(cell, column)
+        case "day":
+            return {convention: _as_day(moment) for convention, moment in _moments(cell).items()}
+        case "moment":
+            return dict(_moments(cell))
+        case "yes_no" if str(cell).lower() in _YES | _NO:
+            return {ANY: str(cell).lower() in _YES}
+        case "yes_no":
+            raise ValueError(f"{quoted(str(cell))} is neither yes nor no (ja, nein)")
+    return {ANY: _text(cell)}
+
+
+def _text(cell: Cell) -> str:
+    text = format(cell, "f") if isinstance(cell, Decimal) and cell.adjusted() < 15 else str(cell)
+    if isinstance(cell, date) or re.fullmatch(r"\d([.,]\d+)?E\+\d+", text):
+        raise ValueError(f"a spreadsheet has turned this text into {text}; format the column as text and retype it")
+    return text
+
+
+def _numbers(cell: Cell, column: Column) -> Meanings:
+    if isinstance(cell, Decimal):
+        return {ANY: cell}
+    text = str(cell).replace("−", "-")
+    for mark in column.marks:
+        text = text.removeprefix(mark).removesuffix(mark).strip()
+    if _SPACED.fullmatch(text):
+        return {ANY: Decimal(re.sub("[ '’]", "", text).replace(",", "."))}
+    text = re.sub(r"(?<=\d),[-–]$", ",00", text)
+    found: Meanings = {
+        mark: Decimal(text.translate(to_plain))
+        for mark, (pattern, to_plain) in _NUMBERS.items()
+        if pattern.fullmatch(text)
+    }
+    if not found:
+        raise ValueError(f"{quoted(str(cell))} is not a number")
+    return found
+
+
+def _moments(cell: Cell) -> dict[str, date]:
+    if isinstance(cell, date):
+        return {ANY: cell}
+    found = {}
+    if parts := _DAY.fullmatch(str(cell)):
+        first, separator, second, third, clock = parts.groups()
+        if len(first) == 4:
+            orders = {ANY: (first, second, third)}
+        elif separator == "/":
+            orders = {"day first": (third, second, first), "month first": (third, first, second)}
+        else:
+            orders = {ANY: (third, second, first)} if separator == "." or len(third) == 4 else {}
+        for convention, (year, month, day) in orders.items():
+            with suppress(ValueError, OverflowError):
+                found[convention] = _at(date(_year(year), int(month), int(day)), clock)
+    if not found:
+        raise ValueError(f"{quoted(str(cell))} is not a date; write it like 31.12.2025 or 2025-12-31")
+    return found
+
+
+def _year(digits: str) -> int:
+    if len(digits) == 2:
+        return int(digits) + (2000 if int(digits) < 69 else 1900)
+    if len(digits) != 4:
+        raise ValueError(digits)
+    return int(digits)
+
+
+def _at(day: date, clock: str | None) -> date:
+    if clock is None:
+        return day
+    if clock in ("24:00", "24:00:00"):
+        return datetime.combine(day + timedelta(days=1), time())
+    if ":" not in clock:
+        raise ValueError(clock)
+    return datetime.combine(day, time.fromisoformat(re.sub(r"^\d:", r"0\g<0>", clock).replace(" ", "")))
+
+
+def _as_day(moment: date) -> date:
+    if not isinstance(moment, datetime):
+        return moment
+    if moment.time() != time():
+        raise ValueError(f"a day is needed here, without the time {moment.time()}")
+    return moment.date()
