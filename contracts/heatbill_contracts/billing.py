@@ -8,33 +8,32 @@ from heatbill_contracts.customers import Customer
 from heatbill_contracts.event import Event
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.periods import Closing
-from heatbill_contracts.prices import Component
 from heatbill_contracts.receivables import Instalment
-from heatbill_contracts.values import Day, Id, Money, Period, Quantity, Value
+from heatbill_contracts.values import Day, Id, Money, Number, Period, Value
 
 
 class LinePart(Value):
     key: str = Field(description="The row of the sheet, such as `small.energy.1`.")
-    quantity: Quantity | None = Field(description="kW or kWh, as the unit says. None for a lump sum.")
-    price: Quantity
+    quantity: Number | None = Field(description="kW or kWh, as the unit says. None for a lump sum.")
+    price: Number
     unit: str
 
 
 class Line(Value):
     """net = (the sum of quantity × price over the parts) × time, rounded to cents."""
 
-    component: Component | Literal["interim_fee"]
+    component: str = Field(description="capacity, energy, meter, co2, emergency, pool or interim_fee. More may come.")
     first_day: Day
     last_day: Day
     parts: list[LinePart]
     time: str | None = Field(description="Years or months, as the unit says: `181/365`, or `13/30 + 6`.")
     calculation: str = Field(description="The arithmetic, for people.")
     net: Money
-    vat_percent: Quantity
+    vat_percent: Number
 
 
 class VatTotal(Value):
-    percent: Quantity
+    percent: Number
     net: Money
     vat: Money
 
@@ -65,7 +64,7 @@ class Charges(Value):
 class Deduction(Instalment):
     """An instalment with the VAT that it held on the day it was received."""
 
-    vat_percent: Quantity
+    vat_percent: Number
     vat: Money
 
 

@@ -17,7 +17,7 @@ class Event(Value):
     type: str
     version: Literal[1] = 1
 
-    _unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "ignore"
+    unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "ignore"
 
     @classmethod
     def topic(cls) -> str:
@@ -34,7 +34,7 @@ class Event(Value):
     @classmethod
     def decode(cls, message: bytes | str) -> Self:
         """Raises pydantic's ValidationError for anything but a valid event of this type and version."""
-        event = cls.model_validate_json(message, extra=cls._unknown_fields)
+        event = cls.model_validate_json(message, extra=cls.unknown_fields)
         if "event_id" in event.model_fields_set:
             return event
         # Every consumer must arrive at the same id, since answers are joined by it.

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -24,6 +25,7 @@ MJ_PER: dict[Unit, Decimal] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def end_of(day: date) -> datetime:
     """The midnight in Berlin that ends the day."""
     return datetime.combine(day + ONE_DAY, time(), BERLIN).astimezone(UTC)

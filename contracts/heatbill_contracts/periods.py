@@ -26,7 +26,7 @@ class PeriodClosed(Period, Event, Input):
     )
 
     # A misspelt `contract_ids` must not bill the whole network.
-    _unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "forbid"
+    unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "forbid"
 
     @property
     def closing(self) -> Closing:

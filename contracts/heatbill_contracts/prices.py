@@ -11,7 +11,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Money, PositiveQuantity, Quantity
+from heatbill_contracts.values import ONE_DAY, ZERO, Amount, Day, Id, Input, PositiveQuantity, Quantity
 
 STANDARD = "standard"
 Component = Literal["capacity", "energy", "meter", "co2", "emergency", "pool"]
@@ -102,9 +102,9 @@ class Tariff(Input):
 
 
 class Fees(Input):
-    interim_bill: Money = Field(default=Decimal("0.00"), ge=0)
-    reminder: Money = Field(default=Decimal("0.00"), ge=0)
-    returned_debit: Money = Field(default=Decimal("0.00"), ge=0)
+    interim_bill: Amount = ZERO
+    reminder: Amount = ZERO
+    returned_debit: Amount = ZERO
 
 
 class PriceVersion(Input):

@@ -29,12 +29,11 @@ _CAUSES = {
     "extra_forbidden": "is not a known field; check its spelling",
     "literal_error": "{input} is not one of {expected}",
     "greater_than": "must be more than {gt}, not {input}",
-    "greater_than_equal": "must be {ge} or more, not {input}",
+    "greater_than_equal": "must be at least {ge}, not {input}",
     "less_than": "must be less than {lt}, not {input}",
-    "less_than_equal": "must be {le} or less, not {input}",
+    "less_than_equal": "must be at most {le}, not {input}",
     "decimal_parsing": "{input} is not a number; write it like 1234.56",
     "decimal_type": "{input} is not a number; write it like 1234.56",
-    "decimal_max_places": "{input} has more than {decimal_places} decimal places",
     "date_from_datetime_parsing": "{input} is not a date; write it like 2025-12-31",
     "string_pattern_mismatch": "{input} holds a line break or a control character",
     "string_too_long": "is longer than {max_length} characters",
@@ -64,7 +63,7 @@ def quoted(text: str) -> str:
 
 
 def place(*steps: str | int) -> str:
-    """("afk.toml", "energy", 1, "price") gives "afk.toml, energy no. 2, price"."""
+    """("own.toml", "energy", 1, "price") gives "own.toml, energy no. 2, price"."""
     words = (f" no. {step + 1}" if isinstance(step, int) else f", {step}" for step in steps if step != "")
     return "".join(words).lstrip(", ")
 

@@ -11,7 +11,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
     StringConstraints,
     WithJsonSchema,
     model_validator,
@@ -20,18 +19,20 @@ from pydantic import (
 BERLIN = ZoneInfo("Europe/Berlin")
 ONE_DAY = timedelta(days=1)
 CENT = Decimal("0.01")
+ZERO = Decimal("0.00")
+MAX_PLACES = 15
 
 
 class Value(BaseModel):
     """Immutable. Unknown fields are ignored, so an old reader understands a newer event."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)  # a calculator needs few of them, and starts sooner
 
 
 class Input(Value):
     """Written by people, so an unknown field is a typing error and is refused."""
 
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", defer_build=False)
 
 
 def _refuse_float(number: object) -> object:
@@ -40,39 +41,49 @@ def _refuse_float(number: object) -> object:
     return number
 
 
-def _in_living_memory(day: date) -> date:
-    if not 1900 <= day.year <= 2199:
-        raise ValueError(f"{day} is not between the years 1900 and 2199")
-    return day
-
-
-_ONE_LINE = r"^[^\x00-\x1f\x7f-\x9f\u2028\u2029]*$"
-_AS_STRING = PlainSerializer(lambda number: format(number, "f"), return_type=str, when_used="json")
-_STRING_SCHEMA = WithJsonSchema({"type": "string", "pattern": r"^-?\d+(\.\d+)?$"})
-_NO_FLOAT = BeforeValidator(_refuse_float)
-
-Id = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=_ONE_LINE)]
-Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=_ONE_LINE)]
-Day = Annotated[date, AfterValidator(_in_living_memory)]
-Quantity = Annotated[Decimal, Field(ge=0, lt=10**12, max_digits=24), _NO_FLOAT, _AS_STRING, _STRING_SCHEMA]
-Money = Annotated[
-    Decimal,
-    Field(gt=-(10**13), lt=10**13, decimal_places=2),
-    _NO_FLOAT,
-    AfterValidator(lambda amount: amount.quantize(CENT)),
-    _AS_STRING,
-    _STRING_SCHEMA,
-]
-
-
 def _above_zero(number: Decimal) -> Decimal:
     if number <= 0:
         raise ValueError(f"must be more than 0, not {number}")
     return number
 
 
-PositiveQuantity = Annotated[Quantity, AfterValidator(_above_zero)]
-PositiveMoney = Annotated[Money, AfterValidator(_above_zero)]
+def _not_negative(number: Decimal) -> Decimal:
+    if number < 0:
+        raise ValueError(f"must be at least 0, not {number}")
+    return abs(number)
+
+
+def _in_cents(amount: Decimal) -> Decimal:
+    if amount % CENT:
+        raise ValueError(f"{amount} has more than 2 decimal places")
+    return amount.quantize(CENT)
+
+
+def _within_places(number: Decimal) -> Decimal:
+    """Also writes 1E+3 out as 1000."""
+    if not -MAX_PLACES <= int(number.as_tuple().exponent) <= 12:
+        raise ValueError(f"{number} has more than {MAX_PLACES} decimal places")
+    return Decimal(format(number, "f"))
+
+
+_ONE_LINE = r"^[^\x00-\x1f\x7f-\x9f\u2028\u2029]*$"
+_NO_FLOAT = BeforeValidator(_refuse_float)
+_AS_STRING = WithJsonSchema({"type": "string", "pattern": r"^-?\d+(\.\d+)?(E-\d+)?$"})
+
+Id = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=_ONE_LINE)]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=_ONE_LINE)]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2199, 12, 31))]
+
+# What a service has computed. Money always has two places.
+Number = Annotated[Decimal, _AS_STRING]
+Money = Annotated[Decimal, _AS_STRING]
+
+# What comes from outside, and is checked closely.
+_Given = Annotated[Decimal, Field(gt=-(10**12), lt=10**12), _NO_FLOAT, AfterValidator(_within_places), _AS_STRING]
+Quantity = Annotated[_Given, AfterValidator(_not_negative)]
+PositiveQuantity = Annotated[_Given, AfterValidator(_above_zero)]
+Amount = Annotated[Quantity, AfterValidator(_in_cents)]
+PositiveAmount = Annotated[PositiveQuantity, AfterValidator(_in_cents)]
 
 
 class Period(Value):

@@ -1,13 +1,11 @@
 """An invoice is a pure function of its inputs and its prices."""
 
-from decimal import Decimal
-
 from heatbill_contracts import InvoiceIssued, PricesFixed
 from heatbill_contracts.billing import Deduction
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.receivables import Instalment
-from heatbill_contracts.values import Period, Value
+from heatbill_contracts.values import ZERO, Period, Value
 from heatbill_pricing import vat
 from heatbill_pricing.charges import price_supply, supply_in
 from heatbill_pricing.due_dates import due_date
@@ -34,7 +32,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     estimated = any(each.source == "estimated" for meter in inputs.meters for each in meter.registers)
     charges = price_supply(supply, estimated=estimated)
     deductions = [_deduction(instalment, basis) for instalment in inputs.instalments]
-    prepaid = sum((each.amount for each in deductions), Decimal(0))
+    prepaid = sum((each.amount for each in deductions), ZERO)
     return InvoiceIssued(
         **dict(charges),
         number=number,
@@ -48,7 +46,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         meters=inputs.meters,
         instalments=deductions,
         prepaid=prepaid,
-        prepaid_vat=sum((each.vat for each in deductions), Decimal(0)),
+        prepaid_vat=sum((each.vat for each in deductions), ZERO),
         balance=charges.gross - prepaid,
         next_instalment=next_instalment(supply, basis, closing.issued_on),
         instalments_per_year=inputs.rules.instalments_per_year,

@@ -96,7 +96,7 @@ def _next_closing() -> SelectOfScalar[UUID]:
 
 
 async def _ready(work: Work, closing_id: UUID) -> list[_Answers]:
-    query = select(Settlement.request, Settlement.consumption, Settlement.instalments)
+    query = select(col(Settlement.request), col(Settlement.consumption), col(Settlement.instalments))
     query = query.where(Settlement.closing_id == closing_id, IS_READY).order_by(Settlement.contract_id)
     return [_Answers._make(row) for row in await work.session.exec(query.limit(work.batch_size))]
 

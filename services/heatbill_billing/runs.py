@@ -36,7 +36,7 @@ async def close(work: Work, event: PeriodClosed) -> None:
 
 
 async def list_all(work: Work) -> list[Run]:
-    days = await work.session.exec(select(StoredClosing.first_day, StoredClosing.last_day).distinct())
+    days = await work.session.exec(select(col(StoredClosing.first_day), col(StoredClosing.last_day)).distinct())
     return [run for first, last in sorted(days) if (run := await status(work, Period(first_day=first, last_day=last)))]
 
 

@@ -1,5 +1,7 @@
 """The commands, and how each of them ends: with a result, a refusal or a signal."""
 
+import gc
+import io
 import logging
 import signal
 import sys
@@ -24,8 +26,11 @@ app.add_typer(dead_letters.app, name="dead-letters")
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal without UTF-8 is no reason to fail
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it reports each routine retry as an error
+    gc.set_threshold(200_000)  # A batch is many objects and no cycles; the default would scan it over and over.
     _stop_in_order_on_signals()
     try:
         app(prog_name="heatbill")

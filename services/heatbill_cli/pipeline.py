@@ -56,8 +56,9 @@ async def run_folder(order: Order, settings: Settings, progress: Progress) -> Su
             f"and {len(folder.payments):,} payments"
         )
         await store(installation.database, folder)
+        notes, folder = folder.notes, None  # frees its rows for the run
         await close_and_wait(installation, order.closing, progress)
         progress.step("Writing the results")
         summary = await write_results(installation.database, order.closing, order.out, documents=order.documents)
-    summary.notes[:0] = folder.notes
+    summary.notes[:0] = notes
     return summary

@@ -11,7 +11,7 @@ from typing import TextIO
 from heatbill_billing import invoices, runs
 from heatbill_billing.runs import Held
 from heatbill_contracts.problems import Problem
-from heatbill_contracts.values import BERLIN, Period
+from heatbill_contracts.values import BERLIN, ZERO, Period
 from heatbill_notifications import messages
 from heatbill_runtime.database import Database
 
@@ -23,8 +23,8 @@ class Summary:
     billed: int = 0
     estimated: int = 0
     consumption_kwh: int = 0
-    gross: Decimal = Decimal("0.00")
-    balance: Decimal = Decimal("0.00")
+    gross: Decimal = ZERO
+    balance: Decimal = ZERO
     held: list[Held] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
 

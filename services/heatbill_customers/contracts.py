@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import AsyncIterator, Sequence
 
-from sqlmodel import delete, select
+from sqlmodel import col, delete, select
 
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.problems import Problem, refuse
@@ -45,7 +45,7 @@ async def all_ids(work: Work) -> set[str]:
 
 async def in_batches(work: Work, contract_ids: Sequence[str] | None) -> AsyncIterator[Sequence[Contract]]:
     """The named contracts, or all, in the order of their ids."""
-    query = select(StoredContract.contract).order_by(StoredContract.contract_id).limit(work.batch_size)
+    query = select(col(StoredContract.contract)).order_by(StoredContract.contract_id).limit(work.batch_size)
     if contract_ids is not None:
         query = query.where(among(StoredContract.contract_id, contract_ids))
     after = ""
@@ -59,5 +59,5 @@ async def _affected(work: Work, contracts: Sequence[Contract]) -> dict[str, tupl
     meter_ids = (meter.meter_id for contract in contracts for meter in contract.meters)
     sharing = select(ContractMeter.contract_id).where(among(ContractMeter.meter_id, meter_ids))
     ids = {*(contract.contract_id for contract in contracts), *await work.session.exec(sharing)}
-    query = select(StoredContract.revision, StoredContract.contract).where(among(StoredContract.contract_id, ids))
+    query = select(StoredContract.revision, col(StoredContract.contract)).where(among(StoredContract.contract_id, ids))
     return {contract.contract_id: (revision, contract) for revision, contract in await work.session.exec(query)}

@@ -1,3 +1,5 @@
+from collections.abc import AsyncIterator
+
 from heatbill_contracts import PeriodClosed, SettlementRequested, SettlementsCounted, SheetPublished
 from heatbill_customers import contracts
 from heatbill_customers.tables import OwnSheet
@@ -6,25 +8,29 @@ from heatbill_runtime.database import Work
 
 
 async def request_settlements(work: Work, events: list[PeriodClosed]) -> None:
+    await work.take_turn("contracts")  # so that both passes see the same contracts
     for event in events:
-        closing, requested = event.closing, 0
-        not_supplied = set(event.contract_ids or [])
-        async for batch in contracts.in_batches(work, event.contract_ids):
-            requests = [
-                SettlementRequested(closing=closing, contract=contract, supplied=supplied)
-                for contract in batch
-                if (supplied := contract.supplied_in(closing))
-            ]
-            await work.publish(requests)
-            requested += len(requests)
-            not_supplied -= {request.contract_id for request in requests}
+        # The count goes first, for a run that knows its size from the start.
+        supplied_ids = {request.contract_id async for batch in _requests(work, event) for request in batch}
         counted = SettlementsCounted(
-            closing=closing,
-            requested=requested,
+            closing=event.closing,
+            requested=len(supplied_ids),
             everyone=event.contract_ids is None,
-            not_supplied=sorted(not_supplied),
+            not_supplied=sorted(set(event.contract_ids or []) - supplied_ids),
         )
         await work.publish([counted])
+        async for batch in _requests(work, event):
+            await work.publish(batch)
+
+
+async def _requests(work: Work, event: PeriodClosed) -> AsyncIterator[list[SettlementRequested]]:
+    closing = event.closing
+    async for batch in contracts.in_batches(work, event.contract_ids):
+        yield [
+            SettlementRequested(closing=closing, contract=contract, supplied=supplied)
+            for contract in batch
+            if (supplied := contract.supplied_in(closing))
+        ]
 
 
 async def note_sheets(work: Work, events: list[SheetPublished]) -> None:

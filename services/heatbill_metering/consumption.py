@@ -10,7 +10,6 @@ from heatbill_metering.plausibility import Point, screen
 from heatbill_metering.registers import NEAR, registers_at
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.months import by_month
-from heatbill_pricing.rounding import whole
 from heatbill_pricing.seasons import PLAIN_DAYS, Scale
 
 MAX_SET_ASIDE_REPORTED = 20
@@ -41,7 +40,7 @@ def measure(meter: Meter, days: Sequence[date], points: Sequence[Point], seasons
         meter_id=meter.meter_id,
         role=meter.role,
         registers=registers,
-        set_aside=[SetAside(read_at=point.at, kwh=whole(point.kwh)) for point in reported],
+        set_aside=[SetAside(read_at=point.at, kwh=point.whole_kwh) for point in reported],
     )
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from heatbill_contracts.metering import MJ_PER
+from heatbill_pricing.rounding import whole
 
 _KWH_PER_MJ = 1 / Fraction(MJ_PER["kWh"])
 
@@ -18,6 +19,10 @@ class Point(NamedTuple):
     @property
     def kwh(self) -> Fraction:
         return Fraction(self.mj) * _KWH_PER_MJ
+
+    @property
+    def whole_kwh(self) -> int:
+        return whole(self.mj, times=_KWH_PER_MJ)
 
 
 class Screened(NamedTuple):

@@ -94,7 +94,7 @@ async def _locked(work: Work, keys: set[Key]) -> dict[Key, Reading]:
         func.unnest(literal(meter_ids, ARRAY(String))),
         func.unnest(literal(moments, ARRAY(DateTime(timezone=True)))),
     )
-    query = select(StoredReading.meter_id, StoredReading.read_at, StoredReading.value, StoredReading.unit)
+    query = select(StoredReading.meter_id, StoredReading.read_at, col(StoredReading.value), col(StoredReading.unit))
     query = query.where(tuple_(col(StoredReading.meter_id), col(StoredReading.read_at)).in_(wanted))
     return {
         (meter_id, read_at): Reading.model_construct(meter_id=meter_id, read_at=read_at, value=value, unit=unit)

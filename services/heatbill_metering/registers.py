@@ -30,7 +30,7 @@ def registers_at(days: Sequence[date], points: Sequence[Point], scale: Scale) ->
     for before, after in pairwise(points[found[0].first_used : found[-1].last_used + 1]):
         if after.mj < before.mj:
             raise Hold(
-                f"runs backwards, from {whole(before.kwh)} kWh on {_when(before)} to {whole(after.kwh)} kWh "
+                f"runs backwards, from {before.whole_kwh} kWh on {_when(before)} to {after.whole_kwh} kWh "
                 f"on {_when(after)}; correct the reading, or record the meter's exchange"
             )
     return [each.register for each in found]
@@ -42,7 +42,7 @@ def _register_at(day: date, points: Sequence[Point], scale: Scale) -> _Found:
     neighbours = [index for index in (later - 1, later) if 0 <= index < len(points)]
     nearest = min(neighbours, key=lambda index: abs(points[index].at - boundary), default=None)
     if nearest is not None and abs(points[nearest].at - boundary) <= NEAR:
-        return _Found(Register(day=day, kwh=whole(points[nearest].kwh), source="read"), nearest, nearest)
+        return _Found(Register(day=day, kwh=points[nearest].whole_kwh, source="read"), nearest, nearest)
     if later == 0:
         raise Hold(f"has no opening register; add a reading for {day} or earlier")
     if later < len(points):

@@ -1,8 +1,11 @@
 from datetime import datetime
 from decimal import Decimal
 
-from sqlalchemy import DateTime, MetaData, func
+from sqlalchemy import DateTime, MetaData, String, func
 from sqlmodel import Field, SQLModel
+
+from heatbill_contracts.metering import Unit
+from heatbill_runtime.columns import Written
 
 SCHEMA = "metering"
 
@@ -18,8 +21,8 @@ class StoredReading(Table, table=True):
 
     meter_id: str = Field(primary_key=True)
     read_at: datetime = Field(primary_key=True, sa_type=DateTime(timezone=True))
-    value: Decimal
-    unit: str
+    value: Decimal = Field(sa_type=Written)
+    unit: Unit = Field(sa_type=String)
 
 
 class Discarded(Table, table=True):
@@ -29,7 +32,7 @@ class Discarded(Table, table=True):
 
     meter_id: str = Field(primary_key=True)
     read_at: datetime = Field(primary_key=True, sa_type=DateTime(timezone=True))
-    value: Decimal = Field(primary_key=True)
+    value: Decimal = Field(primary_key=True, sa_type=Written)
     unit: str = Field(primary_key=True)
     cause: str = Field(primary_key=True)
     noted_at: datetime = Field(sa_type=DateTime(timezone=True), sa_column_kwargs={"server_default": func.now()})

@@ -7,12 +7,12 @@ from heatbill_contracts import InstalmentsTotalled, InvoiceIssued, SettlementReq
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
 from heatbill_receivables.tables import StoredPayment
-from heatbill_runtime.columns import among
+from heatbill_runtime.columns import among, columns_of
 from heatbill_runtime.database import Work
 
 
 async def total_instalments(work: Work, events: list[SettlementRequested]) -> None:
-    query = select(StoredPayment).where(
+    query = select(*columns_of(StoredPayment)).where(
         among(StoredPayment.contract_id, (event.contract_id for event in events)),
         col(StoredPayment.deducted_by).is_(None),
     )

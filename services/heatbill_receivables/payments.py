@@ -6,7 +6,7 @@ from pydantic import Field
 from sqlmodel import col, select
 
 from heatbill_contracts.problems import Problem, refuse
-from heatbill_contracts.values import Day, Id, Input, PositiveMoney, Text
+from heatbill_contracts.values import Day, Id, Input, PositiveAmount, Text
 from heatbill_receivables.tables import StoredPayment
 from heatbill_runtime.columns import among, insert_all
 from heatbill_runtime.database import Work
@@ -16,7 +16,7 @@ class Payment(Input):
     payment_id: Text
     contract_id: Id
     paid_on: Day
-    amount: PositiveMoney
+    amount: PositiveAmount
     instalment_for: Day | None = Field(
         default=None, description="A day of the period that it is for. Left out: the next bill's."
     )

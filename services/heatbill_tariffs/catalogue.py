@@ -25,7 +25,7 @@ async def sheets(work: Work) -> dict[str, Sheet]:
 async def publish(work: Work, sheet: Sheet) -> int:
     """Store the versions that are new, and return how many they are."""
     await work.take_turn("sheets")
-    published = list(await work.session.exec(select(SheetVersion.prices).where(SheetVersion.sheet_id == sheet.id)))
+    published = list(await work.session.exec(select(col(SheetVersion.prices)).where(SheetVersion.sheet_id == sheet.id)))
     new = [version for version in sheet.versions if version not in published]
     refuse(
         [

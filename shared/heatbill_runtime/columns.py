@@ -1,21 +1,22 @@
 """Column types and bulk statements that the services' tables share."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import JSON, ColumnElement, Dialect, Table, TypeDecorator, any_, func, literal, select
+from sqlalchemy import ColumnElement, Dialect, Numeric, Table, Text, TypeDecorator, any_, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, Insert, insert
 from sqlmodel import Field, SQLModel, col
 
 
 class Document(TypeDecorator[Any]):
-    """A JSON column that holds a pydantic type. The engine passes JSON through as text."""
+    """A pydantic type, stored as its JSON. As text, so that only pydantic parses it, and never through float."""
 
-    impl = JSON(none_as_null=True)
+    impl = Text
     cache_ok = True
 
-    def __init__(self, shape: object) -> None:
+    def __init__(self, shape: Any) -> None:
         super().__init__()
         self.shape = shape
         self._adapter: TypeAdapter[Any] = TypeAdapter(shape)
@@ -27,15 +28,29 @@ class Document(TypeDecorator[Any]):
         return None if value is None else self._adapter.validate_json(value, extra="ignore")
 
 
+class Written(TypeDecorator[Decimal]):
+    """An exact number of any scale. asyncpg alone would return 20000 as 2E+4."""
+
+    impl = Numeric
+    cache_ok = True
+
+    def process_result_value(self, value: Decimal | None, dialect: Dialect) -> Decimal | None:
+        return None if value is None else Decimal(format(value, "f"))
+
+
 def document(shape: object, **options: Any) -> Any:
     """A SQLModel field stored as a Document."""
     return Field(sa_type=Document(shape), **options)
 
 
+def columns_of(table: type[SQLModel] | Table) -> Any:
+    """Selecting these gives plain rows, which are several times cheaper than mapped objects."""
+    return (table if isinstance(table, Table) else table.__table__).columns  # type: ignore[attr-defined]
+
+
 def insert_all(table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> Insert:
     """One INSERT ... SELECT unnest(...) for any number of rows above none, in their order."""
-    columns = (table if isinstance(table, Table) else table.__table__).columns  # type: ignore[attr-defined]
-    names = list(rows[0])
+    columns, names = columns_of(table), list(rows[0])
     arrays = (literal([row[name] for row in rows], ARRAY(columns[name].type, dimensions=1)) for name in names)
     return insert(table).from_select(names, select(*map(func.unnest, arrays)))
 

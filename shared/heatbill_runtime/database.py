@@ -70,8 +70,6 @@ class Database:
             ),
             pool_size=20,
             max_overflow=20,
-            json_serializer=lambda text: text,
-            json_deserializer=lambda text: text,
             hide_parameters=True,
         )
         self.changed = asyncio.Event()

@@ -7,7 +7,7 @@ from pathlib import Path
 from heatbill_contracts.problems import Problem, Refusal
 
 _CHUNK_BYTES = 1 << 20
-_UTF8_UMLAUT = re.compile("|".join("äöüÄÖÜß").encode())
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,7 +35,7 @@ def _is_in(path: Path, encoding: str) -> bool:
     try:
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK_BYTES):
-                if "\0" in decoder.decode(chunk) or (encoding == "cp1252" and _UTF8_UMLAUT.search(chunk)):
+                if "\0" in decoder.decode(chunk) or (encoding == "cp1252" and _UTF8_ACCENT.search(chunk)):
                     return False
         decoder.decode(b"", final=True)
     except UnicodeError:

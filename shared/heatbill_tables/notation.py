@@ -8,6 +8,7 @@ import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from heatbill_contracts.problems import quoted
@@ -20,13 +21,8 @@ Meanings = dict[str, Parsed]
 ANY = "any"
 
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
-_NUMBERS = {
-    "point": (re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.))(?:\.\d+)?"), {ord(","): None}),
-    "comma": (
-        re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+|(?=,))(?:,\d+)?"),
-        {ord("."): None, ord(","): "."},
-    ),
-}
+_WITH_POINT = re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.))(?:\.\d+)?")
+_WITH_COMMA = re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+|(?=,))(?:,\d+)?")
 _DAY = re.compile(r"(\d{1,4})([-./]) ?(\d\d?)\2 ?(\d{1,4})(?:(?:,? |T)(\d.*?)(?: Uhr)?)?")
 _YES = {"yes", "y", "ja", "j", "true", "wahr", "1", "x"}
 _NO = {"no", "n", "nein", "false", "falsch", "0"}
@@ -50,30 +46,32 @@ def meanings(cell: Cell, column: Column) -> Meanings:
 
 def _text(cell: Cell) -> str:
     text = format(cell, "f") if isinstance(cell, Decimal) and cell.adjusted() < 15 else str(cell)
-    if isinstance(cell, date) or re.fullmatch(r"\d([.,]\d+)?E\+\d+", text):
+    if isinstance(cell, date) or ("E+" in text and re.fullmatch(r"\d([.,]\d+)?E\+\d+", text)):
         raise ValueError(f"a spreadsheet has turned this text into {text}; format the column as text and retype it")
     return text
 
 
 def _numbers(cell: Cell, column: Column) -> Meanings:
-    if isinstance(cell, Decimal):
-        return {ANY: cell}
+    if isinstance(cell, Decimal) or (isinstance(cell, str) and cell.isdecimal()):
+        return {ANY: Decimal(cell)}
     text = str(cell).replace("−", "-")
     for mark in column.marks:
         text = text.removeprefix(mark).removesuffix(mark).strip()
     if _SPACED.fullmatch(text):
-        return {ANY: Decimal(re.sub("[ '’]", "", text).replace(",", "."))}
+        mark = "comma" if "," in text else "point" if "." in text else ANY
+        return {mark: Decimal(re.sub("[ '’]", "", text).replace(",", "."))}
     text = re.sub(r"(?<=\d),[-–]$", ",00", text)
-    found: Meanings = {
-        mark: Decimal(text.translate(to_plain))
-        for mark, (pattern, to_plain) in _NUMBERS.items()
-        if pattern.fullmatch(text)
-    }
+    found: Meanings = {}
+    if _WITH_POINT.fullmatch(text):
+        found["point"] = Decimal(text.replace(",", ""))
+    if _WITH_COMMA.fullmatch(text):
+        found["comma"] = Decimal(text.replace(".", "").replace(",", "."))
     if not found:
         raise ValueError(f"{quoted(str(cell))} is not a number")
     return found
 
 
+@lru_cache(maxsize=20_000)  # two years of hours: every meter is read at much the same times
 def _moments(cell: Cell) -> dict[str, date]:
     if isinstance(cell, date):
         return {ANY: cell}

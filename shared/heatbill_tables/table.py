@@ -15,6 +15,7 @@ from heatbill_tables.grids import Cell, Rows, open_grids
 from heatbill_tables.notation import ANY, DecimalMark, Parsed, meanings
 
 MAX_PROBLEMS = 1_000
+_TOTALS = {"total", "sum", "summe", "summe:", "gesamt", "gesamtergebnis"}
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -72,8 +73,12 @@ def read_table(
 
 
 def _body(header: Header) -> Rows:
-    """Without the header, also where files were joined and it is repeated."""
-    return ((number, cells) for number, cells in header.grid.rows() if number > header.number and cells != header.cells)
+    """Without the header, also where files were joined and it is repeated, and without a row of totals."""
+    dated = [index for index, column in header.columns.items() if column.kind in ("day", "moment")]
+    for number, cells in header.grid.rows():
+        is_total = str(cells[0]).lower() in _TOTALS and dated and not any(any(cells[i : i + 1]) for i in dated)
+        if number > header.number and cells != header.cells and not is_total:
+            yield number, cells
 
 
 def _conventions(header: Header, decimal: DecimalMark | None) -> dict[int, str | None]:

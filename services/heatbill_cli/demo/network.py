@@ -19,7 +19,9 @@ CLOSING = PeriodClosed(first_day=FIRST_DAY, last_day=LAST_DAY, issued_on=date(20
 
 _SHEET = Path(__file__).with_name("musterstadt.toml")
 _HEADERS = {
-    "contracts": "contract_id name street postcode city email consumer price_sheet capacity_kw starts_on ends_on meter_id",
+    "contracts": (
+        "contract_id name street postcode city email consumer price_sheet capacity_kw starts_on ends_on meter_id"
+    ),
     "meters": "contract_id meter_id role installed_on removed_on",
     "changes": "contract_id valid_from capacity_kw",
     "readings": "meter_id read_at value unit",

@@ -1,7 +1,7 @@
 """Contracts, put together from contracts, meters, changes and own_prices."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from decimal import Decimal
 
 from heatbill_cli.folder.layouts import ROLES
@@ -31,19 +31,7 @@ def read_contracts(
         elif (first := rows.setdefault(contract_id, row)) is not row:
             row.complain("contract_id", f"{contract_id} is there already, in {first.where}")
 
-    def parts(table: str) -> dict[str, list[Row]]:
-        by_contract = defaultdict(list)
-        for row in rows_of(table):
-            if (contract_id := row.values.pop("contract_id", None)) in rows:
-                by_contract[contract_id].append(row)
-            elif "contract_id" not in row.unreadable and not without_id:
-                row.complain(
-                    "contract_id",
-                    f"{contract_id} is not among the contracts" if contract_id else "is missing",
-                )
-        return by_contract
-
-    meters, changes, own_prices = parts("meters"), parts("changes"), parts("own_prices")
+    meters, changes, own_prices = (_by_contract(rows_of(table), rows) for table in ("meters", "changes", "own_prices"))
     contracts = []
     for row in (*rows.values(), *without_id):
         contract_id = row.values.get("contract_id", "")
@@ -58,6 +46,16 @@ def read_contracts(
     for overlap in overlaps(contracts):
         rows[overlap.contract_id].complain("", f"{overlap} (see {rows[overlap.earlier_contract_id].where})")
     return contracts, rows
+
+
+def _by_contract(rows: Iterable[Row], contract_ids: Container[str]) -> dict[str, list[Row]]:
+    by_contract = defaultdict(list)
+    for row in rows:
+        if (contract_id := row.values.pop("contract_id", "")) in contract_ids:
+            by_contract[contract_id].append(row)
+        elif "contract_id" not in row.unreadable:
+            row.complain("contract_id", f"{contract_id} is not among the contracts" if contract_id else "is missing")
+    return by_contract
 
 
 def _check_sheet(row: Row, sheets: Mapping[str, Sheet] | None) -> None:

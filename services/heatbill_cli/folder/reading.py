@@ -26,7 +26,7 @@ class Folder:
     payments: list[Payment] = field(default_factory=list)
     reading_rows: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)
-    """Where "contract 17" or "sheet afk" stands, for what a service says about it."""
+    """Where "contract 17" or "sheet north" stands, for what a service says about it."""
     notes: list[Problem] = field(default_factory=list)
     """Worth a clerk's look, and no reason to refuse."""
 

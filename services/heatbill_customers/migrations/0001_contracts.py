@@ -12,12 +12,12 @@ def upgrade() -> None:
         CREATE TABLE customers.contracts (
             contract_id varchar PRIMARY KEY,
             revision integer NOT NULL,
-            contract json NOT NULL
+            contract text NOT NULL
         );
         CREATE TABLE customers.revisions (
             contract_id varchar,
             revision integer,
-            contract json NOT NULL,
+            contract text NOT NULL,
             recorded_at timestamptz NOT NULL DEFAULT now(),
             PRIMARY KEY (contract_id, revision)
         );

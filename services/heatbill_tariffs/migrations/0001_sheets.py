@@ -13,7 +13,7 @@ def upgrade() -> None:
             sheet_id varchar,
             valid_from date,
             name varchar NOT NULL,
-            prices json NOT NULL,
+            prices text NOT NULL,
             PRIMARY KEY (sheet_id, valid_from)
         );
         CREATE TABLE tariffs.vat_rates (valid_from date PRIMARY KEY, percent numeric NOT NULL);

@@ -1,0 +1,113 @@
+"""AsyncAPI and JSON Schema, generated from the events: `python -m heatbill_contracts.specification DIR`.
+
+`promised.json` in that folder lists every field that was ever published. It only grows, and a change
+that would break a program written against it is refused.
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+from inspect import getdoc
+from pathlib import Path
+from typing import Any
+
+from heatbill_contracts import EVENTS, INBOUND, Event
+
+Json = dict[str, Any]
+Promises = dict[str, dict[str, str]]
+PROMISED = "promised.json"
+
+
+def json_schema(event: type[Event]) -> Json:
+    schema = event.model_json_schema()
+    if event.unknown_fields == "ignore":
+        for part in (schema, *schema.get("$defs", {}).values()):
+            part.pop("additionalProperties", None)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def asyncapi() -> Json:
+    channels, operations, schemas = {}, {}, Json()
+    for event in EVENTS:
+        schema = json.loads(json.dumps(json_schema(event)).replace("#/$defs/", "#/components/schemas/"))
+        del schema["$schema"]
+        schemas |= schema.pop("$defs", {}) | {event.__name__: schema}
+        payload = {"$ref": f"#/components/schemas/{event.__name__}"}
+        message = {"name": event.topic(), "summary": getdoc(event), "payload": payload}
+        channels[event.topic()] = {"address": event.topic(), "messages": {event.__name__: message}}
+        action = "receive" if event in INBOUND else "send"
+        operations[f"{action}{event.__name__}"] = {"action": action, "channel": {"$ref": f"#/channels/{event.topic()}"}}
+    return {
+        "asyncapi": "3.0.0",
+        "info": {"title": "heatbill events", "version": "1"},
+        "defaultContentType": "application/json",
+        "channels": channels,
+        "operations": operations,
+        "components": {"schemas": schemas},
+    }
+
+
+def promises() -> Promises:
+    """For each event and version, each field's type."""
+    schemas = {_name(event): json_schema(event) for event in EVENTS}
+    return {name: dict(_fields(schema, "", schema.get("$defs", {}))) for name, schema in schemas.items()}
+
+
+def broken(promised: Promises, now: Promises) -> Iterator[str]:
+    for name, before in promised.items():
+        fields = now.get(name, {})
+        for path, kind in before.items():
+            if fields.get(path) != kind:
+                yield f"{name}: {path} was {kind}, and is {fields.get(path, 'gone')}"
+        for path in fields.keys() - before.keys():
+            parent = path.rpartition(".")[0].removesuffix("[]")
+            if fields[path].startswith("required") and (not parent or parent in before):
+                yield f"{name}: {path} is new, and must have a default"
+
+
+def files() -> dict[str, str]:
+    documents = {f"{_name(event)}.json": json_schema(event) for event in EVENTS}
+    documents |= {"asyncapi.json": asyncapi(), PROMISED: promises()}
+    return {name: json.dumps(content, indent=2, ensure_ascii=False) + "\n" for name, content in documents.items()}
+
+
+def _name(event: type[Event]) -> str:
+    return f"{event.topic()}.v{event.model_fields['version'].default}"
+
+
+def _fields(schema: Json, path: str, definitions: Json) -> Iterator[tuple[str, str]]:
+    for option in _options(schema, definitions):
+        for name, field in option.get("properties", {}).items():
+            need = "required" if name in option.get("required", []) else "optional"
+            yield f"{path}.{name}".lstrip("."), f"{need} {_kind(field, definitions)}"
+            yield from _fields(field, f"{path}.{name}", definitions)
+        if isinstance(entries := option.get("items") or option.get("additionalProperties"), dict):
+            yield from _fields(entries, f"{path}[]", definitions)
+
+
+def _kind(schema: Json, definitions: Json) -> str:
+    def kind(option: Json) -> str:
+        if "items" in option:
+            return f"array of {_kind(option['items'], definitions)}"
+        return str(option.get("enum") or option.get("const") or option.get("format") or option["type"])
+
+    return " or ".join(map(kind, _options(schema, definitions)))
+
+
+def _options(schema: Json, definitions: Json) -> list[Json]:
+    options = schema.get("anyOf", [schema])
+    return [definitions[each["$ref"].rpartition("/")[2]] if "$ref" in each else each for each in options]
+
+
+def main(folder: Path) -> None:
+    if (folder / PROMISED).exists() and (
+        breaks := list(broken(json.loads((folder / PROMISED).read_bytes()), promises()))
+    ):
+        sys.exit("\n".join(["Keep the events compatible, or add a new version:", *breaks]))
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files().items():
+        (folder / name).write_text(content, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,56 @@
+"""An outside accounting program. It needs aiokafka and heatbill's contracts, and nothing else of heatbill.
+
+    HEATBILL_KAFKA=127.0.0.1:9092 python examples/accounting.py books.sqlite
+
+Kafka may deliver an event more than once. So the invoice number is the key of a booking, and the
+offsets are committed only after the bookings are.
+"""
+
+import asyncio
+import os
+import sqlite3
+import sys
+from contextlib import closing, suppress
+
+from aiokafka import AIOKafkaConsumer
+from pydantic import ValidationError
+
+from heatbill_contracts import InvoiceIssued
+
+
+def book(books: sqlite3.Connection, invoice: InvoiceIssued) -> None:
+    for total in invoice.vat_totals:
+        row = (invoice.number, str(total.percent), str(invoice.issued_on), str(total.net), str(total.vat))
+        if books.execute("INSERT OR IGNORE INTO revenue VALUES (?, ?, ?, ?, ?)", row).rowcount:
+            print(f"{invoice.number}: {total.net} EUR revenue, {total.vat} EUR VAT at {total.percent} %", flush=True)
+
+
+async def follow(books: sqlite3.Connection) -> None:
+    prefix = os.environ.get("HEATBILL_TOPIC_PREFIX", "")
+    async with AIOKafkaConsumer(
+        prefix + InvoiceIssued.topic(),
+        bootstrap_servers=os.environ["HEATBILL_KAFKA"].split(","),
+        group_id=prefix + "example-accounting",
+        auto_offset_reset="earliest",
+        enable_auto_commit=False,
+    ) as consumer:
+        while True:
+            batches = await consumer.getmany(timeout_ms=1000, max_records=500)
+            with books:
+                for record in (record for batch in batches.values() for record in batch):
+                    try:
+                        book(books, InvoiceIssued.decode(record.value or b""))
+                    except ValidationError as error:
+                        print(f"skipped {record.partition}/{record.offset}: {error}", file=sys.stderr)
+            if batches:
+                await consumer.commit()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or "HEATBILL_KAFKA" not in os.environ:
+        sys.exit(__doc__)
+    with closing(sqlite3.connect(sys.argv[1])) as database, suppress(KeyboardInterrupt):
+        database.execute(
+            "CREATE TABLE IF NOT EXISTS revenue (number, vat_percent, day, net, vat, PRIMARY KEY (number, vat_percent))"
+        )
+        asyncio.run(follow(database))
