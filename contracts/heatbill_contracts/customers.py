@@ -1,8 +1,8 @@
 """Supply contracts, and the events of the customers service."""
 
 import re
-from collections import Counter
 from datetime import date
+from itertools import combinations
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
@@ -66,6 +66,10 @@ class Change(Input):
     capacity_kw: PositiveQuantity | None = None
     emergency_supply: bool | None = None
 
+    def contradicts(self, other: "Change") -> bool:
+        pairs = ((self.capacity_kw, other.capacity_kw), (self.emergency_supply, other.emergency_supply))
+        return self.valid_from == other.valid_from and any(None not in pair and pair[0] != pair[1] for pair in pairs)
+
 
 class Terms(Input):
     """All that pricing needs to know of a contract."""
@@ -88,11 +92,9 @@ class Terms(Input):
 
     @model_validator(mode="after")
     def _changes_agree(self) -> Self:
-        for term in ("capacity_kw", "emergency_supply") if self.changes else ():
-            settings = {(change.valid_from, getattr(change, term)) for change in self.changes}
-            days = Counter(day for day, value in settings if value is not None)
-            if clashes := sorted(day for day, values in days.items() if values > 1):
-                raise ValueError(f"two changes set {term} differently from {clashes[0]}")
+        for one, other in combinations(self.changes, 2):
+            if one.contradicts(other):
+                raise ValueError(f"two changes set different terms from {one.valid_from}")
         return self
 
 

@@ -1,7 +1,7 @@
 """Readings in, registers out: the events of the metering service."""
 
 import re
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Literal
@@ -29,6 +29,12 @@ MJ_PER: dict[Unit, Decimal] = {
 def end_of(day: date) -> datetime:
     """The midnight in Berlin that ends the day."""
     return datetime.combine(day + ONE_DAY, time(), BERLIN).astimezone(UTC)
+
+
+def as_sent(moment: datetime) -> str:
+    """In Berlin time. Midnight is called by the day that it ends, as it was most likely sent."""
+    day = (moment - timedelta.resolution).astimezone(BERLIN).date()
+    return str(day) if moment == end_of(day) else f"{moment.astimezone(BERLIN):%Y-%m-%d %H:%M}"
 
 
 def _day_means_its_end(moment: object) -> object:

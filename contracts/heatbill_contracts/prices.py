@@ -17,6 +17,18 @@ STANDARD = "standard"
 Component = Literal["capacity", "energy", "meter", "co2", "emergency", "pool"]
 Month = Annotated[int, Field(ge=1, le=12)]
 
+EUR_PER_KWH = {"EUR/MWh": Decimal("0.001"), "ct/kWh": Decimal("0.01"), "EUR/kWh": Decimal(1)}
+MAX_EUR_PER_KWH = 5
+
+
+def _no_thousands_point(number: Decimal) -> Decimal:
+    if number >= 1 and number.as_tuple().exponent == -3:
+        raise ValueError(f"{number} looks like a thousands point; write {number * 1000:.0f}, or fewer decimals")
+    return number
+
+
+Limit = Annotated[PositiveQuantity, AfterValidator(_no_thousands_point)]
+
 
 class Price(Input):
     price: Quantity
@@ -27,18 +39,30 @@ class Price(Input):
 class CapacityBlock(Price):
     """Grundpreis. Graduated: each kW pays its own block's price, or the block's lump sum."""
 
-    up_to_kw: PositiveQuantity | None = None
+    up_to_kw: Limit | None = None
     unit: Literal["EUR/year", "EUR/kW/year", "EUR/month", "EUR/kW/month"]
+
+    @model_validator(mode="after")
+    def _lump_sum_is_in_cents(self) -> Self:
+        if self.unit == "EUR/year":
+            _no_thousands_point(self.price)
+        return self
 
 
 class EnergyPrice(Price):
     unit: Literal["EUR/MWh", "EUR/kWh", "ct/kWh"]
 
+    @model_validator(mode="after")
+    def _is_in_its_unit(self) -> Self:
+        if self.price * EUR_PER_KWH[self.unit] > MAX_EUR_PER_KWH:
+            raise ValueError(f"{self.price} {self.unit} is more than {MAX_EUR_PER_KWH} EUR a kWh; check the unit")
+        return self
+
 
 class EnergyBlock(EnergyPrice):
     """Arbeitspreis. Graduated by the kWh of a year."""
 
-    up_to_kwh: PositiveQuantity | None = None
+    up_to_kwh: Limit | None = None
 
 
 class PoolPrice(EnergyPrice):
@@ -49,7 +73,7 @@ class MeterBand(Price):
     """Messpreis. One row applies: that of the meter's size if rows have sizes, else that of the kW."""
 
     size: PositiveQuantity | None = None
-    up_to_kw: PositiveQuantity | None = None
+    up_to_kw: Limit | None = None
     unit: Literal["EUR/year", "EUR/month"]
 
 
@@ -90,9 +114,9 @@ MeterTable = Annotated[list[MeterBand], Field(max_length=50), AfterValidator(_me
 class Tariff(Input):
     """A tariff beside the standard one: who qualifies, and the tables that it replaces."""
 
-    max_kw: PositiveQuantity | None = None
-    max_kwh: PositiveQuantity | None = None
-    below_kwh: PositiveQuantity | None = None
+    max_kw: Limit | None = None
+    max_kwh: Limit | None = None
+    below_kwh: Limit | None = None
     signed_before: Day | None = None
     whole_year: bool = False
     applies: Literal["if_cheaper", "always"] = "if_cheaper"

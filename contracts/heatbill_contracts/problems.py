@@ -35,6 +35,9 @@ _CAUSES = {
     "decimal_parsing": "{input} is not a number; write it like 1234.56",
     "decimal_type": "{input} is not a number; write it like 1234.56",
     "date_from_datetime_parsing": "{input} is not a date; write it like 2025-12-31",
+    "datetime_from_date_parsing": "{input} is not a date; write it like 2025-12-31 or 2025-12-31T23:00",
+    "json_invalid": "this is not valid JSON ({error})",
+    "list_type": "must be a list; in TOML, put [brackets] around the rows, or write the heading as [[name]]",
     "string_pattern_mismatch": "{input} holds a line break or a control character",
     "string_too_long": "is longer than {max_length} characters",
     "string_too_short": "is empty",
@@ -46,7 +49,10 @@ _CAUSES = {
 
 def explain(errors: Iterable[Mapping[str, Any]], within: str = "") -> list[Problem]:
     """Pydantic's `errors()` in plain words, with lists counted from 1."""
-    return [Problem(place(within, *error["loc"]), cause(error)) for error in errors]
+    return [
+        Problem(place(within, *error["loc"][: 1 if error["type"] == "json_invalid" else None]), cause(error))
+        for error in errors
+    ]
 
 
 def cause(error: Mapping[str, Any]) -> str:

@@ -30,6 +30,7 @@ class SheetPublished(Event):
 
     type: Literal["sheet.published"] = "sheet.published"
     sheet_id: Id
+    sequence: int = Field(description="Of two versions that overlap, the lower was withdrawn.")
     prices: PriceVersion
 
     @property

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from heatbill_cli.commands import billing, calculators, dead_letters, keys, servers
+from heatbill_cli.commands import billing, calculators, dead_letters, keys, prices, servers
 from heatbill_contracts.problems import Refusal
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
 app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(servers.app)
+app.add_typer(prices.app, name="prices")
 app.add_typer(keys.app, name="keys")
 app.add_typer(dead_letters.app, name="dead-letters")
 
@@ -38,7 +39,7 @@ def main() -> None:
         count = len(refusal.problems)
         sys.exit(f"heatbill: {refusal}" if count == 1 else f"heatbill: {count} problems:\n{refusal}")
     except OSError as error:
-        sys.exit(f"heatbill: {error}")
+        sys.exit(f"heatbill: cannot use {error.filename}: {error.strerror}" if error.filename else f"heatbill: {error}")
 
 
 def _stop_in_order_on_signals() -> None:

@@ -52,8 +52,8 @@ async def run_folder(order: Order, settings: Settings, progress: Progress) -> Su
         if settings.is_on_kafka:
             installation.start_processes(stack)
         progress.step(
-            f"Storing {len(folder.contracts):,} contracts, {len(folder.readings):,} readings "
-            f"and {len(folder.payments):,} payments"
+            f"Storing contracts ({len(folder.contracts):,}), readings ({len(folder.readings):,}) "
+            f"and payments ({len(folder.payments):,})"
         )
         await store(installation.database, folder)
         notes, folder = folder.notes, None  # frees its rows for the run

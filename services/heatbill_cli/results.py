@@ -10,8 +10,9 @@ from typing import TextIO
 
 from heatbill_billing import invoices, runs
 from heatbill_billing.runs import Held
+from heatbill_contracts.metering import as_sent
 from heatbill_contracts.problems import Problem
-from heatbill_contracts.values import BERLIN, ZERO, Period
+from heatbill_contracts.values import ZERO, Period
 from heatbill_notifications import messages
 from heatbill_runtime.database import Database
 
@@ -44,7 +45,7 @@ async def write_results(database: Database, period: Period, out: Path, *, docume
                 summary.notes += (
                     Problem(
                         f"meter {meter.meter_id}",
-                        f"{each.kwh} kWh at {each.read_at.astimezone(BERLIN):%Y-%m-%d %H:%M} "
+                        f"{each.kwh} kWh on {as_sent(each.read_at)} "
                         "is out of line with its neighbours, and was set aside",
                     )
                     for meter in bill.meters

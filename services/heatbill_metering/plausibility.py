@@ -1,13 +1,16 @@
 """Which of a meter's readings can be trusted. A register never falls, unless it wraps."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from heatbill_contracts.metering import MJ_PER
 from heatbill_pricing.rounding import whole
+
+SHORTEST_FULL_TURN = timedelta(days=90)
+"""Between readings further apart, a spike cannot be told from a register that went all the way round."""
 
 _KWH_PER_MJ = 1 / Fraction(MJ_PER["kWh"])
 
@@ -33,22 +36,23 @@ class Screened(NamedTuple):
 
 def screen(points: Sequence[Point], wraps_at_kwh: Decimal | None = None) -> Screened:
     """`points` are in order of time. At a fall, either reading may be the odd one; if both may, both go."""
+    maximum_mj = (wraps_at_kwh or 0) * MJ_PER["kWh"]
     kept: list[Point] = []
     set_aside: list[Point] = []
+    wrapped_at: set[datetime] = set()
     for index, point in enumerate(points):
-        falls = bool(kept) and point.mj < kept[-1].mj
-        after_spike = falls and len(kept) > 1 and kept[-2].mj <= point.mj
-        is_dip = falls and index + 1 < len(points) and kept[-1].mj <= points[index + 1].mj
-        if after_spike:
+        if not kept or point.mj >= kept[-1].mj:
+            kept.append(point)
+            continue
+        # A fall by less than half the maximum is more likely a reset than a wrap.
+        could_wrap = maximum_mj / 2 < kept[-1].mj - point.mj < maximum_mj
+        after_spike = len(kept) > 1 and kept[-2].mj <= point.mj
+        is_dip = index + 1 < len(points) and kept[-1].mj <= points[index + 1].mj
+        if could_wrap and not (after_spike or is_dip):
+            wrapped_at.add(point.at)
+        if after_spike and not (could_wrap and point.at - kept[-2].at > SHORTEST_FULL_TURN):
             set_aside.append(kept.pop())
         (set_aside if is_dip else kept).append(point)
-    return Screened(_unwrapped(kept, wraps_at_kwh * MJ_PER["kWh"]) if wraps_at_kwh else kept, set_aside)
-
-
-def _unwrapped(points: Sequence[Point], maximum_mj: Decimal) -> list[Point]:
-    """Only a fall by more than half the maximum is a wrap. A smaller one is more likely a reset."""
-    unwrapped, wraps = [], 0
-    for before, point in zip([*points[:1], *points], points, strict=False):
-        wraps += maximum_mj / 2 < before.mj - point.mj < maximum_mj
-        unwrapped.append(Point(point.at, point.mj + wraps * maximum_mj))
-    return unwrapped
+    if wrapped_at:
+        kept = [Point(each.at, each.mj + maximum_mj * sum(at <= each.at for at in wrapped_at)) for each in kept]
+    return Screened(kept, set_aside)

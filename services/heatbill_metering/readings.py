@@ -10,8 +10,7 @@ from sqlalchemy import ARRAY, DateTime, String, func, literal, tuple_
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlmodel import col, select
 
-from heatbill_contracts.metering import MJ_PER, Reading
-from heatbill_contracts.values import BERLIN
+from heatbill_contracts.metering import MJ_PER, Reading, as_sent
 from heatbill_metering.plausibility import Point
 from heatbill_metering.tables import Discarded, StoredReading
 from heatbill_runtime.columns import among, insert_all
@@ -75,8 +74,8 @@ async def _compare(work: Work, readings: dict[int, Reading], receipt: Receipt) -
             discarded.append(_row(reading) | {"cause": "conflict"})
             cause = (
                 f"meter {reading.meter_id} has {before.value:f} {before.unit} for "
-                f"{reading.read_at.astimezone(BERLIN):%Y-%m-%d %H:%M} already; "
-                f"{reading.value:f} {reading.unit} counts only when it is sent as a correction"
+                f"{as_sent(reading.read_at)} already; "
+                f"{reading.value:f} {reading.unit} counts only when `correction` says yes"
             )
             receipt.conflicts.append(Conflict(index=index, cause=cause))
     if discarded:

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from heatbill_contracts.metering import Register, end_of
+from heatbill_contracts.metering import Register, as_sent, end_of
 from heatbill_contracts.values import BERLIN
 from heatbill_metering.plausibility import Point
 from heatbill_pricing.hold import Hold
@@ -30,8 +30,8 @@ def registers_at(days: Sequence[date], points: Sequence[Point], scale: Scale) ->
     for before, after in pairwise(points[found[0].first_used : found[-1].last_used + 1]):
         if after.mj < before.mj:
             raise Hold(
-                f"runs backwards, from {before.whole_kwh} kWh on {_when(before)} to {after.whole_kwh} kWh "
-                f"on {_when(after)}; correct the reading, or record the meter's exchange"
+                f"runs backwards, from {before.whole_kwh} kWh on {as_sent(before.at)} to {after.whole_kwh} kWh "
+                f"on {as_sent(after.at)}; correct the reading, or record the meter's exchange"
             )
     return [each.register for each in found]
 
@@ -67,15 +67,11 @@ def _estimate_basis(points: Sequence[Point], scale: Scale) -> Point:
     if scale.at(last.at) - scale.at(points[index].at) >= ESTIMATE_MIN_WEIGHT:
         return points[index]
     fell = ", where it had run backwards," if index and points[index - 1].mj > points[index].mj else ""
-    raise Hold(f"was last read on {_when(last)}{fell} and has too little history for an estimate; add a later reading")
+    raise Hold(
+        f"was last read on {as_sent(last.at)}{fell} and has too little history for an estimate; add a later reading"
+    )
 
 
 def _years_before(moment: datetime, years: int) -> datetime:
     local = moment.astimezone(BERLIN)
     return local.replace(year=local.year - years, day=1) + timedelta(days=local.day - 1)
-
-
-def _when(point: Point) -> str:
-    """A reading at midnight is called by the day that it ends, as it was most likely sent."""
-    day = (point.at - timedelta.resolution).astimezone(BERLIN).date()
-    return str(day) if point.at == end_of(day) else f"{point.at.astimezone(BERLIN):%Y-%m-%d %H:%M}"

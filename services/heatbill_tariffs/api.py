@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter
 
 from heatbill_contracts.tariffs import VatRate
+from heatbill_contracts.values import Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import found, transaction
@@ -27,6 +28,12 @@ async def list_sheets(work: Transaction) -> list[Sheet]:
 @router.get("/sheets/{sheet_id}")
 async def get_sheet(sheet_id: str, work: Transaction) -> Sheet:
     return found((await catalogue.sheets(work)).get(sheet_id), f"sheet {sheet_id}")
+
+
+@router.delete("/sheets/{sheet_id}/{valid_from}", status_code=204)
+async def withdraw_version(sheet_id: Id, valid_from: Day, reason: Text, work: Transaction) -> None:
+    """No further bill uses the version, and another can take its place. Issued bills keep their prices."""
+    await catalogue.withdraw(work, sheet_id, valid_from, reason)
 
 
 @router.post("/vat-rates", status_code=204)

@@ -1,5 +1,6 @@
 """Publishing and reading sheets and VAT rates."""
 
+from datetime import date
 from itertools import groupby
 
 from sqlmodel import col, select
@@ -9,12 +10,11 @@ from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.tariffs import VatRate
 from heatbill_pricing.sheets import Sheet, shipped_vat_rates, with_shipped
 from heatbill_runtime.database import Work
-from heatbill_tariffs.tables import AddedVatRate, SheetVersion
+from heatbill_tariffs.tables import AddedVatRate, SheetVersion, Withdrawal
 
 
 async def own_sheets(work: Work) -> list[Sheet]:
-    rows = await work.session.exec(select(SheetVersion).order_by(SheetVersion.sheet_id, col(SheetVersion.valid_from)))
-    by_sheet = (list(versions) for _, versions in groupby(rows, lambda row: row.sheet_id))
+    by_sheet = (list(versions) for _, versions in groupby(await _in_force(work), lambda row: row.sheet_id))
     return [Sheet(id=each[-1].sheet_id, name=each[-1].name, versions=[row.prices for row in each]) for each in by_sheet]
 
 
@@ -25,22 +25,31 @@ async def sheets(work: Work) -> dict[str, Sheet]:
 async def publish(work: Work, sheet: Sheet) -> int:
     """Store the versions that are new, and return how many they are."""
     await work.take_turn("sheets")
-    published = list(await work.session.exec(select(col(SheetVersion.prices)).where(SheetVersion.sheet_id == sheet.id)))
+    published = [row.prices for row in await _in_force(work) if row.sheet_id == sheet.id]
     new = [version for version in sheet.versions if version not in published]
-    refuse(
-        [
-            Problem(
-                f"sheet {sheet.id}",
-                f"other prices from {old.valid_from} are published already, and never change",
-            )
-            for old in published
-            if any(map(old.overlaps, new))
-        ]
-    )
-    rows = [{"sheet_id": sheet.id, "valid_from": each.valid_from, "name": sheet.name, "prices": each} for each in new]
-    await work.insert(SheetVersion, rows)
-    await work.publish(SheetPublished(sheet_id=sheet.id, prices=version) for version in new)
+    clashing = [old.valid_from for old in published if any(map(old.overlaps, new))]
+    cause = "other prices from {} are published already, and never change; `heatbill prices withdraw` takes them back"
+    refuse([Problem(f"sheet {sheet.id}", cause.format(day)) for day in clashing])
+    for version in new:
+        row = SheetVersion(sheet_id=sheet.id, valid_from=version.valid_from, name=sheet.name, prices=version)
+        work.session.add(row)
+        await work.session.flush()
+        await work.publish([SheetPublished(sheet_id=sheet.id, sequence=row.sequence, prices=version)])
     return len(new)
+
+
+async def withdraw(work: Work, sheet_id: str, valid_from: date, reason: str) -> None:
+    """Bills that were issued keep the prices they were made with."""
+    await work.take_turn("sheets")
+    for row in await _in_force(work):
+        if (row.sheet_id, row.valid_from) == (sheet_id, valid_from):
+            return work.session.add(Withdrawal(sequence=row.sequence, reason=reason))
+    raise Refusal(f"the sheet {sheet_id} has no version of yours from {valid_from}")
+
+
+async def _in_force(work: Work) -> list[SheetVersion]:
+    query = select(SheetVersion).where(col(SheetVersion.sequence).not_in(select(Withdrawal.sequence)))
+    return list(await work.session.exec(query.order_by(SheetVersion.sheet_id, col(SheetVersion.valid_from))))
 
 
 async def vat_rates(work: Work) -> list[VatRate]:

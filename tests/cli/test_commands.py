@@ -39,7 +39,7 @@ def test_the_manuals_sheet_of_a_sixth_utility_needs_no_code(tmp_path):
     [
         ("estimate --sheet nowhere --kw 15 --kwh 1", "'nowhere' is unknown"),
         ("estimate --sheet afk --kw -3 --kwh 1", "must be more than 0"),
-        ("estimate --sheet afk --kw 15 --kwh 12.000", "could be 12.000 or 12000"),
+        ("estimate --sheet afk --kw 15 --kwh 12.000", "can be read in two ways"),
         ("estimate --sheet afk --kw 15 --kwh 1 --from 2031-01-01", "no prices for 2031-01-01"),
         ("run . --from 2025-01-01 --to 2024-12-31 --issued-on 2026-01-13 --out x", "before its start"),
         ("run . --from 2025-01-01 --to 2026-01-01 --issued-on 2026-01-13 --out x", "longer than twelve months"),

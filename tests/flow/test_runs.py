@@ -1,5 +1,6 @@
 """The plain sheet costs 365.00 a year and 0.10 a kWh, so 10,000 kWh are 1,365.00 net and 1,624.35 gross."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -9,6 +10,7 @@ from heatbill_billing import invoice, invoices
 from heatbill_billing.tables import Invoice
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Period
+from heatbill_tariffs import catalogue
 from tests.network import closing
 from tests.samples import PLAIN_SHEET, contract, year_of
 
@@ -178,6 +180,18 @@ async def test_published_prices_never_change(network):
         await network.load(sheet=PLAIN_SHEET.replace("price = 100.00", "price = 101.00"))
 
 
+async def test_a_mistyped_version_is_withdrawn_and_its_bills_keep_their_prices(network):
+    await network.load(contracts=map(contract, "ab"), readings=year_of("a"))
+    await network.close()
+
+    async with network.database.work("tariffs") as work:
+        await catalogue.withdraw(work, "plain", date(2024, 1, 1), "a typing error")
+    await network.load(sheet=PLAIN_SHEET.replace("price = 100.00", "price = 101.00"), readings=year_of("b"))
+    await network.close()
+
+    assert [str(bill.net) for bill in await network.bills()] == ["1365.00", "1375.00"]
+
+
 async def test_the_same_folder_again_changes_nothing(network):
     tables = {"contracts": [contract("a")], "readings": year_of("a"), "payments": ["a,2025-06-01,95.00"] * 2}
 
@@ -205,6 +219,11 @@ async def test_another_value_for_the_same_time_wins_only_as_a_correction(network
         ("m-a", 7, "conflict"),
         ("m-b", 10_000, "corrected"),
     ]
+
+
+async def test_readings_of_a_meter_that_no_contract_has_are_pointed_out(network):
+    folder = await network.load(contracts=[contract("a")], readings=year_of("a") + year_of("A"))
+    assert list(map(str, folder.notes)) == ["readings.csv, row 4: no contract has meter m-A; its readings are kept"]
 
 
 async def test_the_customer_is_told_in_german_what_to_pay_and_why(network):

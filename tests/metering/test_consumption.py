@@ -98,6 +98,7 @@ def test_a_fall_outside_the_supplied_days_does_not_matter():
         ({"2024-12-31": 0, "2025-01-31": 5}, {}, "too little history"),
         ({"2024-12-31": 9_000, "2025-12-31": 400}, {}, "runs backwards, from 9000 kWh on 2024-12-31 to 400"),
         ({"2024-12-31": 9_000, "2025-12-31": 400}, {"wraps_at_kwh": 100_000}, "runs backwards"),
+        ({"2024-12-31": 10, "2025-06-30": 90, "2025-12-31": 15}, {"wraps_at_kwh": 100}, "runs backwards"),
         ({"2024-12-31": 8, "2025-02-01": 0, "2025-03-01": 0, "2025-12-31": 9}, {}, "runs backwards"),
         ({"2024-12-31": 8, "2025-09-30": 0}, {}, "run backwards"),
     ],

@@ -16,7 +16,9 @@ def _parse(text: str, kind: Literal["day", "number"]) -> Any:
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
     if len(set(found.values())) > 1:
-        raise typer.BadParameter(f"{text} could be {' or '.join(map(str, found.values()))}")
+        raise typer.BadParameter(
+            f"{text} can be read in two ways; write it like {'4000 or 4.5' if kind == 'number' else '2025-12-31'}"
+        )
     return next(iter(found.values()))
 
 
@@ -37,3 +39,4 @@ Kafka = Annotated[bool, typer.Option("--kafka", help="On Apache Kafka, each serv
 DecimalOption = Annotated[
     Literal["comma", "point"] | None, typer.Option(help="The decimal mark, for files that leave it open.")
 ]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It stays on record.")]

@@ -39,7 +39,7 @@ def read_contracts(
         if contract := row.to(
             Contract,
             meters=_meters(row, meters[contract_id]),
-            changes=[change for each in changes[contract_id] if (change := each.to(Change))],
+            changes=_changes(changes[contract_id]),
             own_prices=_own_prices(own_prices[contract_id], sheet),
         ):
             contracts.append(contract)
@@ -79,6 +79,16 @@ def _meters(contract: Row, rows: Iterable[Row]) -> list[Meter]:
     if own_id and all(meter.meter_id != own_id for meter in meters) and (own := contract.part(Meter, meter_id=own_id)):
         meters.insert(0, own)
     return meters
+
+
+def _changes(rows: Iterable[Row]) -> list[Change]:
+    changes: list[Change] = []
+    for row in rows:
+        if (change := row.to(Change)) and any(map(change.contradicts, changes)):
+            row.complain("valid_from", f"an earlier row sets other terms from {change.valid_from}")
+        elif change:
+            changes.append(change)
+    return changes
 
 
 def _own_prices(rows: Iterable[Row], sheet: Sheet | None) -> dict[str, Decimal]:

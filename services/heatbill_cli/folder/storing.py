@@ -44,4 +44,7 @@ async def _store_readings(work: Work, folder: Folder) -> int:
         receipt = await readings.record(work, folder.readings[start : start + ROWS_PER_STATEMENT])
         folder.notes += (Problem(folder.reading_rows[start + each.index], each.cause) for each in receipt.conflicts)
         new += receipt.stored + receipt.corrected
+    first_rows = dict(zip((each.meter_id for each in folder.readings[::-1]), folder.reading_rows[::-1], strict=True))
+    for meter_id in sorted(first_rows.keys() - await contracts.meters_among(work.of("customers"), first_rows)):
+        folder.notes.append(Problem(first_rows[meter_id], f"no contract has meter {meter_id}; its readings are kept"))
     return new
