@@ -10,7 +10,19 @@ from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 from heatbill_contracts.event import Event
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.problems import quoted
-from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Period, PositiveQuantity, Quantity, Text, Value
+from heatbill_contracts.sepa import Mandate
+from heatbill_contracts.values import (
+    ONE_DAY,
+    Day,
+    Id,
+    Input,
+    Period,
+    PositiveAmount,
+    PositiveQuantity,
+    Quantity,
+    Text,
+    Value,
+)
 
 MeterRole = Literal["main", "pool"]
 
@@ -101,10 +113,29 @@ class Terms(Input):
 class Contract(Terms, Customer, Input):
     contract_id: Id
     meters: list[Meter] = Field(default=[], max_length=50)
+    mandate: Mandate | None = None
+    instalment: PositiveAmount | None = Field(default=None, description="The instalment until the first bill.")
+    expected_kwh: PositiveQuantity | None = Field(default=None, description="A year's heat, to work it out from.")
+
+    def mandate_on(self, day: date) -> Mandate | None:
+        mandate = self.mandate
+        return mandate if mandate and mandate.signed_on <= day <= (mandate.ends_on or date.max) else None
 
     @property
     def customer(self) -> Customer:
         return Customer(**{name: getattr(self, name) for name in Customer.model_fields})
+
+
+class ContractRecorded(Event):
+    """A contract was added or changed."""
+
+    type: Literal["contract.recorded"] = "contract.recorded"
+    revision: int = Field(ge=1, lt=2**31, description="The highest is the contract as it stands.")
+    contract: Contract
+
+    @property
+    def contract_id(self) -> str:
+        return self.contract.contract_id
 
 
 class SettlementRequested(Event):

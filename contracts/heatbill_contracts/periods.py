@@ -1,4 +1,4 @@
-"""Closing a period: the event that starts a billing run."""
+"""Closing a period, which starts a billing run, and closing a day."""
 
 from typing import ClassVar, Literal, Self
 from uuid import UUID
@@ -14,6 +14,7 @@ class Closing(Period):
 
     closing_id: UUID = Field(description="The `event_id` of the `period.closed`.")
     issued_on: Day
+    demand_instalments: bool = True
 
 
 class PeriodClosed(Period, Event, Input):
@@ -21,6 +22,7 @@ class PeriodClosed(Period, Event, Input):
 
     type: Literal["period.closed"] = "period.closed"
     issued_on: Day = Field(description="The date that the bills will carry.")
+    demand_instalments: bool = Field(default=True, description="False: the next ones are only printed.")
     contract_ids: list[Id] | None = Field(
         default=None, min_length=1, max_length=10_000, description="Only these contracts. Left out: all."
     )
@@ -35,6 +37,7 @@ class PeriodClosed(Period, Event, Input):
             first_day=self.first_day,
             last_day=self.last_day,
             issued_on=self.issued_on,
+            demand_instalments=self.demand_instalments,
         )
 
     @model_validator(mode="after")
@@ -42,3 +45,16 @@ class PeriodClosed(Period, Event, Input):
         if self.issued_on < self.last_day:
             raise ValueError(f"bills cannot be issued on {self.issued_on}, before the period's last day")
         return self
+
+
+class DayClosed(Event, Input):
+    """A day is over: instalments fall due, interest runs and reminders go out. A day is closed once."""
+
+    type: Literal["day.closed"] = "day.closed"
+    day: Day
+    missed: bool = Field(default=False, description="Caught up later, so no reminder is dated on it.")
+
+    @property
+    def key(self) -> str:
+        """One key, so that days stay in order."""
+        return "calendar"

@@ -1,14 +1,14 @@
 """The events of the tariffs service."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from heatbill_contracts.event import Event
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.prices import PriceVersion
-from heatbill_contracts.values import Day, Id, Input, Quantity
+from heatbill_contracts.values import Day, Id, Input, Quantity, Signed
 
 
 class VatRate(Input):
@@ -23,6 +23,36 @@ class VatRate(Input):
         if day.day != 1:
             raise ValueError(f"a VAT rate starts on the first of a month, not on {day}")
         return day
+
+
+class BaseRate(Input):
+    """The Bundesbank's base rate (Basiszinssatz, § 247 BGB) for one half-year."""
+
+    valid_from: Day
+    percent: Signed
+
+    @model_validator(mode="after")
+    def _is_plausible(self) -> Self:
+        if (self.valid_from.month, self.valid_from.day) not in ((1, 1), (7, 1)):
+            raise ValueError(f"a base rate starts on 1 January or 1 July, not on {self.valid_from}")
+        if not -5 <= self.percent <= 20:
+            raise ValueError(f"{self.percent} % is not a plausible base rate")
+        return self
+
+
+class BaseRateAdded(Event):
+    """A half-year's base rate was stored, or corrected."""
+
+    type: Literal["base_rate.added"] = "base_rate.added"
+    sequence: int = Field(description="The highest for a half-year holds.")
+    rate: BaseRate
+
+
+class VatRateAdded(Event):
+    """A VAT rate was stored."""
+
+    type: Literal["vat_rate.added"] = "vat_rate.added"
+    rate: VatRate
 
 
 class SheetPublished(Event):

@@ -79,9 +79,9 @@ Number = Annotated[Decimal, _AS_STRING]
 Money = Annotated[Decimal, _AS_STRING]
 
 # What comes from outside, and is checked closely.
-_Given = Annotated[Decimal, Field(gt=-(10**12), lt=10**12), _NO_FLOAT, AfterValidator(_within_places), _AS_STRING]
-Quantity = Annotated[_Given, AfterValidator(_not_negative)]
-PositiveQuantity = Annotated[_Given, AfterValidator(_above_zero)]
+Signed = Annotated[Decimal, Field(gt=-(10**12), lt=10**12), _NO_FLOAT, AfterValidator(_within_places), _AS_STRING]
+Quantity = Annotated[Signed, AfterValidator(_not_negative)]
+PositiveQuantity = Annotated[Signed, AfterValidator(_above_zero)]
 Amount = Annotated[Quantity, AfterValidator(_in_cents)]
 PositiveAmount = Annotated[PositiveQuantity, AfterValidator(_in_cents)]
 

@@ -50,6 +50,8 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         balance=charges.gross - prepaid,
         next_instalment=next_instalment(supply, basis, closing.issued_on),
         instalments_per_year=inputs.rules.instalments_per_year,
+        demand_instalments=closing.demand_instalments,
+        direct_debit=contract.mandate_on(closing.issued_on) is not None,
     )
 
 

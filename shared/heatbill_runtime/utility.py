@@ -1,15 +1,47 @@
 """The utility's own settings, from its utility.toml."""
 
+from decimal import Decimal
 from pathlib import Path
+from typing import Annotated, Literal
 
-from heatbill_contracts.values import Input, Text
+from pydantic import Field
+
+from heatbill_contracts.sepa import Bic, CreditorId, Iban
+from heatbill_contracts.values import Amount, Input, PositiveAmount, Quantity, Text
 from heatbill_pricing.rules import BillingRules
+from heatbill_runtime.accounting_settings import AccountingSettings
 from heatbill_tables import read_toml
+
+Days = Annotated[int, Field(ge=1, le=365)]
+
+
+class ReceivablesRules(Input):
+    instalment_day: int = Field(default=1, ge=1, le=28)
+    month_without_instalment: int = Field(default=1, ge=1, le=12)  # where there are eleven
+    full_load_hours: int | None = Field(default=None, ge=100, le=8760)
+    credit: Literal["set_off", "refund"] = "set_off"
+    consumer_points: Quantity = Decimal(5)  # § 288 (1) BGB
+    business_points: Quantity = Decimal(9)  # § 288 (2) BGB
+    business_lump_sum: Amount = Decimal("40.00")  # § 288 (5) BGB
+    reminder_days: tuple[Days, Days, Days] = (7, 21, 35)
+    days_between_reminders: Days = 14
+    smallest_reminded: PositiveAmount = Decimal("5.00")
+
+
+class Bank(Input):
+    iban: Iban
+    bic: Bic | None = None
+    other_ibans: list[Iban] = []
+    creditor_id: CreditorId | None = None
+    notice_days: Days = 14  # before a direct debit, unless the terms of supply agree on fewer
 
 
 class Utility(Input):
     name: Text
     billing: BillingRules = BillingRules()
+    receivables: ReceivablesRules = ReceivablesRules()
+    bank: Bank | None = None
+    accounting: AccountingSettings = AccountingSettings()
 
 
 SAMPLE_UTILITY = Utility(name="Musterwärme GmbH (Muster, kein echter Versorger)")

@@ -1,0 +1,58 @@
+"""What a bank file says, whatever its format. Amounts are signed: positive is money that came in."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Transaction:
+    """One payment. Texts are trimmed to one line, and what the file does not say is None or ""."""
+
+    amount: Decimal
+    """In the statement's currency. For a returned debit, the original amount without the banks' charges."""
+    reference: str = ""
+    name: str | None = None
+    iban: str | None = None
+    """The other party's name and account."""
+    end_to_end_id: str | None = None
+    mandate_id: str | None = None
+    bank_reference: str | None = None
+    is_return: bool = False
+    """A direct debit that came back, or the bank's reversal of an earlier entry."""
+    return_reason: str | None = None
+
+
+@dataclass(frozen=True)
+class BankEntry:
+    """One booked movement of the account."""
+
+    where: str
+    """For messages: "entry 3" or "line 17"."""
+    booked_on: date
+    amount: Decimal
+    currency: str
+    transactions: tuple[Transaction, ...]
+    """At least one. A batch that the file does not itemise is one transaction of the whole amount."""
+    bank_reference: str | None = None
+    batch_ids: tuple[str, ...] = ()
+    """The ids that the sender gave a batch: message id, payment information id, KREF."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    format: Literal["camt.052", "camt.053", "camt.054", "MT940"]
+    account: str
+    """An IBAN, or as MT940 often has it, bank code/account number."""
+    currency: str
+    entries: tuple[BankEntry, ...]
+    opening_balance: Decimal | None = None
+    closing_balance: Decimal | None = None
+
+    @property
+    def reconciles(self) -> bool | None:
+        """None if it has no balances to tell by."""
+        if self.opening_balance is None or self.closing_balance is None:
+            return None
+        return self.opening_balance + sum(entry.amount for entry in self.entries) == self.closing_balance
