@@ -26,7 +26,7 @@ PATIENCE_S = 180
 
 
 def closing(period=YEAR_2025, issued_on="2026-01-13", **more):
-    return PeriodClosed(**dict(period), issued_on=issued_on, **more)
+    return PeriodClosed(**dict(period), issued_on=issued_on, **{"demand_instalments": False} | more)
 
 
 async def eventually(condition):

@@ -87,7 +87,7 @@ class InvoiceIssued(Charges, Event):
     balance: Money = Field(description="gross - prepaid. Negative is the customer's credit.")
     next_instalment: Money | None = Field(description="None when the contract has ended.")
     instalments_per_year: int
-    demand_instalments: bool = Field(default=True, description="False: the next ones are only printed.")
+    first_instalment_on: Day | None = Field(default=None, description="None if the next ones are only printed.")
     direct_debit: bool = Field(default=False, description="What is owed will be collected.")
 
 

@@ -14,7 +14,7 @@ from heatbill_contracts.values import Day, Id, Input, Money, Number, PositiveAmo
 class Instalment(Value):
     """Money received ahead of the bill (Abschlag), VAT included."""
 
-    instalment_id: Text
+    instalment_id: str
     paid_on: Day
     amount: Money
 

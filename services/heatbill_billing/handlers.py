@@ -27,7 +27,7 @@ async def start_runs(work: Work, events: list[PeriodClosed]) -> None:
 async def keep_prices(work: Work, events: list[PricesFixed]) -> None:
     await _note(work, (event.closing for event in events))
     rows = [{"closing_id": event.closing.closing_id, "prices": event} for event in events]
-    await work.session.exec(insert_all(PriceList, rows).on_conflict_do_nothing())
+    await work.insert_new(PriceList, rows)
 
 
 async def keep_counts(work: Work, events: list[SettlementsCounted]) -> None:
@@ -82,4 +82,4 @@ async def _note(work: Work, closings: Iterable[Closing]) -> None:
         }
         for each in closings
     }
-    await work.session.exec(insert_all(StoredClosing, list(rows.values())).on_conflict_do_nothing())
+    await work.insert_new(StoredClosing, list(rows.values()))

@@ -8,7 +8,7 @@ from heatbill_contracts.receivables import Instalment
 from heatbill_contracts.values import ZERO, Period, Value
 from heatbill_pricing import vat
 from heatbill_pricing.charges import price_supply, supply_in
-from heatbill_pricing.due_dates import due_date
+from heatbill_pricing.due_dates import due_date, instalment_days
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.instalments import next_instalment
 from heatbill_pricing.rules import BillingRules
@@ -33,6 +33,8 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     charges = price_supply(supply, estimated=estimated)
     deductions = [_deduction(instalment, basis) for instalment in inputs.instalments]
     prepaid = sum((each.amount for each in deductions), ZERO)
+    due_on, instalment = due_date(closing.issued_on, inputs.rules), next_instalment(supply, basis, closing.issued_on)
+    _, first_instalment_on = next(instalment_days(due_on, inputs.rules))
     return InvoiceIssued(
         **dict(charges),
         number=number,
@@ -42,15 +44,15 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         period=Period(first_day=closing.first_day, last_day=closing.last_day),
         supplied=Period(first_day=supply.segments[0].first_day, last_day=supply.segments[-1].last_day),
         issued_on=closing.issued_on,
-        due_on=due_date(closing.issued_on, inputs.rules),
+        due_on=due_on,
         meters=inputs.meters,
         instalments=deductions,
         prepaid=prepaid,
         prepaid_vat=sum((each.vat for each in deductions), ZERO),
         balance=charges.gross - prepaid,
-        next_instalment=next_instalment(supply, basis, closing.issued_on),
+        next_instalment=instalment,
         instalments_per_year=inputs.rules.instalments_per_year,
-        demand_instalments=closing.demand_instalments,
+        first_instalment_on=first_instalment_on if instalment and closing.demand_instalments else None,
         direct_debit=contract.mandate_on(closing.issued_on) is not None,
     )
 

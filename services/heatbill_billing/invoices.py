@@ -22,7 +22,7 @@ from heatbill_billing.tables import (
 )
 from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued
 from heatbill_contracts.values import Period
-from heatbill_runtime.columns import among, insert_all
+from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 
@@ -75,8 +75,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
         for meter in event.meters
         for register in (meter.registers[0], meter.registers[-1])
     ]
-    if registers:  # a meter that changes its role has one register twice
-        await work.session.exec(insert_all(BilledRegister, registers).on_conflict_do_nothing())
+    await work.insert_new(BilledRegister, registers)  # a meter that changes its role has one register twice
 
 
 async def earlier_than(

@@ -22,7 +22,6 @@ from heatbill_contracts import (
     SettlementRequested,
 )
 from heatbill_pricing.hold import Hold
-from heatbill_runtime.columns import insert_all
 from heatbill_runtime.consumer import reason_for
 from heatbill_runtime.database import Work, encoded
 
@@ -108,10 +107,8 @@ async def _mark_settled(work: Work, closing_id: UUID, batch: Sequence[_Answers],
             "contract_id": each,
             "state": "held" if each in reasons else "billed",
             "reason": reasons.get(each),
+            **dict.fromkeys(_Answers._fields),
         }
         for each in sorted(answers.request.contract_id for answers in batch)
     ]
-    upsert = insert_all(Settlement, rows)
-    await work.session.exec(
-        upsert.on_conflict_do_update(index_elements=["closing_id", "contract_id"], set_=upsert.excluded)
-    )
+    await work.upsert(Settlement, rows)

@@ -64,6 +64,7 @@ class Installation:
                         "--port",
                         "0",
                         "--quiet",
+                        "--no-scheduler",
                     ],
                     env=environment,
                 )
@@ -75,10 +76,10 @@ class Installation:
         self.children += started
         self.is_shared = True
 
-    async def while_running(self, task: Coroutine[Any, Any, T]) -> T:
+    async def while_running(self, task: Coroutine[Any, Any, T], *beside: Coroutine[Any, Any, None]) -> T:
         """Do the task with the services at work. It fails if a process that we started ends."""
         helpers = [each.watch() for each in self.children] + ([] if self.is_shared else [self.run_services()])
-        tasks: list[asyncio.Task[Any]] = [asyncio.create_task(each) for each in (task, *helpers)]
+        tasks: list[asyncio.Task[Any]] = [asyncio.create_task(each) for each in (task, *beside, *helpers)]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             first: asyncio.Task[T] = min(done, key=tasks.index)
@@ -88,13 +89,26 @@ class Installation:
                 each.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
 
+    async def deliver_waiting(self) -> None:
+        """Where no other process runs the services, events would otherwise wait for the next `serve`."""
+
+        async def until_idle() -> None:
+            while not await self.is_idle():
+                await asyncio.sleep(0.05)
+
+        if not self.is_shared and not await self.is_idle():
+            await self.while_running(until_idle())
+
     async def is_idle(self) -> bool:
         """Whether every event has been handled, and has left nothing to do."""
         if self.topics is None:
             return not await has_work(self.database, self.services)
-        # Readings may never stop coming, and lead to no event.
-        inputs = {event for service in self.services for each in service.subscriptions for event in each.after}
-        watched = [event.topic() for event in EVENTS if event not in inputs]
+        # What outside programs send may never stop. It is waited for as far as it has come by now.
+        inputs = {event.topic() for service in self.services for each in service.subscriptions for event in each.after}
+        for service in self.services:
+            for topic in inputs & {each.event.topic() for each in service.subscriptions}:
+                await self.topics.catch_up(f"{service.name}.{topic}", topic)
+        watched = [event.topic() for event in EVENTS if event.topic() not in inputs]
         ends = await self.topics.ends(watched)
         for consumer in consumers_of(self.database, self.services):
             name = self.topics.name(consumer.topic)

@@ -8,7 +8,20 @@ import sys
 
 import typer
 
-from heatbill_cli.commands import billing, calculators, dead_letters, keys, prices, servers
+from heatbill_cli.commands import (
+    accounts,
+    bank,
+    base_rates,
+    billing,
+    calculators,
+    days,
+    dead_letters,
+    debits,
+    keys,
+    payments,
+    prices,
+    servers,
+)
 from heatbill_contracts.problems import Refusal
 
 app = typer.Typer(
@@ -21,6 +34,12 @@ app = typer.Typer(
 app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(servers.app)
+app.add_typer(accounts.app, name="accounts")
+app.add_typer(payments.app, name="payments")
+app.add_typer(bank.app, name="bank")
+app.add_typer(debits.app, name="debits")
+app.add_typer(days.app, name="days")
+app.add_typer(base_rates.app, name="base-rates")
 app.add_typer(prices.app, name="prices")
 app.add_typer(keys.app, name="keys")
 app.add_typer(dead_letters.app, name="dead-letters")

@@ -1,20 +1,23 @@
 """`heatbill run`: from a folder, through all services, to files."""
 
 import tempfile
-from contextlib import AsyncExitStack
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from heatbill_cli import wiring
-from heatbill_cli.closing import close_and_wait
+from heatbill_cli.closing import close_and_wait, close_days_and_wait
 from heatbill_cli.folder.reading import read_folder, utility_file
 from heatbill_cli.folder.storing import read_against, store
-from heatbill_cli.installation import open_installation
+from heatbill_cli.installation import Installation, open_installation
 from heatbill_cli.results import Summary, write_results
 from heatbill_cli.sandbox import kafka_sandbox
 from heatbill_cli.terminal import Progress
 from heatbill_contracts import PeriodClosed
-from heatbill_contracts.problems import Refusal
+from heatbill_contracts.problems import Problem, Refusal
+from heatbill_receivables.calendar import MAX_DAYS_AT_ONCE
 from heatbill_runtime.settings import Settings
 from heatbill_tables import DecimalMark
 
@@ -30,12 +33,41 @@ class Order:
     kafka: bool = False
     documents: bool = True
     decimal: DecimalMark | None = None
+    until: date | None = None
+
+
+@dataclass(frozen=True)
+class Billed:
+    """An order whose period is closed, while its services are still there."""
+
+    order: Order
+    installation: Installation
+    progress: Progress
+    notes: list[Problem]
+
+    async def finish(self) -> Summary:
+        order, warnings = self.order, list[str]()
+        if order.until:
+            warnings = (await close_days_and_wait(self.installation, order.until, self.progress, live=True)).warnings
+        self.progress.step("Writing the results")
+        database = self.installation.database
+        summary = await write_results(database, order.closing, order.until, order.out, documents=order.documents)
+        summary.notes[:0] = [*(Problem("", warning) for warning in warnings), *self.notes]
+        return summary
 
 
 async def run_folder(order: Order, settings: Settings, progress: Progress) -> Summary:
+    async with billing(order, settings, progress) as billed:
+        return await billed.finish()
+
+
+@asynccontextmanager
+async def billing(order: Order, settings: Settings, progress: Progress) -> AsyncIterator[Billed]:
     settings = settings.model_copy(update={"utility": utility_file(order.folder) or settings.utility})
     if order.kafka and order.data:
         raise Refusal("--data is the embedded storage; for Kafka, set HEATBILL_KAFKA and HEATBILL_DATABASE")
+    if order.until and not 0 <= (order.until - order.closing.issued_on).days < MAX_DAYS_AT_ONCE:
+        raise Refusal(f"--until must be the issue date, {order.closing.issued_on}, or up to ten years later")
     folder = None
     if not (order.data or settings.database):  # Nothing is stored that it could build on, so start nothing yet.
         progress.step("Reading the folder")
@@ -55,10 +87,7 @@ async def run_folder(order: Order, settings: Settings, progress: Progress) -> Su
             f"Storing contracts ({len(folder.contracts):,}), readings ({len(folder.readings):,}) "
             f"and payments ({len(folder.payments):,})"
         )
-        await store(installation.database, folder)
+        await store(installation.database, folder, today=order.closing.issued_on)
         notes, folder = folder.notes, None  # frees its rows for the run
         await close_and_wait(installation, order.closing, progress)
-        progress.step("Writing the results")
-        summary = await write_results(installation.database, order.closing, order.out, documents=order.documents)
-    summary.notes[:0] = notes
-    return summary
+        yield Billed(order, installation, progress, notes)

@@ -4,19 +4,23 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
+from urllib.parse import quote
 
 from heatbill_billing import invoices, runs
 from heatbill_billing.runs import Held
+from heatbill_contracts import PeriodClosed
 from heatbill_contracts.metering import as_sent
 from heatbill_contracts.problems import Problem
-from heatbill_contracts.values import ZERO, Period
+from heatbill_contracts.values import ZERO
 from heatbill_notifications import messages
+from heatbill_receivables import statements
 from heatbill_runtime.database import Database
 
-_OUR_DOCUMENT = re.compile(r"[a-z]+-\d{4}-\d{7}\.txt")
+_OUR_DOCUMENT = re.compile(r"(invoice|reminder|plan|debit)-[\w%.~-]+\.txt")
 
 
 @dataclass
@@ -26,11 +30,15 @@ class Summary:
     consumption_kwh: int = 0
     gross: Decimal = ZERO
     balance: Decimal = ZERO
+    interest: Decimal = ZERO
+    reminders: int = 0
     held: list[Held] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
 
 
-async def write_results(database: Database, period: Period, out: Path, *, documents: bool) -> Summary:
+async def write_results(
+    database: Database, period: PeriodClosed, until: date | None, out: Path, *, documents: bool
+) -> Summary:
     summary, numbers = Summary(), []
     async with database.work("billing") as work:
         with _replacing(out / "invoices.jsonl") as file:
@@ -54,14 +62,22 @@ async def write_results(database: Database, period: Period, out: Path, *, docume
         summary.held = await runs.held(work, period)
         with _replacing(out / "held.jsonl") as file:
             file.writelines(each.model_dump_json() + "\n" for each in summary.held)
+        with _replacing(out / "accounts.jsonl") as file:
+            async for balance in statements.balances(work.of("receivables")):
+                print(balance.model_dump_json(), file=file)
+                summary.interest += balance.interest
+                summary.reminders += balance.reminders
         for stale in out.glob("documents/*"):
             if _OUR_DOCUMENT.fullmatch(stale.name):
                 stale.unlink()
         if documents:
             (out / "documents").mkdir(exist_ok=True)
-            async for message in messages.of_invoices(work.of("notifications"), numbers):
+            days = (period.issued_on, until or period.issued_on)
+            async for message in messages.issued_between(work.of("notifications"), *days, numbers):
                 text = f"{message.subject}\n\n{message.body}"
-                (out / "documents" / f"{message.message_id}.txt").write_text(text, encoding="utf-8")
+                (out / "documents" / f"{quote(message.message_id, safe='')[:240]}.txt").write_text(
+                    text, encoding="utf-8"
+                )
     return summary
 
 

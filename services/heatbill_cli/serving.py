@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from heatbill_cli.installation import open_installation
+from heatbill_cli.scheduler import keep_time
 from heatbill_cli.terminal import say
 from heatbill_runtime.access import keys
 from heatbill_runtime.service import Service
@@ -14,7 +15,14 @@ from heatbill_runtime.web.server import listen, serve
 
 
 async def serve_services(
-    settings: Settings, services: Sequence[Service], data: Path | None, host: str, port: int, *, quiet: bool
+    settings: Settings,
+    services: Sequence[Service],
+    data: Path | None,
+    host: str,
+    port: int,
+    *,
+    quiet: bool,
+    scheduler: bool,
 ) -> None:
     with listen(host, port) as listener:
         async with open_installation(settings, services, data, join=False) as installation:
@@ -31,4 +39,5 @@ async def serve_services(
                     first_key = await keys.create_first(work)
                 if first_key:
                     say(f"Your first API key, shown only now: {first_key}", "bold")
-            await installation.while_running(serve(create_app(database, services), listener))
+            beside = [keep_time(database)] if scheduler else []
+            await installation.while_running(serve(create_app(database, services), listener), *beside)

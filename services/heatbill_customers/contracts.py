@@ -5,11 +5,11 @@ from collections.abc import AsyncIterator, Iterable, Sequence
 
 from sqlmodel import col, delete, select
 
-from heatbill_contracts.customers import Contract
+from heatbill_contracts.customers import Contract, ContractRecorded
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_customers.meter_use import overlaps
 from heatbill_customers.tables import ContractMeter, Revision, StoredContract
-from heatbill_runtime.columns import among, insert_all
+from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 
@@ -30,9 +30,9 @@ async def record(work: Work, contracts: Sequence[Contract]) -> int:
             rows.append({"contract_id": contract.contract_id, "revision": revision + 1, "contract": contract})
             meters |= {(meter.meter_id, contract.contract_id) for meter in contract.meters}
     if rows:
-        upsert = insert_all(StoredContract, rows)
-        await work.session.exec(upsert.on_conflict_do_update(index_elements=["contract_id"], set_=upsert.excluded))
+        await work.upsert(StoredContract, rows)
         await work.insert(Revision, rows)
+        await work.publish(map(ContractRecorded.model_validate, rows))
         changed = among(ContractMeter.contract_id, (row["contract_id"] for row in rows))
         await work.session.exec(delete(ContractMeter).where(changed))
         await work.insert(ContractMeter, [{"meter_id": meter, "contract_id": owner} for meter, owner in meters])

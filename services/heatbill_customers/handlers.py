@@ -3,7 +3,6 @@ from collections.abc import AsyncIterator
 from heatbill_contracts import PeriodClosed, SettlementRequested, SettlementsCounted, SheetPublished
 from heatbill_customers import contracts
 from heatbill_customers.tables import OwnSheet
-from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Work
 
 
@@ -35,4 +34,4 @@ async def _requests(work: Work, event: PeriodClosed) -> AsyncIterator[list[Settl
 
 async def note_sheets(work: Work, events: list[SheetPublished]) -> None:
     rows = [{"sheet_id": event.sheet_id} for event in events]
-    await work.session.exec(insert_all(OwnSheet, rows).on_conflict_do_nothing())
+    await work.insert_new(OwnSheet, rows)

@@ -78,13 +78,8 @@ async def _compare(work: Work, readings: dict[int, Reading], receipt: Receipt) -
                 f"{reading.value:f} {reading.unit} counts only when `correction` says yes"
             )
             receipt.conflicts.append(Conflict(index=index, cause=cause))
-    if discarded:
-        await work.session.exec(insert_all(Discarded, discarded).on_conflict_do_nothing())
-    if corrections:
-        upsert = insert_all(StoredReading, [_row(each) for each in corrections.values()])
-        await work.session.exec(
-            upsert.on_conflict_do_update(index_elements=["meter_id", "read_at"], set_=upsert.excluded)
-        )
+    await work.insert_new(Discarded, discarded)
+    await work.upsert(StoredReading, [_row(each) for each in corrections.values()])
 
 
 async def _locked(work: Work, keys: set[Key]) -> dict[Key, Reading]:

@@ -21,6 +21,14 @@ def day(value: date) -> str:
     return f"{value:%d.%m.%Y}"
 
 
+def item(name: str) -> str:
+    """An invoice number, or an instalment's month."""
+    year, _, rest = name.partition("-")
+    if not year.isdigit():
+        return "Gebühr oder Rückforderung"
+    return f"Abschlag {rest}/{year}" if len(rest) == 2 else f"Rechnung {name}"
+
+
 def calculation(line: Line) -> str:
     return lines.calculation(line.parts, line.time, number, _unit)
 

@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_contracts import InvoiceIssued
+from heatbill_contracts import DebitAnnounced, InstalmentsPlanned, InvoiceIssued, ReminderIssued
 from heatbill_notifications import german
 from heatbill_runtime.utility import Utility
 
@@ -18,21 +18,36 @@ _templates.filters |= {
     "number": german.number,
     "euro": german.euro,
     "day": german.day,
+    "item": german.item,
     "calculation": german.calculation,
 }
 
 
-def id_of_invoice(number: str) -> str:
-    return f"invoice-{number}"
+Notice = InvoiceIssued | ReminderIssued | InstalmentsPlanned | DebitAnnounced
 
 
-def for_invoice(bill: InvoiceIssued, utility: Utility) -> dict[str, object]:
+def message_for(event: Notice, utility: Utility) -> dict[str, object]:
     """A row of the messages table."""
-    subject, _, body = _templates.get_template("invoice.txt").render(bill=bill, utility=utility).partition("\n\n")
+    kind, about = _subject_matter(event)
+    text = _templates.get_template(f"{kind}.txt").render(event=event, utility=utility)
+    subject, _, body = text.partition("\n\n")
     return {
-        "message_id": id_of_invoice(bill.number),
-        "contract_id": bill.contract_id,
-        "email": bill.customer.email,
+        "message_id": f"{kind}-{about}",
+        "contract_id": event.contract_id,
+        "issued_on": event.issued_on,
+        "email": event.customer.email,
         "subject": subject,
         "body": body,
     }
+
+
+def _subject_matter(event: Notice) -> tuple[str, str]:
+    match event:
+        case InvoiceIssued():
+            return "invoice", event.number
+        case ReminderIssued():
+            return "reminder", f"{event.contract_id}-{event.open.item}-{event.issued_on}"
+        case InstalmentsPlanned():
+            return "plan", f"{event.contract_id}-{event.plan_id}"
+        case DebitAnnounced():
+            return "debit", event.end_to_end_id

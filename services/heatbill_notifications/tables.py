@@ -1,3 +1,5 @@
+from datetime import date
+
 from sqlalchemy import MetaData
 from sqlmodel import Field, SQLModel
 
@@ -14,6 +16,7 @@ class Message(Table, table=True):
     message_id: str = Field(primary_key=True)
     """Made from what the message is about, such as `invoice-2026-0000001`."""
     contract_id: str = Field(index=True)
+    issued_on: date
     email: str | None
     """None: it goes by letter."""
     subject: str

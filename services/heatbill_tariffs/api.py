@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import APIRouter
 
-from heatbill_contracts.tariffs import VatRate
+from heatbill_contracts.tariffs import BaseRate, VatRate
 from heatbill_contracts.values import Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import found, transaction
-from heatbill_tariffs import catalogue
+from heatbill_tariffs import catalogue, rates
 from heatbill_tariffs.tables import SCHEMA
 
 router = APIRouter(tags=[SCHEMA])
@@ -38,9 +38,20 @@ async def withdraw_version(sheet_id: Id, valid_from: Day, reason: Text, work: Tr
 
 @router.post("/vat-rates", status_code=204)
 async def add_vat_rate(rate: VatRate, work: Transaction) -> None:
-    await catalogue.add_vat_rate(work, rate)
+    await rates.add_vat_rate(work, rate)
 
 
 @router.get("/vat-rates")
 async def list_vat_rates(work: Transaction) -> list[VatRate]:
-    return await catalogue.vat_rates(work)
+    return await rates.vat_rates(work)
+
+
+@router.post("/base-rates", status_code=204)
+async def add_base_rate(rate: BaseRate, work: Transaction, correction: bool = False) -> None:
+    """Interest that waited for the rate is caught up."""
+    await rates.add_base_rate(work, rate, correction=correction)
+
+
+@router.get("/base-rates")
+async def list_base_rates(work: Transaction) -> list[BaseRate]:
+    return await rates.base_rates(work)

@@ -1,4 +1,4 @@
-"""Publishing and reading sheets and VAT rates."""
+"""Publishing and reading sheets."""
 
 from datetime import date
 from itertools import groupby
@@ -7,10 +7,9 @@ from sqlmodel import col, select
 
 from heatbill_contracts import SheetPublished
 from heatbill_contracts.problems import Problem, Refusal, refuse
-from heatbill_contracts.tariffs import VatRate
-from heatbill_pricing.sheets import Sheet, shipped_vat_rates, with_shipped
+from heatbill_pricing.sheets import Sheet, with_shipped
 from heatbill_runtime.database import Work
-from heatbill_tariffs.tables import AddedVatRate, SheetVersion, Withdrawal
+from heatbill_tariffs.tables import SheetVersion, Withdrawal
 
 
 async def own_sheets(work: Work) -> list[Sheet]:
@@ -50,20 +49,3 @@ async def withdraw(work: Work, sheet_id: str, valid_from: date, reason: str) -> 
 async def _in_force(work: Work) -> list[SheetVersion]:
     query = select(SheetVersion).where(col(SheetVersion.sequence).not_in(select(Withdrawal.sequence)))
     return list(await work.session.exec(query.order_by(SheetVersion.sheet_id, col(SheetVersion.valid_from))))
-
-
-async def vat_rates(work: Work) -> list[VatRate]:
-    """Oldest first."""
-    percents = {rate.valid_from: rate.percent for rate in shipped_vat_rates()}
-    percents |= {rate.valid_from: rate.percent for rate in await work.session.exec(select(AddedVatRate))}
-    return [VatRate(valid_from=day, percent=percent) for day, percent in sorted(percents.items())]
-
-
-async def add_vat_rate(work: Work, rate: VatRate) -> None:
-    await work.take_turn("vat")
-    known = await vat_rates(work)
-    if rate in known:
-        return
-    if rate.valid_from <= known[-1].valid_from:
-        raise Refusal(f"a new VAT rate must start after the newest, which starts on {known[-1].valid_from}")
-    work.session.add(AddedVatRate(valid_from=rate.valid_from, percent=rate.percent))

@@ -3,11 +3,11 @@ from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.values import Period
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
-from heatbill_tariffs import catalogue
+from heatbill_tariffs import catalogue, rates
 
 
 async def fix_prices(work: Work, events: list[PeriodClosed]) -> None:
-    sheets, vat_rates = await catalogue.sheets(work), await catalogue.vat_rates(work)
+    sheets, vat_rates = await catalogue.sheets(work), await rates.vat_rates(work)
     await work.publish(
         PricesFixed(
             closing=event.closing,

@@ -38,3 +38,13 @@ class AddedVatRate(Table, table=True):
 
     valid_from: date = Field(primary_key=True)
     percent: Decimal
+
+
+class AddedBaseRate(Table, table=True):
+    """The last row of a half-year holds."""
+
+    __tablename__ = "base_rates"
+
+    sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    valid_from: date
+    percent: Decimal

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, Dialect, Numeric, Table, Text, TypeDecorator, any_, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, Insert, insert
 from sqlmodel import Field, SQLModel, col
+from sqlmodel.sql.expression import Select
 
 
 class Document(TypeDecorator[Any]):
@@ -46,6 +47,11 @@ def document(shape: object, **options: Any) -> Any:
 def columns_of(table: type[SQLModel] | Table) -> Any:
     """Selecting these gives plain rows, which are several times cheaper than mapped objects."""
     return (table if isinstance(table, Table) else table.__table__).columns  # type: ignore[attr-defined]
+
+
+def select_all(*columns: Any) -> "Select[*tuple[Any, ...]]":
+    """SQLModel's `select` has types for four columns at most."""
+    return Select(*columns)
 
 
 def insert_all(table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> Insert:

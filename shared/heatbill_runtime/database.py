@@ -14,7 +14,7 @@ from sqlmodel.ext.asyncio.session import AsyncSession
 
 from heatbill_contracts import Event
 from heatbill_contracts.problems import Refusal
-from heatbill_runtime.columns import insert_all
+from heatbill_runtime.columns import columns_of, insert_all
 from heatbill_runtime.tables import MessageTables, message_tables
 from heatbill_runtime.utility import Utility
 
@@ -48,6 +48,19 @@ class Work:
     async def insert(self, table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> None:
         if rows:
             await self.session.exec(insert_all(table, rows))
+
+    async def upsert(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
+        """A row whose key exists has the given columns replaced."""
+        if rows:
+            insert, columns = insert_all(table, rows), columns_of(table)
+            key = [column for column in columns if column.primary_key]
+            new = {name: insert.excluded[name] for name in rows[0]}
+            await self.session.exec(insert.on_conflict_do_update(index_elements=key, set_=new))
+
+    async def insert_new(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
+        """A row whose key exists is left out."""
+        if rows:
+            await self.session.exec(insert_all(table, rows).on_conflict_do_nothing())
 
     async def publish(self, events: Iterable[Event]) -> None:
         rows = [{"topic": event.type, "key": event.key, "message": encoded(event)} for event in events]

@@ -22,8 +22,6 @@ from heatbill_runtime.workers import Outgoing, keep_working
 
 Records = tuple[ConsumerRecord, ...]
 
-_CATCH_UP_POLL_S = 0.1
-
 
 async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
     broker = KafkaBroker(
@@ -72,9 +70,7 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
 async def _catch_up(topics: Topics, group: str, topic: str) -> None:
     for pause_s in pauses():
         try:
-            ends = await topics.ends([topic])
-            while not await topics.has_reached(group, ends):
-                await asyncio.sleep(_CATCH_UP_POLL_S)
+            await topics.catch_up(group, topic)
             return
         except Exception as error:
             await back_off(group, error, pause_s)

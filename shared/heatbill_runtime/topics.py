@@ -15,6 +15,7 @@ from heatbill_runtime.settings import Settings
 Offsets = dict[TopicPartition, int]
 
 MAX_REPLICAS = 3
+_POLL_S = 0.1
 
 
 class Topics:
@@ -70,6 +71,12 @@ class Topics:
             if offset < ends[partition] and not await self._is_empty(partition, offset, ends[partition]):
                 return False
         return True
+
+    async def catch_up(self, group: str, topic: str) -> None:
+        """Wait until the group has handled what is in the topic now."""
+        ends = await self.ends([topic])
+        while not await self.has_reached(group, ends):
+            await asyncio.sleep(_POLL_S)
 
     async def _is_empty(self, partition: TopicPartition, start: int, end: int) -> bool:
         """Offsets with no record (a transaction's marker, an expired record) are never committed."""

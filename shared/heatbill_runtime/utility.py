@@ -16,8 +16,6 @@ Days = Annotated[int, Field(ge=1, le=365)]
 
 
 class ReceivablesRules(Input):
-    instalment_day: int = Field(default=1, ge=1, le=28)
-    month_without_instalment: int = Field(default=1, ge=1, le=12)  # where there are eleven
     full_load_hours: int | None = Field(default=None, ge=100, le=8760)
     credit: Literal["set_off", "refund"] = "set_off"
     consumer_points: Quantity = Decimal(5)  # § 288 (1) BGB

@@ -32,7 +32,7 @@ CLOSING = {"first_day": "2025-01-01", "last_day": "2025-12-31", "issued_on": "20
 
 
 def test_what_serve_acknowledged_survives_kill_9_and_no_process_is_left(tmp_path):
-    with serving("serve", "--data", tmp_path) as (process, client):
+    with serving("serve", "--data", tmp_path, "--no-scheduler") as (process, client):
         key = next(match[0] for line in process.stdout if (match := re.search(r"hb_\S+", line)))
         client.headers["Authorization"] = f"Bearer {key}"
         for path, body in [
@@ -48,7 +48,7 @@ def test_what_serve_acknowledged_survives_kill_9_and_no_process_is_left(tmp_path
     assert children
     wait_for(lambda: not any_alive(children))
 
-    with serving("serve", "--data", tmp_path) as (process, client):
+    with serving("serve", "--data", tmp_path, "--no-scheduler") as (process, client):
         client.headers["Authorization"] = f"Bearer {key}"
         [message] = wait_for(lambda: client.get("/api/messages").json()["items"])
         bill = client.get("/api/invoices/2026-0000001").json()

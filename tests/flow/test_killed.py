@@ -45,7 +45,7 @@ async def test_billing_killed_in_mid_run_on_kafka_bills_each_contract_once(kafka
     with ExitStack() as stack:
 
         def start(name):
-            return stack.enter_context(started("service", name, "--port", 0, env=env))
+            return stack.enter_context(started("service", name, "--port", 0, "--no-scheduler", env=env))
 
         processes = {name: start(name) for name in wiring.NAMES}
         async with stalled_at_the_tenth_invoice(kafka_network) as stall:
@@ -65,12 +65,12 @@ async def test_the_embedded_process_killed_in_mid_run_bills_each_contract_once(n
     await network.load(CASE)
     async with stalled_at_the_tenth_invoice(network) as stall:
         await network.publish("period.closed", closing().encode())
-        with started("serve", "--port", 0, env=env) as process:
+        with started("serve", "--port", 0, "--no-scheduler", env=env) as process:
             await stall()
             process.kill()
     assert 0 < len(await network.bills()) < 10
 
-    with started("serve", "--port", 0, env=env):
+    with started("serve", "--port", 0, "--no-scheduler", env=env):
         await assert_finishes_as_if_undisturbed(network)
 
 

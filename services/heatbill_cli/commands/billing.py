@@ -1,12 +1,13 @@
 """From files to bills: in one go, or step by step on lasting storage."""
 
 import asyncio
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data, DecimalOption, FirstDay, IssuedOn, Kafka, LastDay
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, FirstDay, IssuedOn, Kafka, LastDay, day
 from heatbill_cli.commands.session import in_transaction, on_installation
 from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
 from heatbill_contracts import PeriodClosed
@@ -25,7 +26,7 @@ def demo(
     contracts: Annotated[int, typer.Option(min=12, max=1_000_000, help="The network's size.")] = 200,
     kafka: Kafka = False,
 ) -> None:
-    """Bill a year of an invented network, and show one bill line by line."""
+    """Bill a year of an invented network, and show a late payer and one bill line by line."""
     from heatbill_cli.demo.show import show_demo
 
     show_demo(out, contracts, kafka=kafka)
@@ -38,6 +39,7 @@ def run(
     last_day: LastDay,
     issued_on: IssuedOn,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results are written.")],
+    until: Annotated[date | None, day(help="Then live through each day up to this one.")] = None,
     documents: Annotated[bool, typer.Option(help="Write the customers' documents.")] = True,
     data: Data = None,
     kafka: Kafka = False,
@@ -45,12 +47,14 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Bill a folder of tables for one period. Without --data, nothing but the results is kept."""
-    closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on)
+    closing = checked(
+        PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, demand_instalments=False
+    )
     from heatbill_cli.pipeline import Order, run_folder
     from heatbill_runtime.settings import Settings
 
     with Progress() as progress:
-        order = Order(folder, closing, out, data, kafka, documents, decimal)
+        order = Order(folder, closing, out, data, kafka, documents, decimal, until)
         summary = asyncio.run(run_folder(order, Settings.load(), progress))
     if as_json:
         return print_json(vars(summary) | {"notes": list(map(str, summary.notes))})
@@ -59,6 +63,8 @@ def run(
         "bold",
     )
     say(f"{summary.consumption_kwh:,} kWh, {summary.gross:,} EUR gross, {summary.balance:,} EUR after instalments.")
+    if until:
+        say(f"By {until}: {summary.reminders:,} reminders sent, {summary.interest:,} EUR of interest open.")
     say(f"The results are in {out}.")
     print_list("Held", summary.held, "in held.jsonl")
     return print_list("Notes", summary.notes, "with --json")
@@ -76,6 +82,7 @@ def import_folder(
         if not (content.sheets or content.contracts or content.readings or content.payments):
             raise Refusal(f"{folder} has nothing to import", *content.notes)
         new = await store(installation.database, content)
+        await installation.deliver_waiting()
         if as_json:
             return print_json(new | {"notes": list(map(str, content.notes))})
         say("New or changed: " + ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in new.items()))

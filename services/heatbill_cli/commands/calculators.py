@@ -1,5 +1,6 @@
 """Commands that need no services."""
 
+import os
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -7,16 +8,26 @@ from typing import Annotated
 
 import typer
 
+from heatbill_cli.account_view import print_spans
 from heatbill_cli.bill_view import print_bill
+from heatbill_cli.commands.base_rates import stored_base_rates
 from heatbill_cli.commands.options import AsJson, day, number
 from heatbill_cli.terminal import print_json, print_list, print_table, say
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.problems import Refusal, checked
-from heatbill_contracts.values import ONE_DAY, Period, year_after
+from heatbill_contracts.values import ONE_DAY, Amount, Day, Input, Period, year_after
 from heatbill_pricing.estimate import estimate, with_assumptions
 from heatbill_pricing.hold import Hold
+from heatbill_pricing.interest import Accrual, missing_rate
 from heatbill_pricing.segments import PriceBasis
-from heatbill_pricing.sheets import Sheet, shipped_sheets, shipped_vat_rates, unknown_sheet, with_shipped
+from heatbill_pricing.sheets import (
+    Sheet,
+    shipped_base_rates,
+    shipped_sheets,
+    shipped_vat_rates,
+    unknown_sheet,
+    with_shipped,
+)
 from heatbill_runtime.utility import load_utility
 from heatbill_tables import read_toml
 
@@ -27,6 +38,12 @@ SheetOption = Annotated[str, typer.Option(metavar="ID", help="A shipped sheet's 
 UtilityOption = Annotated[
     Path | None, typer.Option(metavar="FILE", envvar="HEATBILL_UTILITY", help="The utility's settings.")
 ]
+
+
+class _Debt(Input):
+    amount: Amount
+    due: Day
+    paid: Day
 
 
 def find_sheet(id_or_file: str) -> Sheet:
@@ -79,6 +96,29 @@ def estimate_bill(
     say(f"{found.name}: {kw} kW, {charges.consumption_kwh:,} kWh, {period}\n", "bold")
     print_bill(charges)
     return print_list("Assumed", assumptions, "")
+
+
+@app.command()
+def interest(
+    amount: Annotated[Decimal, number(help="The open principal.")],
+    due: Annotated[date, day(help="The due date.")],
+    paid: Annotated[date, day(help="The day of payment.")],
+    business: Annotated[bool, typer.Option("--business", help="The debtor is no consumer.")] = False,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Also use the base rates stored here.")] = None,
+    utility: UtilityOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out the interest on a late payment, span by span."""
+    debt, rules = checked(_Debt, amount=amount, due=due, paid=paid), load_utility(utility).receivables
+    base_rates = stored_base_rates(data) if data or os.environ.get("HEATBILL_DATABASE") else shipped_base_rates()
+    accrual = Accrual(rules.business_points if business else rules.consumer_points, base_rates)
+    accrual.run(debt.amount, due + ONE_DAY, paid)
+    if accrual.waits_for:
+        raise Refusal(f"{missing_rate(accrual.waits_for)}, and name its --data here")
+    if as_json:
+        return print_json({"spans": accrual.spans, "interest": accrual.total})
+    print_spans(accrual.spans)
+    return say(f"Interest: {accrual.total:,} EUR", "bold")
 
 
 @app.command()

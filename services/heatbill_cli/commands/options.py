@@ -40,3 +40,5 @@ DecimalOption = Annotated[
     Literal["comma", "point"] | None, typer.Option(help="The decimal mark, for files that leave it open.")
 ]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It stays on record.")]
+ContractId = Annotated[str, typer.Argument(metavar="CONTRACT", help="The contract's id.")]
+OnDay = Annotated[date | None, day("--on", help="Default: the day after the last closed one.")]

@@ -15,12 +15,13 @@ from heatbill_contracts.problems import Refusal
 app = typer.Typer()
 Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes a free one.")]
 Host = Annotated[str, typer.Option(help="Beyond this machine, put a proxy with TLS in front.")]
+Scheduler = Annotated[bool, typer.Option(help="Close each day at midnight, and catch up on missed ones.")]
 
 
 @app.command()
-def serve(data: Data = None, port: Port = 8000, host: Host = "127.0.0.1") -> None:
+def serve(data: Data = None, port: Port = 8000, host: Host = "127.0.0.1", scheduler: Scheduler = True) -> None:
     """Run all services in one process, with the HTTP API, on lasting storage."""
-    _serve([], data, host, port, quiet=False)
+    _serve([], data, host, port, quiet=False, scheduler=scheduler)
 
 
 @app.command()
@@ -29,9 +30,10 @@ def service(
     port: Port = 8000,
     host: Host = "127.0.0.1",
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
+    scheduler: Scheduler = True,
 ) -> None:
     """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE."""
-    _serve([name], None, host, port, quiet=quiet)
+    _serve([name], None, host, port, quiet=quiet, scheduler=scheduler and name == "receivables")
 
 
 @app.command()
@@ -55,7 +57,7 @@ def sandbox() -> None:
         asyncio.run(run())
 
 
-def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: bool) -> None:
+def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: bool, scheduler: bool) -> None:
     with suppress(KeyboardInterrupt):
         from heatbill_cli import wiring
         from heatbill_cli.serving import serve_services
@@ -68,4 +70,6 @@ def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: 
             raise Refusal("set HEATBILL_KAFKA and HEATBILL_DATABASE; `heatbill sandbox` provides both for a trial")
         if not (data or settings.database):
             raise Refusal("say where to keep the data, with --data DIR or HEATBILL_DATABASE")
-        asyncio.run(serve_services(settings, wiring.services(*names), data, host, port, quiet=quiet))
+        asyncio.run(
+            serve_services(settings, wiring.services(*names), data, host, port, quiet=quiet, scheduler=scheduler)
+        )

@@ -37,7 +37,10 @@ def in_transaction(
     data: Path | None, service: str, task: Callable[["Work"], Awaitable[T]], *, create: bool = False
 ) -> T:
     async def run(installation: "Installation") -> T:
+        await installation.deliver_waiting()
         async with installation.database.work(service) as work:
-            return await task(work)
+            result = await task(work)
+        await installation.deliver_waiting()
+        return result
 
     return on_installation(data, run, create=create)

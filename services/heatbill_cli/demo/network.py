@@ -2,20 +2,22 @@
 
 import csv
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from heatbill_contracts import PeriodClosed
+from heatbill_contracts import InvoiceIssued, PeriodClosed
 from heatbill_contracts.values import ONE_DAY
 from heatbill_pricing.months import by_month
 from heatbill_pricing.seasons import YEAR_WEIGHT, seasonal
 
 FIRST_DAY, LAST_DAY = date(2025, 1, 1), date(2025, 12, 31)
-CLOSING = PeriodClosed(first_day=FIRST_DAY, last_day=LAST_DAY, issued_on=date(2026, 1, 13))
+CLOSING = PeriodClosed(first_day=FIRST_DAY, last_day=LAST_DAY, issued_on=date(2026, 1, 13), demand_instalments=False)
+UNTIL = date(2026, 3, 31)
+LATE_PAYER = 3
 
 _SHEET = Path(__file__).with_name("musterstadt.toml")
 _HEADERS = {
@@ -83,6 +85,13 @@ def write_network(folder: Path, contracts: int, seed: int = 1) -> None:
             if number > len(STORIES) and random.random() < 0.9:
                 house = House("", random.choice((10, 12, 15, 15, 20, 25)), random.randrange(4_000, 30_000))
             _write_house(write, number, house, random)
+
+
+def payments_of(bills: Iterable[InvoiceIssued]) -> str:
+    """More rows for payments.csv. Everyone pays on the day, but for one, who pays a part after the first reminder."""
+    late = f"{contract_id_of(LATE_PAYER)},2026-02-16,500.00\n"
+    on_time = (each for each in bills if each.balance > 0 and each.contract_id != contract_id_of(LATE_PAYER))
+    return late + "".join(f"{each.contract_id},{each.due_on},{each.balance}\n" for each in on_time)
 
 
 def _write_house(write: Write, number: int, house: House, random: Random) -> None:

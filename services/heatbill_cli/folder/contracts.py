@@ -1,11 +1,12 @@
-"""Contracts, put together from contracts, meters, changes and own_prices."""
+"""Contracts, put together from contracts, meters, changes, own_prices and mandates."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from heatbill_cli.folder.layouts import ROLES
 from heatbill_contracts.customers import Change, Contract, Meter
+from heatbill_contracts.sepa import Mandate
 from heatbill_contracts.values import Id, Input, Quantity
 from heatbill_customers.meter_use import overlaps
 from heatbill_pricing.price_rows import keys_of, unknown_key
@@ -31,7 +32,8 @@ def read_contracts(
         elif (first := rows.setdefault(contract_id, row)) is not row:
             row.complain("contract_id", f"{contract_id} is there already, in {first.where}")
 
-    meters, changes, own_prices = (_by_contract(rows_of(table), rows) for table in ("meters", "changes", "own_prices"))
+    tables = ("meters", "changes", "own_prices", "mandates")
+    meters, changes, own_prices, mandates = (_by_contract(rows_of(table), rows) for table in tables)
     contracts = []
     for row in (*rows.values(), *without_id):
         contract_id = row.values.get("contract_id", "")
@@ -40,6 +42,7 @@ def read_contracts(
             Contract,
             meters=_meters(row, meters[contract_id]),
             changes=_changes(changes[contract_id]),
+            mandate=_mandate(mandates[contract_id]),
             own_prices=_own_prices(own_prices[contract_id], sheet),
         ):
             contracts.append(contract)
@@ -89,6 +92,12 @@ def _changes(rows: Iterable[Row]) -> list[Change]:
         elif change:
             changes.append(change)
     return changes
+
+
+def _mandate(rows: Sequence[Row]) -> Mandate | None:
+    for second in rows[1:]:
+        second.complain("contract_id", f"the contract has a mandate already, in {rows[0].where}")
+    return rows[0].to(Mandate) if rows else None
 
 
 def _own_prices(rows: Iterable[Row], sheet: Sheet | None) -> dict[str, Decimal]:

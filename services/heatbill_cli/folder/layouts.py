@@ -5,6 +5,7 @@ from heatbill_tables import Column
 _CONTRACT = Column("contract_id", "text", ["Vertragsnummer", "Vertrag", "Vertragsnr"])
 _METER_HEADERS = ["Zählernummer", "Zähler", "Zählernr"]
 _CAPACITY_HEADERS = ["Anschlussleistung", "Leistung"]
+_EUROS = ["EUR", "€", "Euro"]
 
 TABLES = {
     "contracts": [
@@ -22,6 +23,17 @@ TABLES = {
         Column("starts_on", "day", ["Lieferbeginn"]),
         Column("ends_on", "day", ["Lieferende"], optional=True),
         Column("meter_id", "text", _METER_HEADERS, optional=True),
+        Column("instalment", "number", ["Abschlag"], optional=True, marks=_EUROS),
+        Column("expected_kwh", "number", ["Erwarteter Verbrauch"], optional=True, marks=["kWh"]),
+    ],
+    "mandates": [
+        _CONTRACT,
+        Column("mandate_id", "text", ["Mandatsreferenz"]),
+        Column("iban", "text"),
+        Column("bic", "text", optional=True),
+        Column("holder", "text", ["Kontoinhaber"], optional=True),
+        Column("signed_on", "day", ["Mandatsdatum"]),
+        Column("ends_on", "day", ["Mandatsende"], optional=True),
     ],
     "meters": [
         _CONTRACT,
@@ -52,7 +64,8 @@ TABLES = {
     "payments": [
         _CONTRACT,
         Column("paid_on", "day", ["Zahldatum"]),
-        Column("amount", "number", ["Betrag"], marks=["EUR", "€", "Euro"]),
+        Column("amount", "number", ["Betrag"], marks=_EUROS),
+        Column("invoice_number", "text", ["Rechnungsnummer"], optional=True),
         Column("instalment_for", "day", ["Abschlag für"], optional=True),
     ],
 }

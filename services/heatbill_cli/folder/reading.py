@@ -10,8 +10,8 @@ from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import Reading
 from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.receivables import Payment
 from heatbill_pricing.sheets import Sheet, with_shipped
-from heatbill_receivables.payments import Payment
 from heatbill_runtime.utility import Utility
 from heatbill_tables import DecimalMark, Row, read_table, read_toml
 
@@ -108,8 +108,8 @@ def _read_payments(rows: Iterable[Row], folder: Folder, contract_ids: Set[str]) 
     """A row's id is its content and its count: two equal rows are two payments, the same file again is none."""
     seen: Counter[str] = Counter()
     for row in rows:
-        if (contract_id := row.values.get("contract_id")) and contract_id not in contract_ids:
-            row.complain("contract_id", f"{contract_id} is not among the contracts")
+        if (contract_id := row.values.get("contract_id")) not in contract_ids and "contract_id" not in row.unreadable:
+            row.complain("contract_id", f"{contract_id} is not among the contracts" if contract_id else "is missing")
         if payment := row.to(Payment, payment_id="table"):
             content = f"table/{payment.contract_id}/{payment.paid_on}/{payment.amount}"
             seen[content] += 1

@@ -1,13 +1,15 @@
 """Handing a folder to the services that own its parts."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 from heatbill_cli.folder.reading import Folder, read_folder
 from heatbill_contracts.problems import Problem, Refusal
 from heatbill_customers import contracts
 from heatbill_metering import readings
-from heatbill_receivables import payments
+from heatbill_receivables import calendar, payments
+from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
 from heatbill_tables import DecimalMark
 from heatbill_tariffs import catalogue
@@ -24,15 +26,17 @@ async def read_against(
     return read_folder(path, decimal, required=required, stored_sheets=sheets, stored_contract_ids=contract_ids)
 
 
-async def store(database: Database, folder: Folder) -> dict[str, int]:
-    """All of it or nothing. Returns how much of each kind was new."""
+async def store(database: Database, folder: Folder, today: date | None = None) -> dict[str, int]:
+    """All of it or nothing. Returns how much of each kind was new. `today` starts a calendar that has not begun."""
     try:
         async with database.work("") as work:
+            if today:
+                await calendar.start(work.of("receivables"), today)
             return {
                 "sheet_versions": sum([await catalogue.publish(work.of("tariffs"), each) for each in folder.sheets]),
                 "contracts": await contracts.record(work.of("customers"), folder.contracts),
                 "readings": await _store_readings(work.of("metering"), folder),
-                "payments": await payments.book(work.of("receivables"), folder.payments) if folder.payments else 0,
+                "payments": await _store_payments(work.of("receivables"), folder),
             }
     except Refusal as refusal:
         raise Refusal(*(Problem(folder.places.get(where, where), why) for where, why in refusal.problems)) from None
@@ -48,3 +52,15 @@ async def _store_readings(work: Work, folder: Folder) -> int:
     for meter_id in sorted(first_rows.keys() - await contracts.meters_among(work.of("customers"), first_rows)):
         folder.notes.append(Problem(first_rows[meter_id], f"no contract has meter {meter_id}; its readings are kept"))
     return new
+
+
+async def _store_payments(work: Work, folder: Folder) -> int:
+    # Receivables would hear of the contracts only after the commit, and leave their payments waiting until then.
+    paying = {payment.contract_id for payment in folder.payments}
+    await accounts.note(work, [(accounts.UNNUMBERED, each) for each in folder.contracts if each.contract_id in paying])
+    receipt = await payments.receive(work, folder.payments)
+    folder.notes += (
+        Problem(folder.places[f"payment {each.payment_id}"], f"{each.payment_id} is not booked yet: {each.note}")
+        for each in receipt.waiting
+    )
+    return receipt.booked

@@ -12,6 +12,7 @@ def upgrade() -> None:
         CREATE TABLE notifications.messages (
             message_id varchar PRIMARY KEY,
             contract_id varchar NOT NULL,
+            issued_on date NOT NULL,
             email varchar,
             subject varchar NOT NULL,
             body varchar NOT NULL

@@ -15,6 +15,10 @@ MAX_BATCH = 10_000
 T = TypeVar("T")
 R = TypeVar("R")
 
+FILE_BODY = {
+    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
+}
+"""For the `openapi_extra` of a route whose body is a file."""
 Batch = Annotated[list[T], Body(min_length=1, max_length=MAX_BATCH)]
 
 

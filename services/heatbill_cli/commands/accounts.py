@@ -1,0 +1,128 @@
+"""Customers' accounts, and what a clerk can do to them."""
+
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from heatbill_cli.account_view import print_statement
+from heatbill_cli.commands.options import AsJson, ContractId, Data, OnDay, Reason, day, number
+from heatbill_cli.commands.session import in_transaction
+from heatbill_cli.terminal import print_json, print_table, say
+from heatbill_contracts.problems import Refusal, checked
+
+if TYPE_CHECKING:
+    from heatbill_receivables.statements import Balance
+    from heatbill_runtime.database import Work
+
+app = typer.Typer(help="Balances, statements, instalments, refunds and a clerk's decisions.", no_args_is_help=True)
+Item = Annotated[str, typer.Argument(help="An invoice number, or an instalment such as 2026-03.")]
+
+
+@app.command("list")
+def list_accounts(
+    only: Annotated[Literal["all", "overdue", "credit"], typer.Option(help="Which accounts.")] = "all",
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """What each customer owes. Negative is credit."""
+    from heatbill_receivables import statements
+
+    async def task(work: "Work") -> list["Balance"]:
+        return [each async for each in statements.balances(work, only)]
+
+    found = in_transaction(data, "receivables", task)
+    if as_json:
+        return print_json({"accounts": found})
+    return print_table(
+        ("Contract", ">Principal", ">Interest", ">Fees", ">Reminders"), (list(dict(each).values()) for each in found)
+    )
+
+
+@app.command()
+def show(contract_id: ContractId, data: Data = None, as_json: AsJson = False) -> None:
+    """A customer's statement and open items."""
+    from heatbill_receivables import statements
+
+    statement = in_transaction(data, "receivables", lambda work: statements.statement(work, contract_id))
+    if statement is None:
+        raise Refusal(f"there is no contract {contract_id}")
+    return print_json(statement) if as_json else print_statement(statement)
+
+
+@app.command()
+def plan(
+    contract_id: ContractId,
+    amount: Annotated[Decimal, number(help="Each instalment, with VAT. 0 stops them.")],
+    reason: Reason,
+    per_year: Annotated[int | None, typer.Option(help="11 or 12.")] = None,
+    starts_on: Annotated[date | None, day("--from", help="Default: as soon as the notice allows.")] = None,
+    on: OnDay = None,
+    data: Data = None,
+) -> None:
+    """Change the instalments until the next bill, and tell the customer."""
+    from heatbill_receivables import clerk
+
+    order = checked(
+        clerk.PlanChange,
+        contract_id=contract_id,
+        amount=amount,
+        reason=reason,
+        per_year=per_year,
+        starts_on=starts_on,
+        day=on,
+    )
+    in_transaction(data, "receivables", lambda work: clerk.change_plan(work, order))
+    say("The plan is changed.")
+
+
+@app.command()
+def refund(
+    contract_id: ContractId,
+    amount: Annotated[Decimal, number(help="What was transferred.")],
+    reason: Reason,
+    on: OnDay = None,
+    data: Data = None,
+) -> None:
+    """Record that credit was paid back."""
+    from heatbill_receivables import clerk
+
+    order = checked(clerk.Refund, contract_id=contract_id, amount=amount, reason=reason, day=on)
+    in_transaction(data, "receivables", lambda work: clerk.refund(work, order))
+    say("The refund is booked.")
+
+
+@app.command()
+def defer(
+    contract_id: ContractId,
+    item: Item,
+    until: Annotated[date, day(help="The new due date.")],
+    reason: Reason,
+    on: OnDay = None,
+    data: Data = None,
+) -> None:
+    """Give more time, free of interest and reminders."""
+    _decide(data, action="defer", contract_id=contract_id, item=item, until=until, reason=reason, day=on)
+
+
+def _decide(data: Path | None, **fields: object) -> None:
+    from heatbill_receivables import clerk
+
+    order = checked(clerk.Decision, **fields)
+    in_transaction(data, "receivables", lambda work: clerk.decide(work, order))
+    say("The decision is on record.")
+
+
+def _add_decision(action: str, what_it_does: str) -> None:
+    @app.command(action.replace("_", "-"), help=what_it_does)
+    def decide(contract_id: ContractId, item: Item, reason: Reason, on: OnDay = None, data: Data = None) -> None:
+        _decide(data, action=action, contract_id=contract_id, item=item, reason=reason, day=on)
+
+
+_add_decision("dispute", "Stop an item's reminders and direct debit. Interest runs on.")
+_add_decision("resolve", "End a dispute.")
+_add_decision("waive_interest", "Let an item's open interest go.")
+_add_decision("waive_fees", "Let an item's open fees go.")
+_add_decision("write_off", "Give up all that is open of an item.")

@@ -1,0 +1,48 @@
+"""What a clerk's decision or a reminder does to an item."""
+
+from heatbill_contracts.ledger import Kind
+from heatbill_contracts.values import ZERO
+from heatbill_pricing import vat
+from heatbill_pricing.rounding import cents
+from heatbill_receivables.account.facts import Decided, Reminded
+from heatbill_receivables.account.state import Cause, Item, State
+
+
+def decide(state: State, item: Item, decision: Decided) -> None:
+    kind: Kind = "write_off" if decision.action == "write_off" else "waiver"
+    cause = Cause(decision.day, kind, item.name)
+    if decision.action in ("dispute", "resolve"):
+        item.disputed = decision.action == "dispute"
+    if decision.action == "defer" and decision.until:
+        item.due_on = decision.until
+    if decision.action in ("waive_interest", "write_off"):
+        state.post(cause, "interest_income", "interest", item.interest, item)
+        item.interest = ZERO
+    if decision.action in ("waive_fees", "write_off"):
+        state.post(cause, "fee_income", "fees", item.fees, item)
+        item.fees = ZERO
+    if decision.action == "write_off":
+        _write_off_principal(state, item, cause)
+
+
+def _write_off_principal(state: State, item: Item, cause: Cause) -> None:
+    """A bill's VAT is corrected in proportion to its rates (§ 17 UStG). An instalment had none yet."""
+    gross_left = sum(each.net + each.vat for each in item.vat_totals)
+    for total in (each for each in item.vat_totals if each.net):
+        part = cents(item.principal, times=total.net + total.vat, over=gross_left)
+        gross_left, item.principal = gross_left - total.net - total.vat, item.principal - part
+        state.post(cause, "bad_debts", "principal", part, item, (total.percent, vat.contained_in(part, total.percent)))
+    state.post(cause, "demanded" if item.kind == "instalment" else "bad_debts", item.account, item.principal, item)
+    item.principal = ZERO
+
+
+def charge_reminder(state: State, item: Item, reminder: Reminded) -> None:
+    """The fees are set off against the lump sum of § 288 (5) BGB: in all, the greater of the two."""
+    item.reminded_on = reminder.day
+    if item.principal < reminder.smallest_reminded or item.disputed or reminder.day <= item.due_on:
+        return
+    before = max(item.lump_sum, sum(item.reminder_fees)) if item.reminder_fees else ZERO
+    item.reminder_fees.append(reminder.fee)
+    fee = max(item.lump_sum, sum(item.reminder_fees, ZERO)) - before
+    item.fees += fee
+    state.post(Cause(reminder.day, "reminder_fee", item.name), "fees", "fee_income", fee, item)

@@ -1,0 +1,103 @@
+"""What can happen to an account. A fact keeps the settings it was made under, so a new setting rewrites no history."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from heatbill_contracts.billing import VatTotal
+from heatbill_contracts.values import Value
+from heatbill_pricing.rules import BillingRules
+
+Action = Literal["dispute", "resolve", "defer", "waive_interest", "waive_fees", "write_off"]
+
+
+class LateTerms(Value):
+    points: Decimal
+    """Above the base rate."""
+    lump_sum: Decimal
+    """What the reminders of one item cost at least."""
+
+
+class _Fact(Value):
+    id: str
+    """With the kind, unique within the account."""
+    day: date
+
+
+class Planned(_Fact):
+    """Of the plans that have begun by a month, the one made last holds."""
+
+    kind: Literal["plan"] = "plan"
+    first_due_on: date
+    amount: Decimal
+    rules: BillingRules
+    late: LateTerms
+    reason: str
+
+
+class Paid(_Fact):
+    kind: Literal["payment"] = "payment"
+    amount: Decimal
+    item: str | None = None
+    instalment_for: date | None = None
+
+
+class Returned(_Fact):
+    """The payment of this id came back, and counts as never made."""
+
+    kind: Literal["return"] = "return"
+    item: str | None = None
+    fee: Decimal
+    reason: str
+
+
+class Billed(_Fact):
+    kind: Literal["bill"] = "bill"
+    due_on: date
+    vat_totals: list[VatTotal]
+    last_day: date
+    """Of its period. It takes the place of the instalments up to then."""
+    keeps_credit: bool
+    """Credit waits to be refunded, and is not set against instalments."""
+    late: LateTerms
+
+
+class Decided(_Fact):
+    """A clerk's decision about an item."""
+
+    kind: Literal["decision"] = "decision"
+    action: Action
+    item: str
+    until: date | None = None
+    reason: str
+
+
+class Refunded(_Fact):
+    kind: Literal["refund"] = "refund"
+    amount: Decimal
+    reason: str
+
+
+class Collected(_Fact):
+    """A direct debit for the item of this id was handed to the bank."""
+
+    kind: Literal["debit"] = "debit"
+    collect_on: date
+
+
+class Reminded(_Fact):
+    """A reminder went out. Its fee stands only if it was justified by all that is known now."""
+
+    kind: Literal["reminder"] = "reminder"
+    item: str
+    fee: Decimal
+    smallest_reminded: Decimal
+
+
+# In this order within a day: a payment on the issue date is an instalment, and counts before a reminder.
+FACTS = (Planned, Paid, Returned, Billed, Decided, Refunded, Collected, Reminded)
+Fact = Annotated[
+    Planned | Paid | Returned | Billed | Decided | Refunded | Collected | Reminded, Field(discriminator="kind")
+]

@@ -1,0 +1,31 @@
+"""From instalment plans to the instalments that fall due: at most one a month, named like `2026-03`."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from heatbill_pricing.due_dates import instalment_days
+from heatbill_receivables.account.facts import Planned
+
+
+class Demand(NamedTuple):
+    day: date
+    """When it is due."""
+    for_day: date
+    plan: Planned
+
+
+def month_of(day: date) -> str:
+    return f"{day.year}-{day.month:02}"
+
+
+def demands(plans: Sequence[Planned], ends_on: date | None) -> Iterator[Demand]:
+    """In order of time; without end, unless the contract or the instalments end. `plans` are as they were made."""
+    first_months = [next(instalment_days(plan.first_due_on, plan.rules))[0].replace(day=1) for plan in plans]
+    for index, plan in enumerate(plans):
+        if plan.amount:
+            replaced_from = min(first_months[index + 1 :], default=date.max)
+            for for_day, due_on in instalment_days(plan.first_due_on, plan.rules):
+                if for_day >= replaced_from or for_day > (ends_on or date.max):
+                    break
+                yield Demand(due_on, for_day, plan)

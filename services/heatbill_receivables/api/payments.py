@@ -1,0 +1,54 @@
+"""Payments and bank files."""
+
+from fastapi import APIRouter, Request
+from sqlmodel import select
+from starlette.concurrency import run_in_threadpool
+
+from heatbill_contracts.receivables import Payment
+from heatbill_contracts.values import Id, Text
+from heatbill_receivables import assigning, payments
+from heatbill_receivables.api.accounts import Transaction
+from heatbill_receivables.bank import importing
+from heatbill_receivables.bank.files import read_statements
+from heatbill_receivables.tables import PaymentStatus, StoredPayment
+from heatbill_runtime.web.routes import FILE_BODY, Batch, Page, Paging
+
+router = APIRouter()
+
+
+@router.post("/payments")
+async def receive_payments(batch: Batch[Payment], work: Transaction) -> payments.Receipt:
+    """One that is sent again under its id is not booked again. One that is unsure waits for a clerk."""
+    return await payments.receive(work, batch)
+
+
+@router.get("/payments")
+async def list_payments(
+    paging: Paging, work: Transaction, contract_id: Id | None = None, status: PaymentStatus | None = None
+) -> Page[StoredPayment]:
+    given = {name: value for name, value in {"contract_id": contract_id, "status": status}.items() if value}
+    return await paging.page(work, select(StoredPayment).filter_by(**given), StoredPayment.payment_id, lambda row: row)
+
+
+@router.post("/payments/assign", status_code=204)
+async def assign_payment(order: assigning.Assignment, work: Transaction) -> None:
+    await assigning.assign(work, order)
+
+
+@router.post("/payments/ignore", status_code=204)
+async def ignore_payment(order: assigning.Dismissal, work: Transaction) -> None:
+    await assigning.ignore(work, order)
+
+
+@router.post("/payments/return", status_code=204)
+async def return_payment(order: assigning.Return, work: Transaction) -> None:
+    await assigning.record_return(work, order)
+
+
+@router.post("/bank-files", openapi_extra=FILE_BODY)
+async def book_bank_file(
+    request: Request, work: Transaction, name: Text = "the file", check_balances: bool = True
+) -> importing.BankReceipt:
+    """The body is a camt or MT940 file, or a ZIP of them."""
+    statements = await run_in_threadpool(read_statements, name, await request.body())
+    return await importing.book_file(work, name, statements, check_balances=check_balances)

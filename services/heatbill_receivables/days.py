@@ -1,0 +1,26 @@
+"""Where the calendar stands."""
+
+from datetime import date
+
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from heatbill_contracts.values import ONE_DAY
+from heatbill_receivables.tables import Day
+from heatbill_runtime.database import Work
+
+
+async def last_closed(work: Work) -> date | None:
+    return (await work.session.exec(select(func.max(Day.day)).where(Day.state == "closed"))).one()
+
+
+async def being_closed(work: Work) -> Day | None:
+    """A day waits for the announced days before it, so the order of their events does not matter."""
+    day = (await work.session.exec(select(Day).where(Day.state != "closed").order_by(col(Day.day)).limit(1))).first()
+    return day if day and day.state == "open" else None
+
+
+async def today(work: Work) -> date | None:
+    """The first day that is not closed. None before any day is."""
+    closing, closed = await being_closed(work), await last_closed(work)
+    return max(filter(None, (closing.day if closing else None, closed + ONE_DAY if closed else None)), default=None)

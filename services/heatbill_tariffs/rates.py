@@ -1,0 +1,46 @@
+"""VAT rates and base rates: those that ship, and those added since."""
+
+from sqlmodel import col, select
+
+from heatbill_contracts.problems import Refusal
+from heatbill_contracts.tariffs import BaseRate, BaseRateAdded, VatRate, VatRateAdded
+from heatbill_pricing.sheets import shipped_base_rates, shipped_vat_rates
+from heatbill_runtime.database import Work
+from heatbill_tariffs.tables import AddedBaseRate, AddedVatRate
+
+
+async def vat_rates(work: Work) -> list[VatRate]:
+    """Oldest first."""
+    percents = {rate.valid_from: rate.percent for rate in shipped_vat_rates()}
+    percents |= {rate.valid_from: rate.percent for rate in await work.session.exec(select(AddedVatRate))}
+    return [VatRate(valid_from=day, percent=percent) for day, percent in sorted(percents.items())]
+
+
+async def add_vat_rate(work: Work, rate: VatRate) -> None:
+    await work.take_turn("vat")
+    known = await vat_rates(work)
+    if rate in known:
+        return
+    if rate.valid_from <= known[-1].valid_from:
+        raise Refusal(f"a new VAT rate must start after the newest, which starts on {known[-1].valid_from}")
+    work.session.add(AddedVatRate(valid_from=rate.valid_from, percent=rate.percent))
+    await work.publish([VatRateAdded(rate=rate)])
+
+
+async def base_rates(work: Work) -> list[BaseRate]:
+    """Oldest first."""
+    added = await work.session.exec(select(AddedBaseRate).order_by(col(AddedBaseRate.sequence)))
+    percents = {**shipped_base_rates(), **{rate.valid_from: rate.percent for rate in added}}
+    return [BaseRate(valid_from=day, percent=percent) for day, percent in sorted(percents.items())]
+
+
+async def add_base_rate(work: Work, rate: BaseRate, *, correction: bool = False) -> None:
+    await work.take_turn("base rates")
+    known = next((each for each in await base_rates(work) if each.valid_from == rate.valid_from), None)
+    if known == rate:
+        return
+    if known and not correction:
+        raise Refusal(f"the base rate from {known.valid_from} is {known.percent} %; send another as a correction")
+    work.session.add(row := AddedBaseRate(valid_from=rate.valid_from, percent=rate.percent))
+    await work.session.flush()
+    await work.publish([BaseRateAdded(sequence=row.sequence, rate=rate)])

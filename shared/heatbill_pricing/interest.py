@@ -1,0 +1,68 @@
+"""Interest on late payment (§ 288 BGB): each day at its own base rate, over its own year's days."""
+
+from calendar import isleap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from heatbill_contracts.receivables import InterestSpan
+from heatbill_contracts.values import ONE_DAY, ZERO
+from heatbill_pricing.months import by_month
+from heatbill_pricing.rounding import cents
+
+BaseRates = Mapping[date, Decimal]
+"""Percent, by the first day of the half-year."""
+
+
+def half_year_of(day: date) -> date:
+    return date(day.year, 1 if day.month < 7 else 7, 1)
+
+
+@dataclass
+class Accrual:
+    """The interest on one debt. Its exact running total is rounded, never its parts."""
+
+    points: Decimal
+    base_rates: BaseRates
+    total: Decimal = ZERO
+    spans: list[InterestSpan] = field(default_factory=list)
+    waits_for: date | None = None
+    """The first half-year that had no base rate. Its days have borne no interest yet."""
+    _exact: Fraction = Fraction(0)
+
+    def run(self, principal: Decimal, first_day: date, last_day: date) -> list[tuple[date, Decimal]]:
+        """What these days add in each month, with the last of its days."""
+        return [each for first, last in by_month(first_day, last_day) for each in self._month(principal, first, last)]
+
+    def _month(self, principal: Decimal, first_day: date, last_day: date) -> Iterator[tuple[date, Decimal]]:
+        base = self.base_rates.get(half_year_of(first_day))
+        if base is None:
+            self.waits_for = self.waits_for or half_year_of(first_day)
+            return
+        percent, year_days = max(ZERO, base + self.points), 365 + isleap(first_day.year)
+        self._exact += Fraction(principal * percent * ((last_day - first_day).days + 1)) / (100 * year_days)
+        added = interest = cents(self._exact) - self.total
+        self.total += added
+        goes_on = (first_day - ONE_DAY, principal, percent, year_days)
+        if any((each.last_day, each.principal, each.percent, each.year_days) == goes_on for each in self.spans[-1:]):
+            before = self.spans.pop()
+            first_day, interest = before.first_day, before.interest + added
+        self.spans.append(
+            InterestSpan(
+                first_day=first_day,
+                last_day=last_day,
+                days=(last_day - first_day).days + 1,
+                year_days=year_days,
+                principal=principal,
+                base_percent=base,
+                percent=percent,
+                interest=interest,
+            )
+        )
+        yield last_day, added
+
+
+def missing_rate(half_year: date) -> str:
+    return f"there is no base rate (Basiszins) from {half_year}; add it with `heatbill base-rates add`"
