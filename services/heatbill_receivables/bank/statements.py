@@ -38,6 +38,8 @@ class BankEntry:
     bank_reference: str | None = None
     batch_ids: tuple[str, ...] = ()
     """The ids that the sender gave a batch: message id, payment information id, KREF."""
+    listed_transactions: int | None = None
+    """How many the file lists, even if they do not add up and were left out. None where the format lists none."""
 
 
 @dataclass(frozen=True)

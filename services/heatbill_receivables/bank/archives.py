@@ -1,0 +1,77 @@
+"""The files within a ZIP archive, unpacked in memory and within limits."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from heatbill_contracts.problems import Problem, Refusal
+from heatbill_receivables.bank.values import one_line
+
+MAX_UNPACKED_MB = 50
+MAX_MEMBERS = 1_000
+MAX_NESTING = 2
+"""An archive of the days' archives, and no deeper."""
+
+_DIRECTORY_RECORD = b"PK\x01\x02"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
+
+
+@dataclass
+class _Used:
+    members: int = 0
+    size: int = 0
+
+
+def unpacked(name: str, content: bytes) -> list[tuple[str, bytes]]:
+    """Each file with its place for messages. What is no archive is its own only file."""
+    return list(_files(name, content, _Used(), depth=0))
+
+
+def _files(name: str, content: bytes, used: _Used, depth: int) -> Iterator[tuple[str, bytes]]:
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        # Banks add a printable copy of the statement.
+        if depth == 0 or not content.startswith(b"%PDF"):
+            yield name, content
+        return
+    if depth == MAX_NESTING:
+        raise Refusal(Problem(name, f"archives are nested more than {MAX_NESTING} deep; unpack them first"))
+    try:
+        members = _members(name, content, used)
+    except _DAMAGE:
+        raise Refusal(Problem(name, "the ZIP archive is truncated or damaged; download it again")) from None
+    for member, data in members:
+        yield from _files(f"{name}, {one_line(member)[-100:]}", data, used, depth + 1)
+
+
+def _members(name: str, content: bytes, used: _Used) -> list[tuple[str, bytes]]:
+    too_many = Refusal(Problem(name, f"the archive holds more than the limit of {MAX_MEMBERS} files"))
+    # Opening an archive reads its whole directory, so the records are counted first.
+    if content.count(_DIRECTORY_RECORD) > 2 * MAX_MEMBERS:
+        raise too_many
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "[Content_Types].xml" in archive.namelist():
+            raise Refusal(Problem(name, "this is an office document, not a bank statement"))
+        used.members += len(archive.infolist())
+        used.size += sum(member.file_size for member in archive.infolist())
+        if used.members > MAX_MEMBERS:
+            raise too_many
+        if used.size > MAX_UNPACKED_MB * 1_000_000:
+            raise Refusal(Problem(name, f"unpacked, the archive is larger than the limit of {MAX_UNPACKED_MB} MB"))
+        members = sorted(filter(_is_wanted, archive.infolist()), key=lambda member: member.filename)
+        return [(member.filename, _read(name, archive, member)) for member in members]
+
+
+def _is_wanted(member: zipfile.ZipInfo) -> bool:
+    """Not a folder, nor one of the hidden files that macOS and Windows put in."""
+    base = member.filename.rpartition("/")[2].lower()
+    return base not in {"", ".ds_store", "thumbs.db", "desktop.ini"} and not base.startswith("._")
+
+
+def _read(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    # Only these two methods can be stopped at the size that the directory states.
+    if member.flag_bits & 1 or member.compress_type not in {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise Refusal(Problem(name, "the archive has a password or an unusual compression; unpack it first"))
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)

@@ -1,0 +1,85 @@
+"""camt.052, camt.053 and camt.054: statements, their balances and their booked entries."""
+
+from dataclasses import replace
+from decimal import Decimal
+from itertools import count
+from typing import Literal
+
+from heatbill_contracts.problems import quoted
+from heatbill_receivables.bank.camt_transactions import transactions_of
+from heatbill_receivables.bank.statements import BankEntry, Statement
+from heatbill_receivables.bank.values import iban, identifier
+from heatbill_receivables.bank.xml_tree import Money, Node, parse
+
+_FORMATS: dict[str, Literal["camt.052", "camt.053", "camt.054"]] = {
+    "BkToCstmrAcctRpt/Rpt": "camt.052",
+    "BkToCstmrStmt/Stmt": "camt.053",
+    "BkToCstmrDbtCdtNtfctn/Ntfctn": "camt.054",
+}
+_NOT_BOOKED = {"PDNG", "INFO", "FUTR"}
+
+
+def read_camt(name: str, text: str) -> list[Statement]:
+    root = parse(name, text)
+    numbers = count(1)
+    statements = []
+    for path, kind in _FORMATS.items():
+        for node in root.all(f".//{path}"):
+            account = iban(node.text("Acct/Id/IBAN")) or node.text("Acct/Id/Othr/Id")
+            if not account:
+                raise node.refusal("the statement names no account")
+            places = [(entry, f"entry {next(numbers)}") for entry in node.all("Ntry")]
+            listed = (_entry(replace(entry, where=f"{name}, {where}"), where, account) for entry, where in places)
+            entries = tuple(entry for entry in listed if entry)
+            opening, closing = _balances(replace(node, where=f"{name}, balance"))
+            currencies = [node.text("Acct/Ccy"), *(each.currency for each in (opening, closing, *entries[:1]) if each)]
+            currency = next(filter(None, currencies), "").upper()
+            statements.append(
+                Statement(kind, account, currency, entries, _in(currency, opening), _in(currency, closing))
+            )
+    if not statements:
+        raise root.refusal("this XML file is not a bank statement (camt.052, camt.053 or camt.054)")
+    return statements
+
+
+def _in(currency: str, balance: Money | None) -> Decimal | None:
+    return balance.amount if balance and balance.currency == currency else None
+
+
+def _balances(statement: Node) -> tuple[Money | None, Money | None]:
+    def coded(*codes: str) -> list[Node]:
+        return [each for code in codes for each in statement.all("Bal") if each.text("Tp/CdOrPrtry/Cd") == code]
+
+    # The pages of a long statement begin or end with an interim balance.
+    interim = coded("ITBD")
+    opening, closing = coded("OPBD", "PRCD"), coded("CLBD")
+    if not opening and len(interim) > (0 if closing else 1):
+        opening = interim[:1]
+    closing = closing or interim
+    return (opening[0].signed_money() if opening else None, closing[-1].signed_money() if closing else None)
+
+
+def _entry(entry: Node, where: str, account: str) -> BankEntry | None:
+    """None unless it is booked."""
+    status = entry.text("Sts/Cd", "Sts/Prtry", "Sts")
+    if status in _NOT_BOOKED:
+        return None
+    if status != "BOOK":
+        raise entry.refusal(f"the status {quoted(status)} does not say whether the entry is booked")
+    # A reversal's mark already gives the direction in which the money moved.
+    money = entry.signed_money()
+    transactions = transactions_of(entry, money, account)
+    batch_ids = entry.texts("NtryDtls/Btch/MsgId", "NtryDtls/Btch/PmtInfId")
+    if len(transactions) == 1 and not (transactions[0].end_to_end_id or transactions[0].is_return):
+        # Some banks name a batch that they do not itemise in the place of its transactions.
+        batch_ids += entry.texts("NtryDtls/TxDtls/Refs/MsgId", "NtryDtls/TxDtls/Refs/PmtInfId")
+    return BankEntry(
+        where=where,
+        booked_on=entry.day("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm"),
+        amount=money.amount,
+        currency=money.currency,
+        transactions=transactions,
+        bank_reference=identifier(entry.text("AcctSvcrRef")),
+        batch_ids=tuple(dict.fromkeys(filter(identifier, batch_ids))),
+        listed_transactions=len(entry.all("NtryDtls/TxDtls")),
+    )

@@ -1,0 +1,79 @@
+"""Reading a bank file, whose format is told by its content and not by its name."""
+
+import codecs
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from heatbill_contracts.problems import Problem, Refusal
+from heatbill_receivables.bank.archives import unpacked
+from heatbill_receivables.bank.camt import read_camt
+from heatbill_receivables.bank.mt940 import read_mt940
+from heatbill_receivables.bank.statements import Statement
+
+MAX_FILE_MB = 25
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_STRAY_BYTES_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_MT940 = re.compile(r"(?:^|\r|@@|\{4:)[ \t]{0,20}:(?:20|25|61):", re.MULTILINE)
+_FRAMING = re.compile("[\x01\x03\x1a\ufeff]")
+
+
+def read_statements(name: str, content: bytes) -> list[Statement]:
+    """The statements of a camt or MT940 file, or of a ZIP archive of such files in the order of their names."""
+    if len(content) > MAX_FILE_MB * 1_000_000:
+        raise Refusal(Problem(name, f"the file is larger than the limit of {MAX_FILE_MB} MB"))
+    files = unpacked(name, content)
+    if not files:
+        raise Refusal(Problem(name, "the archive holds no bank statement"))
+    return [statement for place, data in files for statement in _read(place, data)]
+
+
+def summarise(statements: Sequence[Statement]) -> dict[str, object]:
+    """Counts and sums, to hold against the bank's own. Amounts are added whatever their currency."""
+    entries = [entry for statement in statements for entry in statement.entries]
+    checks = [statement.reconciles for statement in statements if statement.reconciles is not None]
+    return {
+        "entries": len(entries),
+        "credits": str(sum((entry.amount for entry in entries if entry.amount > 0), Decimal("0.00"))),
+        "debits": str(sum((-entry.amount for entry in entries if entry.amount < 0), Decimal("0.00"))),
+        "tx_details": sum(
+            len(entry.transactions) if entry.listed_transactions is None else entry.listed_transactions
+            for entry in entries
+        ),
+        "currency": sorted(({each.currency for each in statements} | {each.currency for each in entries}) - {""}),
+        "return_reasons": sorted(
+            {each.return_reason for entry in entries for each in entry.transactions if each.return_reason}
+        ),
+        "balances_reconcile": all(checks) if checks else None,
+    }
+
+
+def _read(name: str, content: bytes) -> list[Statement]:
+    text = _FRAMING.sub("", _decoded(name, content)).rstrip("\0")
+    if not text.strip():
+        raise Refusal(Problem(name, "the file is empty"))
+    if text.lstrip().startswith("<"):
+        return read_camt(name, text)
+    if _MT940.search(text):
+        return read_mt940(name, text)
+    raise Refusal(Problem(name, "this is not a bank statement; download it from the bank as camt (XML) or MT940"))
+
+
+def _decoded(name: str, content: bytes) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
+    start = content[:200]
+    if encoding is None and start.count(0) > len(start) // 3:
+        encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
+    if encoding is None:
+        # Byte by byte, because files that were joined together can be in both encodings.
+        return content.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES_AS_CP1252)
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        raise Refusal(Problem(name, "the file is truncated, or is not a bank statement; download it again")) from None

@@ -1,0 +1,158 @@
+"""MT940: statements, their balances and their entries.
+
+The mt-940 package passes over what it does not understand, and logs payers' data when it fails. So the order and
+shape of the fields are checked here, and it is given one field at a time.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+import mt940
+
+from heatbill_contracts.problems import Problem, Refusal, quoted
+from heatbill_receivables.bank.mt940_details import LINE_WIDTH, read_details
+from heatbill_receivables.bank.statements import BankEntry, Statement
+from heatbill_receivables.bank.values import CENT, iban, identifier, one_line
+
+MAX_LINES = 250_000
+
+_TAG = re.compile(r"\s*:(20|21|25|28C?|34F|13D?|6[02][FM]|61|64|65|86|90[CD]|NS):")
+_TAG_AFTER_TEXT = re.compile(r"\s*:(61|62[FM]|86|NS|90[CD]):")
+_BALANCE = re.compile(r"([CD])[0-9]{6}([A-Z]{3})([0-9]{1,14},[0-9]{0,3})", re.IGNORECASE)
+_ENTRY = re.compile(
+    r"[0-9]{6}(?:[0-9]{4}| {4})?R?[CD][A-Z]?(?=[0-9,]{2,15}[NFS])[0-9]+,[0-9]{0,2}[NFS][A-Z0-9 ]{3}",
+    re.IGNORECASE | re.ASCII,
+)
+_OPTIONS = mt940.Options.all()
+_LONG_REFERENCES: dict[int | str, mt940.tags.Tag] = {61: mt940.tags.StatementGLS()}
+_TRUNCATED = "the statement is truncated: its closing balance is missing; download it again"
+
+
+@dataclass(frozen=True)
+class _Field:
+    file: str
+    number: int
+    tag: str
+    lines: list[str]
+
+    @property
+    def value(self) -> str:
+        return one_line(self.lines[0])
+
+    def refusal(self, cause: str) -> Refusal:
+        return Refusal(Problem(f"{self.file}, line {self.number}", cause))
+
+
+def read_mt940(name: str, text: str) -> list[Statement]:
+    lines = _lines(name, text)
+    groups: list[list[_Field]] = []
+    for field in _fields(name, lines):
+        if field.tag == "20":
+            groups.append([])
+        if not groups:
+            raise field.refusal("the statement's beginning (:20:) is missing")
+        groups[-1].append(field)
+    statements = [_statement(fields) for fields in groups]
+    if not statements:
+        raise Refusal(Problem(name, "this is not a bank statement"))
+    last = groups[-1][-1]
+    cut_in_amount = last.number == len(lines) and last.tag == "62F" and not re.search(",[0-9]{2}", last.value)
+    if (cut_in_amount and not statements[-1].reconciles) or any(field.tag == "62M" for field in groups[-1]):
+        raise last.refusal(_TRUNCATED)
+    return statements
+
+
+def _lines(name: str, text: str) -> list[str]:
+    # Older banking programs write @@ for a line break, and SWIFT's envelope ends in {4: before the first field.
+    breaks = r"@@|\r?\n" if "@@:25:" in text else r"\r{0,2}\n|\r|(?<=\{4:)(?=:)"
+    lines = re.split(breaks, text, maxsplit=MAX_LINES)
+    if len(lines) > MAX_LINES:
+        raise Refusal(Problem(name, f"the file has more than the limit of {MAX_LINES} lines; download fewer days"))
+    # A space at the end of a wrapped line belongs to the text. In a padded file, only one in the last column does.
+    if any(line.startswith((":20:", ":60F:", ":62F:")) and line != line.rstrip() for line in lines):
+        return [line[:LINE_WIDTH] if len(line.rstrip()) == LINE_WIDTH - 1 else line.rstrip() for line in lines]
+    return lines
+
+
+def _fields(name: str, lines: list[str]) -> Iterator[_Field]:
+    field, in_entry_text = None, False
+    for number, line in enumerate(lines, 1):
+        # A payer's text may wrap so that a line begins like a field, as the time 14:20:05 does.
+        begins = line.startswith(":20:") and any(each.startswith(":25:") for each in lines[number : number + 4])
+        if tag := (_TAG_AFTER_TEXT if in_entry_text and not begins else _TAG).match(line):
+            in_entry_text = tag[1] in {"86", "NS"} and field is not None and (in_entry_text or field.tag == "61")
+            field = _Field(name, number, tag[1], [line[tag.end() :]])
+            yield field
+        elif line.startswith(":") and field and field.tag not in {"86", "NS"}:
+            raise _Field(name, number, "", []).refusal(f"the file is truncated or damaged at {quoted(line)}")
+        elif field and line.strip():
+            field.lines.append(line)
+
+
+def _statement(fields: list[_Field]) -> Statement:
+    def only(prefix: str, missing: str) -> _Field:
+        found = [field for field in fields if field.tag.startswith(prefix)]
+        if len(found) > 1:
+            raise found[1].refusal(f"the statement is damaged: it has the field :{found[1].tag}: twice")
+        if not found:
+            raise fields[0].refusal(missing)
+        return found[0]
+
+    tags = {field.tag[:2] for field in fields}
+    if "34" in tags and "60" not in tags:
+        raise fields[0].refusal("this is an interim report (MT942), not a statement; download the MT940 file")
+    last = only("62", _TRUNCATED)
+    first = only("60", "the statement's opening balance is missing")
+    account = only("25", "the statement names no account").value
+    (opening, currency), (closing, closing_currency) = _balance(first), _balance(last)
+    if currency != closing_currency:
+        raise last.refusal(f"the statement opens in {currency} and closes in {closing_currency}")
+    entries = []
+    fields = [field for field in fields if field.tag != "NS"]
+    for before, field, after in zip(fields, fields[1:], [*fields[2:], None], strict=False):
+        within = first.number < field.number < last.number
+        if field.tag == "61" and not within:
+            raise field.refusal("the statement is damaged: this entry is not between its balances")
+        if field.tag == "86" and within and before.tag != "61":
+            raise field.refusal("the statement is damaged: this text belongs to no entry")
+        if field.tag == "61":
+            entries.append(_entry(field, after.lines if after and after.tag == "86" else [], currency))
+    account = account.removesuffix(currency).strip()
+    return Statement("MT940", iban(account) or account, currency, tuple(entries), opening, closing)
+
+
+def _balance(field: _Field) -> tuple[Decimal, str]:
+    """Its date is not read: banks that count 30 days to a month write dates that do not exist."""
+    found = _BALANCE.fullmatch(field.value)
+    if not found:
+        raise field.refusal(f"the balance {quoted(field.value)} is truncated or is not an amount")
+    return mt940.models.Amount(found[3], found[1], options=_OPTIONS).amount, found[2].upper()
+
+
+def _entry(field: _Field, text: list[str], currency: str) -> BankEntry:
+    line = field.lines[0].lstrip()
+    if not _ENTRY.match(line):
+        raise field.refusal(f"{quoted(line)} does not begin with a date, C or D and an amount like 1234,56")
+    try:
+        data = mt940.models.Transactions(tags=_LONG_REFERENCES, options=_OPTIONS).parse(f":61:{line}")[0].data
+    except ValueError:
+        raise field.refusal(f"{quoted(line[:10])} is not a date") from None
+    day, amount = data.get("entry_date") or data["date"], data["amount"].amount.quantize(CENT)
+    # The package cuts a long bank reference, and what is left need not be unique.
+    bank_reference = identifier(line.partition("//")[2])
+    transaction, batch_id = read_details(
+        text, amount, bank_reference, is_reversal=data["status"].upper().startswith("R"), extra="".join(field.lines[1:])
+    )
+    own_reference = identifier((data["customer_reference"] or "").strip().removesuffix("KREF+"))
+    return BankEntry(
+        where=f"line {field.number}",
+        booked_on=date(day.year, day.month, day.day),
+        amount=amount,
+        currency=currency,
+        transactions=(transaction,),
+        bank_reference=bank_reference,
+        batch_ids=tuple(filter(None, [batch_id or own_reference])),
+    )
