@@ -9,6 +9,7 @@ import sys
 import typer
 
 from heatbill_cli.commands import (
+    accounting,
     accounts,
     bank,
     base_rates,
@@ -41,6 +42,7 @@ app.add_typer(debits.app, name="debits")
 app.add_typer(days.app, name="days")
 app.add_typer(base_rates.app, name="base-rates")
 app.add_typer(prices.app, name="prices")
+app.add_typer(accounting.app, name="accounting")
 app.add_typer(keys.app, name="keys")
 app.add_typer(dead_letters.app, name="dead-letters")
 

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from heatbill_runtime.service import Service
 
-NAMES = ("customers", "tariffs", "metering", "receivables", "billing", "notifications")
+NAMES = ("customers", "tariffs", "metering", "receivables", "billing", "notifications", "accounting")
 
 
 def services(*names: str) -> list[Service]:

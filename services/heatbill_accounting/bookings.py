@@ -1,0 +1,96 @@
+"""Journal rows as DATEV takes them.
+
+Amounts go gross to automatic accounts, from which DATEV fills the VAT return. It takes the VAT out of each booking by
+itself, so we work out what it will find, and book any cent of difference straight to the VAT account.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+
+from heatbill_accounting.chart import Chart
+from heatbill_accounting.datev import Booking
+from heatbill_accounting.journal import VAT_TAKEN_FROM, Row
+from heatbill_pricing.rounding import cents
+from heatbill_pricing.vat import contained_in
+
+NO_AUTOMATIC = 40  # the BU key "Aufhebung der Automatik"
+
+_GERMAN = {
+    "capacity": "Grundpreis",
+    "energy": "Arbeitspreis",
+    "meter": "Messpreis",
+    "co2": "CO2-Preis",
+    "emergency": "Notversorgung",
+    "pool": "Schwimmbad",
+    "interim_fee": "Zwischenabrechnung",
+    "instalments_deducted": "Abschläge verrechnet",
+    "payment": "Zahlung",
+    "payment_returned": "Rücklastschrift",
+    "set_off": "Verrechnung",
+    "refund": "Erstattung",
+    "interest": "Verzugszinsen",
+    "reminder_fee": "Mahngebühr",
+    "returned_debit_fee": "Rücklastschriftgebühr",
+    "waiver": "Erlass",
+    "write_off": "Forderungsverlust",
+}
+
+
+def of_source(rows: list[Row], chart: Chart) -> list[Booking]:
+    """Of one invoice, or of one contract's ledger entries."""
+    if rows[0].is_of_invoice:
+        found = list(_of_invoice(rows, chart))
+    else:
+        found = [booking for row in _with_interest_summed(rows) for booking in _of_entry(row, chart)]
+    return [booking for booking in found if booking.amount]
+
+
+def _of_invoice(rows: list[Row], chart: Chart) -> Iterator[Booking]:
+    automatic: dict[Decimal, Decimal] = defaultdict(Decimal)
+    for row in rows:
+        if row.credit == "revenue":
+            vat = cents(row.amount, times=row.vat_percent, over=100)  # which is what DATEV finds in net + vat
+            automatic[row.vat_percent] += vat
+            yield _booking(row._replace(amount=row.amount + vat), chart)
+    invoiced = {row.vat_percent: row.amount for row in rows if row.credit == "vat"}
+    for percent, vat in automatic.items():
+        if difference := invoiced.get(percent, 0) - vat:
+            yield _rounding(rows[0]._replace(amount=difference, vat_percent=percent), chart)
+
+
+def _of_entry(row: Row, chart: Chart) -> Iterator[Booking]:
+    if row.debit in VAT_TAKEN_FROM and row.credit in VAT_TAKEN_FROM:  # a booking can have one automatic account only
+        yield from _of_entry(row._replace(credit="debtors"), chart)
+        yield from _of_entry(row._replace(debit="debtors"), chart)
+        return
+    yield _booking(row, chart)
+    for role, sign in ((row.debit, -1), (row.credit, 1)):
+        if role in VAT_TAKEN_FROM and (difference := row.vat - contained_in(row.amount, row.vat_percent)):
+            booking = _rounding(row._replace(debit=role, amount=sign * difference), chart)
+            yield booking if booking.debit in chart.settings.tax_keys else booking._replace(key=NO_AUTOMATIC)
+
+
+def _with_interest_summed(rows: Iterable[Row]) -> Iterator[Row]:
+    sums: dict[tuple[str, ...], Row] = {}
+    for row in rows:
+        if row.kind != "interest":
+            yield row
+        elif so_far := sums.get(key := (row.document, row.debit, row.credit)):
+            sums[key] = row._replace(amount=so_far.amount + row.amount, day=max(so_far.day, row.day))
+        else:
+            sums[key] = row
+    yield from sums.values()
+
+
+def _booking(row: Row, chart: Chart) -> Booking:
+    debit, credit = chart.account(row.debit, row), chart.account(row.credit, row)
+    keys = chart.settings.tax_keys
+    key = keys.get(debit) or keys.get(credit) if row.vat_percent else None
+    text = f"{_GERMAN.get(row.kind) or f'Erlös {row.kind}'} Vertrag {row.contract_id}"
+    return Booking(row.day, row.amount, debit, credit, key, row.document, text)
+
+
+def _rounding(row: Row, chart: Chart) -> Booking:
+    debit, credit = chart.account(row.debit, row), chart.account("vat", row)
+    return Booking(row.day, row.amount, debit, credit, None, row.document, f"USt-Rundung Vertrag {row.contract_id}")

@@ -1,0 +1,98 @@
+"""Numbered DATEV batches, each of journal rows that no earlier one holds."""
+
+from datetime import UTC, date, datetime
+from itertools import groupby
+
+from pydantic import Field
+from sqlalchemy import exists, func, select
+
+from heatbill_accounting import bookings, datev, months
+from heatbill_accounting.chart import Chart
+from heatbill_accounting.journal import Row
+from heatbill_accounting.tables import Debtor, Exported, Journal, StoredBatch
+from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.values import Value
+from heatbill_runtime.columns import among, columns_of
+from heatbill_runtime.database import Work
+
+
+class Batch(Value):
+    number: int
+    month: str
+    created_at: datetime
+    bookings: int
+    is_full: bool = Field(description="DATEV's limit was reached. Export the month again for the rest.")
+
+    @property
+    def file_name(self) -> str:
+        return f"EXTF_Buchungsstapel_{self.month}_{self.number}.csv"
+
+
+async def create(work: Work, month: date) -> Batch:
+    await work.take_turn("export")
+    header = await _next_header(work, month)
+    sources = await _waiting(work, month)
+    chart = Chart(work.utility.accounting, await _debtor_numbers(work, sources))
+    is_full = len(sources) == datev.MAX_BOOKINGS
+    lines: list[datev.Booking] = []
+    taken: list[Row] = []
+    for rows in sources:  # an invoice is never split, since its rounding spans its rows
+        more = bookings.of_source(rows, chart)
+        if len(lines) + len(more) > datev.MAX_BOOKINGS:
+            is_full = True
+            break
+        lines += more
+        taken += rows
+    refuse(sorted(chart.problems))
+    if not lines:
+        raise Refusal(f"{month:%Y-%m} has no bookings that are not exported yet; earlier batches can be fetched again")
+
+    number = header.number
+    batch = Batch(
+        number=number, month=f"{month:%Y-%m}", created_at=header.created_at, bookings=len(lines), is_full=is_full
+    )
+    file = datev.write(header, sorted(lines, key=lambda line: line.day))
+    await work.insert(StoredBatch, [dict(batch, content=file)])
+    await work.insert(Exported, [{"source": row.source, "number": row.number, "batch_number": number} for row in taken])
+    return batch
+
+
+async def list_all(work: Work) -> list[Batch]:
+    stored = columns_of(StoredBatch)
+    query = select(*(stored[name] for name in Batch.model_fields)).order_by(stored.number)
+    return [Batch(**row) for row in (await (await work.session.connection()).execute(query)).mappings()]
+
+
+async def fetch(work: Work, number: int) -> tuple[Batch, bytes] | None:
+    """The batch and its file, as it was first made."""
+    stored = await work.session.get(StoredBatch, number) if 0 < number < 2**31 else None
+    return (Batch.model_validate(stored, from_attributes=True), stored.content) if stored else None
+
+
+async def _next_header(work: Work, month: date) -> datev.Header:
+    own = work.utility.accounting
+    if own.consultant_number is None or own.client_number is None:
+        missing = (name for name in ("consultant_number", "client_number") if getattr(own, name) is None)
+        cause = "is missing; your tax adviser knows it"
+        raise Refusal(*(Problem(f"utility.toml, accounting, {name}", cause) for name in missing))
+    last = await work.session.scalar(select(func.max(columns_of(StoredBatch).number)))
+    client = (own.consultant_number, own.client_number, own.fiscal_year_start_month, own.account_length, own.chart)
+    return datev.Header((last or 0) + 1, month, datetime.now(UTC), *client)
+
+
+async def _waiting(work: Work, month: date) -> list[list[Row]]:
+    """The month's rows that are in no batch, by source, of no more sources than one batch could hold."""
+    row, done = columns_of(Journal), columns_of(Exported)
+    is_exported = exists().where(done.source == row.source, done.number == row.number)
+    is_waiting = (row.day.between(*months.span(month)), ~is_exported)
+    sources = select(row.source).where(*is_waiting).distinct().order_by(row.source).limit(datev.MAX_BOOKINGS)
+    query = select(*(row[name] for name in Row._fields)).where(*is_waiting, row.source.in_(sources.correlate(None)))
+    found = await (await work.session.connection()).execute(query.order_by(row.source, row.number))
+    return [list(rows) for _, rows in groupby(map(Row._make, found), key=lambda each: each.source)]
+
+
+async def _debtor_numbers(work: Work, sources: list[list[Row]]) -> dict[str, int]:
+    debtor = columns_of(Debtor)
+    wanted = among(Debtor.contract_id, {rows[0].contract_id for rows in sources})
+    query = select(debtor.contract_id, debtor.debtor_number).where(wanted)
+    return {row.contract_id: row.debtor_number for row in await (await work.session.connection()).execute(query)}

@@ -1,0 +1,37 @@
+"""Each event is booked by itself, under its business key, so neither order nor repetition matters."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from heatbill_accounting import journal
+from heatbill_accounting.tables import BillHalf, Debtor, Journal, Table
+from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_runtime.columns import insert_all
+from heatbill_runtime.database import Work
+
+_HALF = ("source", "number", "invoice_number", "day", "amount")
+
+
+async def book_invoices(work: Work, bills: list[InvoiceIssued]) -> None:
+    await _add(work, Journal, journal.Row._fields, (row for bill in bills for row in journal.of_invoice(bill)))
+    halves = ((journal.source_of(bill), 0, bill.number, bill.issued_on, bill.gross) for bill in bills)
+    await _add(work, BillHalf, _HALF, halves)
+
+
+async def book_entries(work: Work, events: list[LedgerPosted]) -> None:
+    await _add(work, Journal, journal.Row._fields, (row for event in events for row in journal.of_entries(event)))
+    halves = (
+        (journal.source_of(event), number, each.reference, each.day, each.amount * (1 if each.debit == "sales" else -1))
+        for event in events
+        for number, each in enumerate(event.entries, event.first_number)
+        if each.kind == "bill"
+    )
+    await _add(work, BillHalf, _HALF, halves)
+    debtors = {(event.contract_id, event.debtor_number) for event in events}
+    await _add(work, Debtor, ("contract_id", "debtor_number"), debtors)
+
+
+async def _add(work: Work, table: type[Table], names: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:
+    # In the same order in every transaction, or two of them could deadlock.
+    if named := [dict(zip(names, row, strict=True)) for row in sorted(rows)]:
+        await work.session.exec(insert_all(table, named).on_conflict_do_nothing())

@@ -1,0 +1,86 @@
+"""How invoices and ledger entries become journal rows."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, Account
+from heatbill_contracts.values import ZERO
+
+Role = Literal[
+    "debtors", "advances", "advances_vat", "vat", "bank", "revenue", "interest_income", "fee_income", "bad_debts"
+]
+
+ROLE_OF: dict[Account, Role] = {
+    "principal": "debtors",
+    "interest": "debtors",
+    "fees": "debtors",
+    "credit": "debtors",
+    **dict.fromkeys(ADVANCE_ACCOUNTS, "advances"),
+    "bank": "bank",
+    "sales": "revenue",
+    "interest_income": "interest_income",
+    "fee_income": "fee_income",
+    "bad_debts": "bad_debts",
+}
+
+# The roles that bear VAT, and where it is taken out of them. Advances stay gross, as in the ledger.
+VAT_TAKEN_FROM: dict[Role, Role] = {"advances": "advances_vat", "bad_debts": "bad_debts", "revenue": "revenue"}
+
+
+class Row(NamedTuple):
+    source: str
+    number: int
+    contract_id: str
+    day: date
+    kind: str
+    """The component of an invoice's lines, `vat`, or the kind of the ledger entry."""
+    document: str
+    debit: Role
+    credit: Role
+    amount: Decimal
+    vat_percent: Decimal
+    vat: Decimal
+    """The VAT inside the amount. An invoice has rows of their own for it, since it rounds once per rate."""
+
+    @property
+    def is_of_invoice(self) -> bool:
+        return self.source.startswith("invoice ")
+
+
+def source_of(event: InvoiceIssued | LedgerPosted) -> str:
+    return f"invoice {event.number}" if isinstance(event, InvoiceIssued) else f"contract {event.contract_id}"
+
+
+def of_invoice(bill: InvoiceIssued) -> Iterator[Row]:
+    amounts: dict[tuple[Role, str, Decimal], Decimal] = defaultdict(Decimal)
+    for line in bill.lines:
+        amounts["revenue", line.component, line.vat_percent] += line.net
+    for total in bill.vat_totals:
+        amounts["vat", "vat", total.percent] += total.vat
+    source, contract_id, day = source_of(bill), bill.contract_id, bill.issued_on
+    for number, ((role, kind, percent), amount) in enumerate(sorted(amounts.items()), 1):
+        if amount:
+            yield Row(source, number, contract_id, day, kind, bill.number, "debtors", role, amount, percent, ZERO)
+
+
+def of_entries(event: LedgerPosted) -> Iterator[Row]:
+    source = source_of(event)
+    for number, entry in enumerate(event.entries, event.first_number):
+        debit, credit = ROLE_OF[entry.debit], ROLE_OF[entry.credit]
+        if debit != credit and entry.kind != "bill":  # the invoice books the bill, by kind and rate
+            # The item comes first, because DATEV clears open items by their document number.
+            what = (entry.day, entry.kind, entry.item or entry.reference, debit, credit)
+            yield Row(source, number, event.contract_id, *what, entry.amount, entry.vat_percent or ZERO, entry.vat)
+
+
+def postings(debit: Role, credit: Role, amount: Decimal, vat: Decimal) -> Iterator[tuple[Role, Decimal]]:
+    """What a row does to each role, debit positive. They add up to zero."""
+    for role, sign in ((debit, 1), (credit, -1)):
+        yield role, sign * amount
+        if vat and role in VAT_TAKEN_FROM:
+            yield VAT_TAKEN_FROM[role], -sign * vat
+            yield "vat", sign * vat

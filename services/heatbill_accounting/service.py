@@ -1,0 +1,18 @@
+"""What the accounting service listens to and serves."""
+
+from pathlib import Path
+
+from heatbill_accounting import api, handlers
+from heatbill_accounting.tables import SCHEMA
+from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_runtime.service import Service, Subscription
+
+SERVICE = Service(
+    name=SCHEMA,
+    migrations=Path(__file__).parent / "migrations",
+    router=api.router,
+    subscriptions=[
+        Subscription(InvoiceIssued, handlers.book_invoices),
+        Subscription(LedgerPosted, handlers.book_entries),
+    ],
+)

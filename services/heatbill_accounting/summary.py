@@ -1,0 +1,84 @@
+"""A month in figures that can be held against the ledger."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from typing import get_args
+
+from pydantic import Field
+from sqlalchemy import func, select
+
+from heatbill_accounting import months
+from heatbill_accounting.journal import Role, postings
+from heatbill_accounting.tables import BillHalf, Journal
+from heatbill_contracts.values import ZERO, Money, Number, Value
+from heatbill_runtime.columns import columns_of
+from heatbill_runtime.database import Work
+
+
+class Revenue(Value):
+    kind: str
+    vat_percent: Number
+    net: Money
+
+
+class Vat(Value):
+    """What is owed to the tax office is positive."""
+
+    percent: Number
+    invoiced: Money
+    on_advances: Money = Field(description="In instalments received, less that in the instalments deducted.")
+    on_bad_debts: Money
+    total: Money
+
+
+class Summary(Value):
+    month: str
+    revenue: list[Revenue]
+    vat: list[Vat]
+    movements: dict[Role, Money] = Field(description="Debit is positive, and they add up to zero.")
+    balances: dict[Role, Money] = Field(description="At the month's end, of all that was ever booked.")
+    advances_vat: Money = Field(description="The VAT in the advances that no bill has deducted yet.")
+    agrees_with_ledger: bool
+    differing_invoices: list[str] = Field(description="Up to the month's end, the ledger has another amount, or none.")
+
+
+async def of_month(work: Work, month: date) -> Summary:
+    first_day, last_day = months.span(month)
+    row = columns_of(Journal)
+    group = ((row.day >= first_day).label("is_of_month"), row.kind, row.debit, row.credit, row.vat_percent)
+    query = select(*group, func.sum(row.amount), func.sum(row.vat)).where(row.day <= last_day).group_by(*group)
+
+    balances: dict[Role, Decimal] = dict.fromkeys(get_args(Role), ZERO)
+    movements = balances.copy()
+    revenue: dict[tuple[str, Decimal], Decimal] = defaultdict(lambda: ZERO)
+    vat: dict[Decimal, dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(Vat.model_fields, ZERO))
+    connection = await work.session.connection()
+    for is_of_month, kind, debit, credit, percent, amount, vat_inside in await connection.execute(query):
+        for role, change in postings(debit, credit, amount, vat_inside):
+            balances[role] += change
+            if is_of_month:
+                movements[role] += change
+                if role == "revenue":
+                    revenue[kind, percent] -= change
+                elif role == "vat":
+                    vat[percent][_cause(debit, credit)] -= change
+                    vat[percent]["total"] -= change
+
+    half = columns_of(BillHalf)
+    bills = select(half.invoice_number).where(half.day <= last_day).group_by(half.invoice_number)
+    differing = sorted(await connection.scalars(bills.having(func.sum(half.amount) != 0)))
+    return Summary(
+        month=f"{month:%Y-%m}",
+        revenue=[Revenue(kind=kind, vat_percent=rate, net=net) for (kind, rate), net in sorted(revenue.items())],
+        vat=[Vat(**vat[percent] | {"percent": percent}) for percent in sorted(vat)],
+        movements=movements,
+        balances=balances,
+        advances_vat=balances["advances_vat"],
+        agrees_with_ledger=not differing,
+        differing_invoices=differing,
+    )
+
+
+def _cause(*roles: Role) -> str:
+    return "on_advances" if "advances" in roles else "on_bad_debts" if "bad_debts" in roles else "invoiced"

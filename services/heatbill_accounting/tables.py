@@ -1,0 +1,71 @@
+from datetime import date, datetime
+from decimal import Decimal
+
+from sqlalchemy import DateTime, Index, MetaData
+from sqlmodel import Field, SQLModel
+
+SCHEMA = "accounting"
+
+
+class Table(SQLModel):
+    metadata = MetaData(schema=SCHEMA)
+
+
+class Keyed(Table):
+    """The business key: `invoice <number>` and a count, or `contract <id>` and the ledger entry's number."""
+
+    source: str = Field(primary_key=True)
+    number: int = Field(primary_key=True)
+
+
+class Journal(Keyed, table=True):
+    """The columns of `journal.Row`."""
+
+    __tablename__ = "journal"
+    __table_args__ = (Index("journal_by_day", "day"),)
+
+    contract_id: str
+    day: date
+    kind: str
+    document: str
+    debit: str
+    credit: str
+    amount: Decimal
+    vat_percent: Decimal
+    vat: Decimal
+
+
+class BillHalf(Keyed, table=True):
+    """An invoice's gross amount, or minus what the ledger posted for it. Where the two agree, they add up to zero."""
+
+    __tablename__ = "bill_halves"
+
+    invoice_number: str
+    day: date
+    amount: Decimal
+
+
+class Debtor(Table, table=True):
+    __tablename__ = "debtors"
+
+    contract_id: str = Field(primary_key=True)
+    debtor_number: int
+
+
+class StoredBatch(Table, table=True):
+    __tablename__ = "batches"
+
+    number: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    month: str
+    created_at: datetime = Field(sa_type=DateTime(timezone=True))
+    bookings: int
+    is_full: bool
+    content: bytes
+
+
+class Exported(Keyed, table=True):
+    """Row by row, since a high-water mark would pass over a transaction that commits late."""
+
+    __tablename__ = "exported"
+
+    batch_number: int
