@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 CASES = Path(__file__).parent / "cases"
-BILL_CASES = sorted(CASES.glob("bills-*"))
+BILL_CASES = sorted(path.parent for path in CASES.glob("*/case.json"))
 
 HEADERS = {
     "contracts": "contract_id,name,street,postcode,city,consumer,price_sheet,capacity_kw,starts_on,ends_on,meter_id",
@@ -13,6 +13,7 @@ HEADERS = {
     "payments": "contract_id,paid_on,amount,instalment_for",
     "meters": "contract_id,meter_id,role,installed_on,removed_on,wraps_at_kwh",
     "changes": "contract_id,valid_from,capacity_kw,emergency_supply",
+    "mandates": "contract_id,mandate_id,iban,signed_on",
     "own_prices": "contract_id,key,base_price",
 }
 
@@ -30,6 +31,7 @@ valid_from = 2026-01-01
 valid_to = 2027-12-31
 capacity = [{ price = 730.00, unit = "EUR/year", base = 365.00 }]
 energy = [{ price = 200.00, unit = "EUR/MWh", base = 100.00 }]
+fees = { reminder = 5.00, returned_debit = 6.00 }
 """
 
 

@@ -44,4 +44,5 @@ def test_the_demo_runs_when_installed(source, tmp_path):
     shown = run(tmp_path / "env/bin/heatbill", "demo", cwd=tmp_path, env=env)
 
     assert "199 billed, 1 held" in shown
+    assert re.search(r"2026-02-09 +reminder fee +2026-0000003 +40.00", shown)
     assert re.search(r"Capacity +270.00 EUR/year × 181/365 +133.89", shown)

@@ -138,6 +138,7 @@ async def _terms(work: Work, order: CollectionOrder) -> tuple[Creditor, date, da
         raise Refusal("no day has been closed yet, so say on which day the notices go out")
     earliest = pain008.banking_day_from(day + timedelta(days=bank.notice_days))
     collect_on = pain008.banking_day_from(order.collect_on or earliest)
-    if not earliest <= collect_on <= (latest := earliest + timedelta(days=MAX_DAYS_AHEAD)):
+    latest = earliest + timedelta(days=MAX_DAYS_AHEAD)
+    if not earliest <= collect_on <= latest:
         raise Refusal(f"with {bank.notice_days} days' notice from {day}, collect between {earliest} and {latest}")
     return Creditor(work.utility.name, bank.iban, bank.bic, bank.creditor_id), day, collect_on

@@ -3,13 +3,14 @@ import json
 import pytest
 
 from tests.command import heatbill
-from tests.samples import BILL_CASES, assert_case, read_lines
+from tests.samples import BILL_CASES, CASES, assert_case, read_lines
 
 
 @pytest.mark.parametrize("way", ["embedded", pytest.param("kafka", marks=pytest.mark.kafka)])
 @pytest.mark.parametrize("case", BILL_CASES, ids=lambda path: path.name)
 def test_a_worked_case_is_right_to_the_cent(case, way, tmp_path, request):
-    arguments = json.loads((case / "case.json").read_text())["args"].split()
+    expected = json.loads((case / "case.json").read_text())
+    arguments = expected["args"].split()
     env = {"HEATBILL_KAFKA": request.getfixturevalue("kafka")} if way == "kafka" else {}
 
     done = heatbill("run", case, *arguments, "--out", tmp_path, "--json", *["--kafka"] * bool(env), env=env)
@@ -18,3 +19,16 @@ def test_a_worked_case_is_right_to_the_cent(case, way, tmp_path, request):
     bills = read_lines(tmp_path / "invoices.jsonl")
     assert_case(case, bills, [each["contract_id"] for each in read_lines(tmp_path / "held.jsonl") if each["reason"]])
     assert json.loads(done.stdout)["billed"] == len(bills) == len(list(tmp_path.glob("documents/invoice-*")))
+    accounts = {each.pop("contract_id"): each for each in read_lines(tmp_path / "accounts.jsonl")}
+    assert {each: accounts[each] for each in expected["accounts"]} == expected["accounts"]
+    assert len(list(tmp_path.glob("documents/reminder-*"))) == sum(each["reminders"] for each in accounts.values())
+
+
+@pytest.mark.parametrize("call", json.loads((CASES / "interest.json").read_text()), ids=lambda call: call["args"])
+def test_a_worked_calculation_is_right_to_the_cent(call):
+    done = heatbill(*call["args"].split(), "--json", cwd=CASES)
+    if "refusal_names" in call:
+        assert (done.returncode, call["refusal_names"][0] in done.stderr) == (1, True)
+    else:
+        result = json.loads(done.stdout)
+        assert {key: result[key] for key in call["expect"]} == call["expect"]

@@ -1,0 +1,89 @@
+"""An account without a database. The base rate is 5 %, so at 10 % a debt of 3,650.00 bears 1.00 a day."""
+
+from collections import Counter
+from datetime import date, timedelta
+from decimal import Decimal
+
+from heatbill_contracts.billing import VatTotal
+from heatbill_pricing.rules import BillingRules
+from heatbill_pricing.sheets import shipped_vat_rates
+from heatbill_receivables.account.dunning import due_for_reminder
+from heatbill_receivables.account.facts import Billed, Decided, LateTerms, Paid, Planned, Refunded, Reminded, Returned
+from heatbill_receivables.account.replay import replay
+from heatbill_receivables.account.state import Rates
+
+RATES = Rates({date(year, month, 1): Decimal(5) for year in range(2020, 2029) for month in (1, 7)}, shipped_vat_rates())
+CONSUMER, BUSINESS = LateTerms(points=5, lump_sum=0), LateTerms(points=9, lump_sum="40.00")
+
+
+def bill(number, issued_on, due_on, gross, late=CONSUMER, last_day="2024-12-31", keeps_credit=False, totals=None):
+    totals = totals or [VatTotal(percent=0, net=gross, vat=0)]
+    return Billed(
+        id=number,
+        day=issued_on,
+        due_on=due_on,
+        vat_totals=totals,
+        last_day=last_day,
+        keeps_credit=keeps_credit,
+        late=late,
+    )
+
+
+def paid(day, amount, item=None, id=None, **more):
+    return Paid(id=id or f"{day} {amount}", day=day, amount=amount, item=item, **more)
+
+
+def returned(payment, day, fee="6.00"):
+    return Returned(id=payment.id, day=day, item=payment.item, fee=fee, reason="test")
+
+
+def plan(day, first_due_on, amount, **rules):
+    return Planned(
+        id=day,
+        day=day,
+        first_due_on=first_due_on,
+        amount=amount,
+        rules=BillingRules(**rules),
+        late=CONSUMER,
+        reason="test",
+    )
+
+
+def decided(day, action, item, until=None):
+    return Decided(id=f"{day} {action}", day=day, action=action, item=item, until=until, reason="test")
+
+
+def refunded(day, amount):
+    return Refunded(id=day, day=day, amount=amount, reason="test")
+
+
+def at(through, *facts, ends_on=None, rates=RATES):
+    return replay(facts, ends_on and date.fromisoformat(ends_on), rates, date.fromisoformat(str(through)))
+
+
+def lived(first_day, last_day, *facts, fee="5.00"):
+    """The facts, and the reminders that closing each of these days adds to them."""
+    facts, day = list(facts), date.fromisoformat(first_day)
+    while day <= date.fromisoformat(last_day):
+        rules = {"after_days": (7, 21, 35), "days_between": 14, "smallest": 5, "we_collect": False}
+        for item in due_for_reminder(at(day, *facts), day, **rules):
+            facts.append(Reminded(id=f"{item.name}/{day}", day=day, item=item.name, fee=fee, smallest_reminded=5))
+        day += timedelta(days=1)
+    return facts
+
+
+def reminders(facts):
+    return [(fact.item, str(fact.day)) for fact in facts if isinstance(fact, Reminded)]
+
+
+def open_items(state):
+    return {each.name: f"{each.principal:.2f} {each.interest:.2f} {each.fees:.2f}" for each in state.open_items()}
+
+
+def ledger_balances(postings):
+    """Debit positive, by account and item."""
+    sums = Counter()
+    for slot, total in postings.items():
+        sums[slot.debit, slot.item] += total.amount
+        sums[slot.credit, slot.item] -= total.amount
+    return sums

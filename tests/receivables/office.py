@@ -1,0 +1,82 @@
+"""A clerk's day, over a network."""
+
+from datetime import date
+
+from heatbill_accounting import summary
+from heatbill_cli.closing import close_days_and_wait
+from heatbill_cli.terminal import Progress
+from heatbill_contracts.ledger import ADVANCE_ACCOUNTS
+from heatbill_contracts.receivables import Payment
+from heatbill_receivables import calendar, debits, payments, statements
+from heatbill_receivables.bank.files import read_statements
+from heatbill_receivables.bank.importing import book_file
+from heatbill_runtime.utility import Utility
+from tests.receivables.bank_files import OWN_IBAN
+from tests.samples import contract, year_of
+
+CUSTOMER_IBAN = "DE89370400440532013000"
+UTILITY = Utility(name="Müller & Söhne Wärme", bank={"iban": OWN_IBAN, "creditor_id": "DE98ZZZ09999999999"})
+
+
+class Office:
+    def __init__(self, network):
+        self.network = network
+        network.database.utility = UTILITY
+
+    async def with_two_bills(self):
+        mandates = [f"b,M-b,{CUSTOMER_IBAN},2020-01-01"]
+        await self.network.load(contracts=map(contract, "ab"), readings=year_of("a") + year_of("b"), mandates=mandates)
+        await self.network.close()
+        return self
+
+    async def do(self, action, *args, **options):
+        async with self.network.database.work("receivables") as work:
+            return await action(work, *args, **options)
+
+    async def start_on(self, today):
+        await self.do(calendar.start, date.fromisoformat(today))
+
+    async def live_until(self, day):
+        return await close_days_and_wait(self.network.installation, date.fromisoformat(day), Progress(), live=True)
+
+    async def pay(self, contract_id, paid_on, amount, **more):
+        fields = {"payment_id": f"{contract_id} {paid_on} {amount}", "paid_on": paid_on, "amount": amount} | more
+        return await self.do(payments.receive, [Payment(contract_id=contract_id, **fields)])
+
+    async def book(self, content, **options):
+        return await self.do(book_file, "statement", read_statements("statement", content), **options)
+
+    async def collect(self, **order):
+        return await self.do(debits.collect, debits.CollectionOrder(**order))
+
+    async def statement(self, contract_id):
+        return await self.do(statements.statement, contract_id)
+
+    async def owes(self, contract_id):
+        statement = await self.statement(contract_id)
+        return f"{statement.principal} {statement.interest} {statement.fees}"
+
+    async def messages(self, kind):
+        query = f"SELECT subject, body FROM notifications.messages WHERE message_id LIKE '{kind}-%' ORDER BY issued_on"
+        return await self.network.sql(query)
+
+    async def assert_journal_agrees(self, *months):
+        """By month, to the cent: the ledger balances, and accounting has what it has."""
+        await self.network.settle()
+        for first_day in (date.fromisoformat(f"{month}-01") for month in months):
+            last_day = date.fromordinal(
+                date(first_day.year + first_day.month // 12, first_day.month % 12 + 1, 1).toordinal() - 1
+            )
+            ledger = await self.do(statements.totals, first_day, last_day)
+            async with self.network.database.work("accounting") as work:
+                month = await summary.of_month(work, first_day)
+            vat = {kind: sum(getattr(each, kind) for each in month.vat) for kind in ("invoiced", "on_bad_debts")}
+            journal = {
+                ("principal", "interest", "fees", "credit"): month.movements["debtors"],
+                ADVANCE_ACCOUNTS: month.movements["advances"],
+                ("sales",): month.movements["revenue"] - vat["invoiced"],
+                ("bad_debts",): month.movements["bad_debts"] - vat["on_bad_debts"],
+                **{(role,): month.movements[role] for role in ("bank", "interest_income", "fee_income")},
+            }
+            assert journal == {accounts: sum(ledger.get(each, 0) for each in accounts) for accounts in journal}
+            assert (sum(ledger.values()), month.agrees_with_ledger) == (0, True)
