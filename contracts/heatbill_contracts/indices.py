@@ -1,0 +1,64 @@
+"""Index values, and how a price change was derived from them."""
+
+from typing import Annotated
+
+from pydantic import Field, StringConstraints
+
+from heatbill_contracts.values import Day, Input, Number, PositiveQuantity, Quantity, Text, Value
+
+IndexPeriod = Annotated[str, StringConstraints(pattern=r"^(19|2[01])\d\d(-(0[1-9]|1[0-2]|Q[1-4]))?$")]
+"""`2024-07`, `2024-Q3` or `2024`."""
+BaseYear = Annotated[int, Field(ge=1900, le=2199)]
+
+
+class IndexValue(Input):
+    series: Text = Field(description="A code, or a clause's symbol. Several codes are joined by `/`.")
+    period: IndexPeriod
+    value: Quantity
+    base_year: BaseYear | None = Field(default=None, description="None: that of the clause's base index.")
+
+
+class ChainFactor(Input):
+    """A value on `from_base_year` times the factor is the value on `to_base_year`."""
+
+    series: Text
+    from_base_year: BaseYear
+    to_base_year: BaseYear
+    factor: PositiveQuantity
+
+
+class IndexMean(Value):
+    """Means and ratios are shown to eight places, and were used as the sheet rounds them, else exactly."""
+
+    symbol: str
+    name: str
+    values: dict[str, Number] = Field(description="By period, on the base year of the base index.")
+    mean: Number
+    base: Number | None
+    ratio: Number | None
+    fuel: bool
+    notes: list[str] = Field(description="Chaining, and any value that stood in for a missing one.")
+
+
+class ClauseResult(Value):
+    tables: list[str]
+    formula: str
+    factor: Number | None
+    fuel_weight_percent: Number
+    fuel_share_percent: Number | None = Field(description="Of this change (§ 24 (4) AVBFernwärmeV), if there is any.")
+    fuel_share_since_base: bool = Field(description="The old prices' indices were not known, so it is since the base.")
+
+
+class PriceMove(Value):
+    key: str
+    unit: str
+    old: Number
+    computed: Number
+    new: Number = Field(description="Lower than `computed` where the utility kept it so.")
+
+
+class Adjustment(Value):
+    valid_from: Day
+    indices: list[IndexMean]
+    clauses: list[ClauseResult]
+    moves: list[PriceMove]
