@@ -6,6 +6,7 @@ from pydantic import Field
 
 from heatbill_contracts.customers import Customer
 from heatbill_contracts.event import Event
+from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
@@ -81,6 +82,7 @@ class InvoiceIssued(Charges, Event):
     issued_on: Day
     due_on: Day
     meters: list[MeterRegisters]
+    price_changes: list[Adjustment] = Field(default=[], description="Of the prices on this bill, how they came about.")
     instalments: list[Deduction]
     prepaid: Money
     prepaid_vat: Money

@@ -1,5 +1,6 @@
 """Index values, and how a price change was derived from them."""
 
+from collections.abc import Container
 from typing import Annotated
 
 from pydantic import Field, StringConstraints
@@ -42,6 +43,7 @@ class IndexMean(Value):
 
 class ClauseResult(Value):
     tables: list[str]
+    symbols: list[str]
     formula: str
     factor: Number | None
     fuel_weight_percent: Number
@@ -62,3 +64,11 @@ class Adjustment(Value):
     indices: list[IndexMean]
     clauses: list[ClauseResult]
     moves: list[PriceMove]
+
+    def about(self, keys: Container[str]) -> "Adjustment":
+        """The part that explains these prices."""
+        moves = [each for each in self.moves if each.key in keys]
+        tables = {each.key.rpartition(".")[0] for each in moves}
+        clauses = [each for each in self.clauses if tables.intersection(each.tables)]
+        indices = [each for each in self.indices if any(each.symbol in clause.symbols for clause in clauses)]
+        return Adjustment(valid_from=self.valid_from, indices=indices, clauses=clauses, moves=moves)

@@ -11,6 +11,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.values import ONE_DAY, ZERO, Amount, Day, Id, Input, PositiveQuantity, Quantity
 
 STANDARD = "standard"
@@ -34,6 +35,9 @@ class Price(Input):
     price: Quantity
     unit: str
     base: PositiveQuantity | None = Field(default=None, description="What the sheet's clause starts from.")
+    gross: dict[Annotated[str, Field(pattern=r"^\d{1,2}$")], Quantity] = Field(
+        default={}, description="As printed, by VAT percent. Only the audit reads it."
+    )
 
 
 class CapacityBlock(Price):
@@ -143,7 +147,9 @@ class PriceVersion(Input):
     emergency: EnergyPrice | None = None
     pool: PoolPrice | None = None
     tariffs: dict[Id, Tariff] = Field(default={}, max_length=10)
+    per_started_kw: bool = Field(default=False, description="The capacity price counts 17.2 kW as 18.")
     fees: Fees = Fees()
+    adjustment: Adjustment | None = Field(default=None, description="How the clauses led to these prices.")
     factors: dict[Component, PositiveQuantity] = Field(
         default={}, description="The clause's unrounded factor, which moves a contract's own base prices."
     )

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from heatbill_contracts.event import Event
+from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.values import Day, Id, Input, Quantity, Signed
@@ -62,6 +63,19 @@ class SheetPublished(Event):
     sheet_id: Id
     sequence: int = Field(description="Of two versions that overlap, the lower was withdrawn.")
     prices: PriceVersion
+
+    @property
+    def key(self) -> str:
+        return self.sheet_id
+
+
+class PricesProposed(Event):
+    """The indices for a sheet's next adjustment are complete. The prices wait for a person to publish them."""
+
+    type: Literal["prices.proposed"] = "prices.proposed"
+    sheet_id: Id
+    proposal: int
+    adjustment: Adjustment
 
     @property
     def key(self) -> str:

@@ -1,8 +1,9 @@
 """An invoice is a pure function of its inputs and its prices."""
 
 from heatbill_contracts import InvoiceIssued, PricesFixed
-from heatbill_contracts.billing import Deduction
+from heatbill_contracts.billing import Charges, Deduction
 from heatbill_contracts.customers import Contract
+from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.receivables import Instalment
 from heatbill_contracts.values import ZERO, Period, Value
@@ -14,6 +15,7 @@ from heatbill_pricing.instalments import next_instalment
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.segments import PriceBasis
 from heatbill_pricing.sheets import unknown_sheet
+from heatbill_pricing.supply import Supply
 
 
 class BillInputs(Value):
@@ -46,6 +48,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         issued_on=closing.issued_on,
         due_on=due_on,
         meters=inputs.meters,
+        price_changes=_price_changes(supply, charges),
         instalments=deductions,
         prepaid=prepaid,
         prepaid_vat=sum((each.vat for each in deductions), ZERO),
@@ -55,6 +58,14 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         first_instalment_on=first_instalment_on if instalment and closing.demand_instalments else None,
         direct_debit=contract.mandate_on(closing.issued_on) is not None,
     )
+
+
+def _price_changes(supply: Supply, charges: Charges) -> list[Adjustment]:
+    """Only what concerns the prices that were billed."""
+    keys = {part.key for line in charges.lines for part in line.parts}
+    versions = (segment.conditions.prices for segment in supply.segments)
+    adjustments = {each.valid_from: each.adjustment for each in versions if each.adjustment}
+    return [each.about(keys) for each in adjustments.values()]
 
 
 def _deduction(instalment: Instalment, basis: PriceBasis) -> Deduction:

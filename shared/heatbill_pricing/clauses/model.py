@@ -1,0 +1,112 @@
+"""The [adjustment] table of a sheet."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from heatbill_contracts.indices import BaseYear
+from heatbill_contracts.prices import Month
+from heatbill_contracts.values import Id, Input, PositiveQuantity, Quantity, Signed, Text
+
+Places = Annotated[int, Field(ge=0, le=8)]
+MonthName = Annotated[str, Field(pattern=r"^(19|2[01])\d\d-(0[1-9]|1[0-2])$")]
+
+
+class Window(Input):
+    """So many months, which end `lag` months before the new prices start."""
+
+    months: int = Field(ge=1, le=60)
+    lag: int = Field(ge=0, le=60)
+
+
+class BaseWindow(Input):
+    first: MonthName
+    last: MonthName
+
+
+class Index(Input):
+    name: Text
+    codes: list[Text] = Field(default=[], max_length=10)
+    base: PositiveQuantity | None = None
+    base_year: BaseYear | None = None
+    window: Window | None = None
+    fuel: bool = False
+    chain: dict[Annotated[str, Field(pattern=r"^\d{4}$")], PositiveQuantity] = {}
+    """By base year, the factor that brings a value to `base_year`."""
+    printed: PositiveQuantity | None = None
+    """The sheet's own figure, which holds while there is no series at all."""
+
+
+class Term(Input):
+    """factor × the means in `times` / the means in `over`, in the price's own unit."""
+
+    factor: Signed = Decimal(1)
+    times: list[Id] = Field(default=[], max_length=10)
+    over: list[Id] = Field(default=[], max_length=10)
+
+
+class Clause(Input):
+    """new price = base price × (fixed + the sum of weight × mean / base) + the added terms."""
+
+    tables: list[Id] = Field(min_length=1, max_length=50)
+    fixed: Quantity = Decimal(0)
+    weights: dict[Id, Quantity] = Field(default={}, max_length=20)
+    added: list[Term] = Field(default=[], max_length=20)
+    chained: bool = False
+    """On the last price and its means, in place of the base price and the base indices."""
+    places: Places | None = None
+
+    @property
+    def symbols(self) -> list[str]:
+        return list(dict.fromkeys([*self.weights, *(each for term in self.added for each in term.times + term.over)]))
+
+    @property
+    def weight_sum(self) -> Decimal | None:
+        """None for a clause of added terms alone."""
+        return self.fixed + sum(self.weights.values()) if self.weights or self.fixed else None
+
+    @property
+    def formula(self) -> str:
+        below = "(old)" if self.chained else "0"
+        shares = [f"{self.fixed}"] * bool(self.fixed) + [
+            f"{w} × {each}/{each}{below}" for each, w in self.weights.items()
+        ]
+        terms = [f"P{below} × ({' + '.join(shares)})"] * bool(shares)
+        for term in self.added:
+            factors = [f"{abs(term.factor)}"] * (abs(term.factor) != 1 or not term.times) + term.times
+            terms.append("−" * (term.factor < 0) + " / ".join([" × ".join(factors), *term.over]))
+        return " + ".join(terms).replace("+ −", "− ")
+
+
+class Clauses(Input):
+    months: list[Month] = Field(min_length=1, max_length=12)
+    """Prices change on the first of these."""
+    window: Window
+    base_window: BaseWindow | None = None
+    """For the indices with no `base`, whose base is their mean over these months."""
+    mean_places: Places | None = None
+    ratio_places: Places | None = None
+    runs_on_after_rebasing: bool = False
+    clauses: list[Clause] = Field(min_length=1, max_length=50)
+    indices: dict[Id, Index] = Field(max_length=50)
+
+    def next_after(self, day: date) -> date:
+        starts = (date(year, month, 1) for year in (day.year, day.year + 1) for month in self.months)
+        return min(start for start in starts if start > day)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        for number, clause in enumerate(self.clauses, start=1):
+            if not (clause.weights or clause.added):
+                raise ValueError(f"clause {number} needs weights or added terms")
+            for symbol in clause.symbols:
+                if symbol not in self.indices:
+                    raise ValueError(f"clause {number} uses {symbol}, which is not among the indices")
+                if symbol in clause.weights and not (clause.chained or self.indices[symbol].base or self.base_window):
+                    raise ValueError(f"the index {symbol} needs a base, or the adjustment a base_window")
+        tables = [table for clause in self.clauses for table in clause.tables]
+        if twice := {table for table in tables if tables.count(table) > 1}:
+            raise ValueError(f"the table {min(twice)} stands under two clauses")
+        return self
