@@ -18,6 +18,7 @@ from heatbill_cli.commands import (
     days,
     dead_letters,
     debits,
+    indices,
     keys,
     payments,
     prices,
@@ -41,6 +42,7 @@ app.add_typer(bank.app, name="bank")
 app.add_typer(debits.app, name="debits")
 app.add_typer(days.app, name="days")
 app.add_typer(base_rates.app, name="base-rates")
+app.add_typer(indices.app, name="indices")
 app.add_typer(prices.app, name="prices")
 app.add_typer(accounting.app, name="accounting")
 app.add_typer(keys.app, name="keys")

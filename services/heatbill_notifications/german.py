@@ -30,8 +30,8 @@ def item(name: str) -> str:
 
 
 def calculation(line: Line) -> str:
-    return lines.calculation(line.parts, line.time, number, _unit)
+    return lines.calculation(line.parts, line.time, number, unit)
 
 
-def _unit(unit: str) -> str:
-    return unit.replace("EUR", "€").replace("year", "Jahr").replace("month", "Monat")
+def unit(name: str) -> str:
+    return name.replace("EUR", "€").replace("year", "Jahr").replace("month", "Monat")

@@ -18,6 +18,7 @@ _templates.filters |= {
     "number": german.number,
     "euro": german.euro,
     "day": german.day,
+    "unit": german.unit,
     "item": german.item,
     "calculation": german.calculation,
 }

@@ -1,14 +1,17 @@
+from collections.abc import Sequence
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Path
 
+from heatbill_contracts.indices import ChainFactor, IndexValue
+from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.tariffs import BaseRate, VatRate
 from heatbill_contracts.values import Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import found, transaction
-from heatbill_tariffs import catalogue, rates
-from heatbill_tariffs.tables import SCHEMA
+from heatbill_runtime.web.routes import Batch, found, transaction
+from heatbill_tariffs import catalogue, indices, proposals, rates
+from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 
 router = APIRouter(tags=[SCHEMA])
 Transaction = Annotated[Work, transaction(SCHEMA)]
@@ -17,7 +20,9 @@ Transaction = Annotated[Work, transaction(SCHEMA)]
 @router.post("/sheets")
 async def publish_sheet(sheet: Sheet, work: Transaction) -> dict[str, int]:
     """Publish the versions that are new. A published version never changes."""
-    return {"new_versions": await catalogue.publish(work, sheet)}
+    new_versions = await catalogue.publish(work, sheet)
+    await proposals.review(work)
+    return {"new_versions": new_versions}
 
 
 @router.get("/sheets")
@@ -55,3 +60,41 @@ async def add_base_rate(rate: BaseRate, work: Transaction, correction: bool = Fa
 @router.get("/base-rates")
 async def list_base_rates(work: Transaction) -> list[BaseRate]:
     return await rates.base_rates(work)
+
+
+@router.post("/indices")
+async def record_index_values(batch: Batch[IndexValue], work: Transaction) -> indices.IndexReceipt:
+    """Another value for a period is a revision. The last value of a window leads to a proposal."""
+    receipt = await indices.record(work, batch, "the API")
+    await proposals.review(work)
+    return receipt
+
+
+@router.get("/indices")
+async def list_series(work: Transaction) -> list[indices.SeriesSpan]:
+    return await indices.spans(work)
+
+
+@router.get("/indices/{series:path}")
+async def get_series(series: Text, work: Transaction) -> Sequence[StoredIndexValue]:
+    """With every revision."""
+    return found(await indices.history(work, series) or None, f"series {series}")
+
+
+@router.post("/chain-factors", status_code=204)
+async def add_chain_factor(chain: ChainFactor, work: Transaction) -> None:
+    await indices.add_chain(work, chain)
+    await proposals.review(work)
+
+
+@router.get("/proposals")
+async def list_proposals(work: Transaction) -> list[proposals.Outlook]:
+    """Each sheet's next adjustment: its proposal, or what it still lacks."""
+    return await proposals.review(work)
+
+
+@router.post("/proposals/{number}/publish")
+async def publish_proposal(
+    number: Annotated[int, Path(ge=1, lt=2**31)], order: proposals.Publication, work: Transaction
+) -> PriceVersion:
+    return await proposals.publish(work, number, order)

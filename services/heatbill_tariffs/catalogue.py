@@ -9,12 +9,17 @@ from heatbill_contracts import SheetPublished
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_pricing.sheets import Sheet, with_shipped
 from heatbill_runtime.database import Work
-from heatbill_tariffs.tables import SheetVersion, Withdrawal
+from heatbill_tariffs.tables import SheetClauses, SheetVersion, Withdrawal
 
 
 async def own_sheets(work: Work) -> list[Sheet]:
-    by_sheet = (list(versions) for _, versions in groupby(await _in_force(work), lambda row: row.sheet_id))
-    return [Sheet(id=each[-1].sheet_id, name=each[-1].name, versions=[row.prices for row in each]) for each in by_sheet]
+    stored = await work.session.exec(select(SheetClauses).order_by(col(SheetClauses.sequence)))
+    clauses = {row.sheet_id: row.clauses for row in stored}
+    by_sheet = {name: list(rows) for name, rows in groupby(await _in_force(work), lambda row: row.sheet_id)}
+    return [
+        Sheet(id=name, name=rows[-1].name, versions=[row.prices for row in rows], adjustment=clauses.get(name))
+        for name, rows in by_sheet.items()
+    ]
 
 
 async def sheets(work: Work) -> dict[str, Sheet]:
@@ -22,13 +27,15 @@ async def sheets(work: Work) -> dict[str, Sheet]:
 
 
 async def publish(work: Work, sheet: Sheet) -> int:
-    """Store the versions that are new, and return how many they are."""
+    """Store the versions that are new, and return how many they are. Other clauses hold for the next adjustment."""
     await work.take_turn("sheets")
     published = [row.prices for row in await _in_force(work) if row.sheet_id == sheet.id]
     new = [version for version in sheet.versions if version not in published]
     clashing = [old.valid_from for old in published if any(map(old.overlaps, new))]
     cause = "other prices from {} are published already, and never change; `heatbill prices withdraw` takes them back"
     refuse([Problem(f"sheet {sheet.id}", cause.format(day)) for day in clashing])
+    if sheet.adjustment and sheet.adjustment != getattr((await sheets(work)).get(sheet.id), "adjustment", None):
+        work.session.add(SheetClauses(sheet_id=sheet.id, clauses=sheet.adjustment))
     for version in new:
         row = SheetVersion(sheet_id=sheet.id, valid_from=version.valid_from, name=sheet.name, prices=version)
         work.session.add(row)

@@ -1,11 +1,13 @@
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+from typing import Literal
 
-from sqlalchemy import Column, Identity, Integer, MetaData
+from sqlalchemy import Column, DateTime, Identity, Integer, MetaData, String, func
 from sqlmodel import Field, SQLModel
 
 from heatbill_contracts.prices import PriceVersion
-from heatbill_runtime.columns import document
+from heatbill_pricing.clauses.model import Clauses
+from heatbill_runtime.columns import Written, document
 
 SCHEMA = "tariffs"
 
@@ -48,3 +50,45 @@ class AddedBaseRate(Table, table=True):
     sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
     valid_from: date
     percent: Decimal
+
+
+class SheetClauses(Table, table=True):
+    """The last row of a sheet holds."""
+
+    __tablename__ = "sheet_clauses"
+
+    sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    sheet_id: str
+    clauses: Clauses = document(Clauses)
+
+
+class StoredIndexValue(Table, table=True):
+    __tablename__ = "index_values"
+
+    sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    series: str = Field(index=True)
+    period: str
+    base_year: int | None
+    value: Decimal = Field(sa_type=Written)
+    source: str
+    recorded_at: datetime = Field(sa_type=DateTime(timezone=True), sa_column_kwargs={"server_default": func.now()})
+
+
+class StoredChain(Table, table=True):
+    __tablename__ = "chain_factors"
+
+    sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    series: str
+    from_base_year: int
+    to_base_year: int
+    factor: Decimal
+
+
+class StoredProposal(Table, table=True):
+    __tablename__ = "proposals"
+
+    number: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    sheet_id: str
+    prices: PriceVersion = document(PriceVersion)
+    state: Literal["open", "superseded", "published"] = Field(sa_type=String)
+    published_by: str | None = None

@@ -5,6 +5,8 @@ import pytest
 from tests.command import heatbill
 from tests.samples import BILL_CASES, CASES, assert_case, read_lines
 
+CALCULATIONS = [call for name in ("interest", "clauses") for call in json.loads((CASES / f"{name}.json").read_text())]
+
 
 @pytest.mark.parametrize("way", ["embedded", pytest.param("kafka", marks=pytest.mark.kafka)])
 @pytest.mark.parametrize("case", BILL_CASES, ids=lambda path: path.name)
@@ -24,11 +26,12 @@ def test_a_worked_case_is_right_to_the_cent(case, way, tmp_path, request):
     assert len(list(tmp_path.glob("documents/reminder-*"))) == sum(each["reminders"] for each in accounts.values())
 
 
-@pytest.mark.parametrize("call", json.loads((CASES / "interest.json").read_text()), ids=lambda call: call["args"])
+@pytest.mark.parametrize("call", CALCULATIONS, ids=lambda call: call["args"])
 def test_a_worked_calculation_is_right_to_the_cent(call):
     done = heatbill(*call["args"].split(), "--json", cwd=CASES)
     if "refusal_names" in call:
         assert (done.returncode, call["refusal_names"][0] in done.stderr) == (1, True)
     else:
         result = json.loads(done.stdout)
-        assert {key: result[key] for key in call["expect"]} == call["expect"]
+        for key, expected in call["expect"].items():
+            assert expected.items() <= result[key].items() if isinstance(expected, dict) else expected == result[key]

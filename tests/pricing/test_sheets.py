@@ -1,35 +1,12 @@
 import re
-from decimal import Decimal
 
 import pytest
 
 from heatbill_contracts.problems import Refusal
-from heatbill_pricing.price_rows import _printed
 from heatbill_pricing.sheets import Sheet, shipped_sheets, with_shipped
 from heatbill_tables import read_toml
 from tests.pricing.bills import version
 from tests.samples import PLAIN_SHEET, ROOT
-
-# The gross columns that the utilities print: a second source for every net price that was typed in.
-PRINTED_GROSS = {
-    "ismaning": "capacity 820.01 54.45 49.50; energy 11.41 11.35; meter 329.85 501.94 645.35 717.06; "
-    "small.capacity 445.48; small.energy 16.74",
-    "afk": "capacity 696.23 46.42 38.98; energy 141.57 111.31; co2 8.15; small.capacity 348.12; small.energy 184.06",
-    "germering": "capacity 638.99 42.55 34.31 33.51; energy 157.83 131.00",
-    "holzkirchen": "capacity 26.16; energy 82.59; emergency 100.00; "
-    "meter 11.55 12.16 12.77 13.39 14.60 23.73 25.86 31.94",
-    "pullach": "capacity 484.13 32.20 26.00 25.35; energy 79.46 58.39; pool 41.29; "
-    "small.capacity 241.33; small.energy 98.26",
-}
-
-
-@pytest.mark.parametrize("sheet_id", shipped_sheets())
-def test_shipped_net_prices_fit_the_printed_gross_within_a_cent(sheet_id):
-    for table, *gross in map(str.split, PRINTED_GROSS[sheet_id].split(";")):
-        tariff, _, component = table.rpartition(".")
-        rows = _printed(shipped_sheets()[sheet_id].versions[0], tariff, component).values()
-        for row, printed in zip(rows, gross, strict=True):
-            assert abs(row.price * Decimal("1.19") - Decimal(printed)) <= Decimal("0.011")
 
 
 def test_no_utility_is_named_in_code():

@@ -79,7 +79,7 @@ def import_folder(
 
     async def task(installation: "Installation") -> None:
         content = await read_against(installation.database, folder, decimal)
-        if not (content.sheets or content.contracts or content.readings or content.payments):
+        if not (content.sheets or content.indices or content.contracts or content.readings or content.payments):
             raise Refusal(f"{folder} has nothing to import", *content.notes)
         new = await store(installation.database, content)
         await installation.deliver_waiting()

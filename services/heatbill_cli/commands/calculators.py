@@ -55,6 +55,12 @@ def find_sheet(id_or_file: str) -> Sheet:
     return with_shipped([own])[own.id]
 
 
+def whole_kwh(kwh: Decimal) -> int:
+    if not 0 <= kwh <= MAX_KWH or kwh % 1:
+        raise Refusal(f"--kwh must be a whole number from 0 to {MAX_KWH}, not {kwh}")
+    return int(kwh)
+
+
 @app.command("estimate")
 def estimate_bill(
     sheet: SheetOption,
@@ -70,8 +76,6 @@ def estimate_bill(
 ) -> None:
     """Work out one bill from a sheet, kW and kWh."""
     found = find_sheet(sheet)
-    if not 0 <= kwh <= MAX_KWH or kwh % 1:
-        raise Refusal(f"--kwh must be a whole number from 0 to {MAX_KWH}, not {kwh}")
     newest = found.versions[-1]
     first_day = first_day or newest.valid_from
     if last_day is None and first_day <= newest.valid_to:
@@ -88,7 +92,7 @@ def estimate_bill(
     basis = PriceBasis(found.versions, shipped_vat_rates(), load_utility(utility).billing)
     try:
         terms, assumptions = with_assumptions(terms, found.versions)
-        charges = estimate(terms, period, int(kwh), basis, interim=interim)
+        charges = estimate(terms, period, whole_kwh(kwh), basis, interim=interim)
     except Hold as hold:
         raise Refusal(str(hold)) from None
     if as_json:

@@ -10,7 +10,7 @@ from heatbill_tables import Column
 from heatbill_tables.notation import meanings
 
 
-def _parse(text: str, kind: Literal["day", "number"]) -> Any:
+def parse(text: str, kind: Literal["day", "number"]) -> Any:
     try:
         found = meanings(text, Column("", kind))
     except ValueError as error:
@@ -23,11 +23,11 @@ def _parse(text: str, kind: Literal["day", "number"]) -> Any:
 
 
 def day(*names: str, help: str) -> Any:
-    return typer.Option(*names, help=help, metavar="DATE", parser=lambda text: _parse(text, "day"))
+    return typer.Option(*names, help=help, metavar="DATE", parser=lambda text: parse(text, "day"))
 
 
 def number(*names: str, help: str) -> Any:
-    return typer.Option(*names, help=help, metavar="N", parser=lambda text: _parse(text, "number"))
+    return typer.Option(*names, help=help, metavar="N", parser=lambda text: parse(text, "number"))
 
 
 FirstDay = Annotated[date, day("--from", help="The period's first day.")]

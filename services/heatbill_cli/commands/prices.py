@@ -1,15 +1,110 @@
-"""Published prices."""
+"""Price clauses and published prices."""
 
 from datetime import date
-from typing import Annotated
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.commands.options import Data, Reason, day
+from heatbill_cli.commands.calculators import SheetOption, find_sheet, whole_kwh
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, number, parse
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import say
+from heatbill_cli.price_view import print_adjustment
+from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_contracts.customers import Terms
+from heatbill_contracts.indices import ChainFactor
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_pricing.sheets import shipped_sheets, shipped_vat_rates
 
-app = typer.Typer(help="Manage published prices.", no_args_is_help=True)
+if TYPE_CHECKING:
+    pass
+
+app = typer.Typer(help="Adjust, publish, audit and compare prices.", no_args_is_help=True)
+SomeSheets = Annotated[
+    list[str] | None, typer.Option(metavar="ID", help="An id or a file. Repeatable. Default: all shipped.")
+]
+
+
+def chain_factor(text: str) -> ChainFactor:
+    series, *rest = text.rsplit(":", 3)
+    if len(rest) != 3:
+        raise Refusal(f"write a chaining factor as SERIES:FROM:TO:FACTOR, such as IG:2021:2015:1.078, not {text!r}")
+    return checked(
+        ChainFactor, series=series, from_base_year=rest[0], to_base_year=rest[1], factor=rest[2].replace(",", ".")
+    )
+
+
+@app.command()
+def adjust(
+    sheet: SheetOption,
+    on: Annotated[date, day(help="The day on which the new prices start.")],
+    indices: Annotated[
+        list[Path], typer.Option(metavar="FILE", help="A Destatis download or a plain table. Repeatable.")
+    ],
+    chain: Annotated[
+        list[str] | None, typer.Option(metavar="SERIES:FROM:TO:FACTOR", help="Between base years.")
+    ] = None,
+    decimal: DecimalOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out a sheet's new prices from index files. Nothing is stored."""
+    from heatbill_tariffs.index_files import read_index_file
+
+    from heatbill_pricing.clauses import adjusting
+    from heatbill_pricing.clauses.series import IndexData
+
+    found, values = find_sheet(sheet), [each for file in indices for each in read_index_file(file, decimal)]
+    version = adjusting.adjust(found, on, IndexData(values, [chain_factor(each) for each in chain or []]))
+    assert version.adjustment, "an adjusted version says how it came about"
+    if as_json:
+        prices = {move.key: move.new for move in version.adjustment.moves}
+        return print_json(
+            {"sheet": found.id, "valid_to": version.valid_to, "prices": prices, **dict(version.adjustment)}
+        )
+    say(f"{found.name}: prices from {on} to {version.valid_to}", "bold")
+    return print_adjustment(version.adjustment)
+
+
+@app.command()
+def proposals(
+    sheet: Annotated[str | None, typer.Option(metavar="ID", help="Show this one in full, or what it lacks.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Each sheet's next adjustment: proposed, or still waiting for indices."""
+    from heatbill_tariffs.proposals import review
+
+    outlooks = [each for each in in_transaction(data, "tariffs", review) if sheet in (None, each.sheet_id)]
+    if not outlooks:
+        raise Refusal(f"there is no sheet {sheet} with price clauses")
+    if as_json:
+        return print_json({"proposals": outlooks})
+    print_table(
+        ("Sheet", "From", "Proposal"),
+        ((each.sheet_id, each.valid_from, each.proposal or "none yet") for each in outlooks),
+    )
+    if sheet and outlooks[0].adjustment:
+        print_adjustment(outlooks[0].adjustment)
+    return print_list("It lacks", outlooks[0].lacks if sheet else [], "with --json")
+
+
+@app.command()
+def publish(
+    proposal: Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="Its number, from `prices proposals`.")],
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who has checked it.")],
+    keep: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=PRICE", help="Ask less than the clause allows.")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Publish a proposal. Later bills use it, and it never changes."""
+    from heatbill_tariffs import proposals
+
+    lower = {key: parse(price, "number") for key, _, price in (each.partition("=") for each in keep or [])}
+    order = checked(proposals.Publication, by=by, keep_lower=lower)
+    version = in_transaction(data, "tariffs", lambda work: proposals.publish(work, proposal, order))
+    say(f"Published the prices from {version.valid_from} to {version.valid_to}.")
 
 
 @app.command()
@@ -24,3 +119,68 @@ def withdraw(
 
     in_transaction(data, "tariffs", lambda work: catalogue.withdraw(work, sheet, valid_from, reason))
     say(f"The prices of {sheet} from {valid_from} are withdrawn.")
+
+
+@app.command()
+def audit(
+    sheet: SomeSheets = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is an error.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check weights, gaps, gross against net, and whether a clause's prices share one factor."""
+    from heatbill_pricing.audit import Finding
+    from heatbill_pricing.audit import audit as audit_sheet
+
+    def findings(name: str) -> list[Finding]:
+        try:
+            return audit_sheet(find_sheet(name))
+        except Refusal as refusal:  # overlaps and the like keep a sheet from being read at all
+            if not Path(name).is_file():
+                raise
+            return [Finding("error", *problem) for problem in refusal.problems]
+
+    found = [{"sheet": name, **each._asdict()} for name in sheet or shipped_sheets() for each in findings(name)]
+    if as_json:
+        print_json({"findings": found})
+    elif found:
+        print_table(("Sheet", "Level", "Where", "Finding"), (list(each.values()) for each in found))
+    else:
+        say("Nothing is odd.")
+    raise typer.Exit(int(strict and any(each["level"] == "error" for each in found)))
+
+
+@app.command()
+def compare(
+    kw: Annotated[Decimal, number(help="The contracted capacity.")],
+    kwh: Annotated[Decimal, number(help="A year's consumption.")],
+    sheet: SomeSheets = None,
+    meter_size: Annotated[Decimal | None, number(help="Qp, where the meter price goes by size.")] = None,
+    signed_on: Annotated[date | None, day(help="Where a tariff depends on it. Default: a new contract.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """A customer's yearly cost at each sheet's newest prices, and where its other tariffs break even."""
+    from heatbill_pricing.compare import yearly_cost
+
+    costs = []
+    for found in map(find_sheet, sheet or shipped_sheets()):
+        starts_on = found.versions[-1].valid_from
+        terms = checked(
+            Terms, price_sheet=found.id, capacity_kw=kw, meter_size=meter_size, signed_on=signed_on, starts_on=starts_on
+        )
+        costs.append(yearly_cost(found, terms, whole_kwh(kwh), shipped_vat_rates()[-1].percent))
+    costs.sort(key=lambda each: each.net)
+    if as_json:
+        return print_json({"costs": costs})
+    rows = (
+        (
+            each.sheet,
+            each.valid_from,
+            each.tariff,
+            f"{each.net:,}",
+            f"{each.gross:,}",
+            ", ".join(f"{name} below {kwh:,} kWh" for name, kwh in each.cheaper_below_kwh.items()),
+        )
+        for each in costs
+    )
+    print_table(("Sheet", "Prices from", "Tariff", ">Net EUR", ">Gross EUR", "Cheaper, if it applies"), rows)
+    return print_list("Assumed", [f"{each.sheet}: {said}" for each in costs for said in each.assumptions], "")

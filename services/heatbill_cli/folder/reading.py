@@ -2,12 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence, Set
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from heatbill_tariffs.index_files import read_index_file
 
 from heatbill_cli.folder.contracts import read_contracts
 from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
+from heatbill_contracts.indices import IndexValue
 from heatbill_contracts.metering import Reading
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
@@ -21,6 +25,7 @@ _TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
 @dataclass
 class Folder:
     sheets: list[Sheet] = field(default_factory=list)
+    indices: list[IndexValue] = field(default_factory=list)
     contracts: list[Contract] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     payments: list[Payment] = field(default_factory=list)
@@ -53,13 +58,22 @@ def read_folder(
     folder.places |= {f"contract {contract_id}": row.where for contract_id, row in contract_rows.items()}
     _read_readings(rows_of("readings"), folder)
     _read_payments(rows_of("payments"), folder, contract_rows.keys() | stored_contract_ids)
-    try:
-        if utility := utility_file(path):
+    for file in sorted(each for each in path.glob("indices/[!.~]*") if each.is_file()):
+        with _collected(problems):
+            folder.indices += read_index_file(file, decimal)
+    if utility := utility_file(path):
+        with _collected(problems):
             read_toml(utility, Utility)
-    except Refusal as refusal:
-        problems += refusal.problems
     refuse(sorted(problems, key=_by_file_and_row))
     return folder
+
+
+@contextmanager
+def _collected(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        problems += refusal.problems
 
 
 def utility_file(path: Path) -> Path | None:
@@ -84,14 +98,10 @@ def _table_files(path: Path, required: Sequence[str], notes: list[Problem], prob
 def _read_sheets(path: Path, folder: Folder, problems: list[Problem]) -> bool:
     before = len(problems)
     for file in sorted(path.glob("sheets/[!.]*.[tT][oO][mM][lL]")):
-        try:
-            sheet = read_toml(file, Sheet)
-        except Refusal as refusal:
-            problems += refusal.problems
-            continue
-        if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
-            problems.append(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
-        folder.sheets.append(sheet)
+        with _collected(problems):
+            folder.sheets.append(sheet := read_toml(file, Sheet))
+            if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
+                raise Refusal(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
     return len(problems) == before
 
 

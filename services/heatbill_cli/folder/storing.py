@@ -12,7 +12,7 @@ from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
 from heatbill_tables import DecimalMark
-from heatbill_tariffs import catalogue
+from heatbill_tariffs import catalogue, indices, proposals
 
 ROWS_PER_STATEMENT = 20_000
 
@@ -34,12 +34,24 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
                 await calendar.start(work.of("receivables"), today)
             return {
                 "sheet_versions": sum([await catalogue.publish(work.of("tariffs"), each) for each in folder.sheets]),
+                "index_values": await _store_indices(work.of("tariffs"), folder),
                 "contracts": await contracts.record(work.of("customers"), folder.contracts),
                 "readings": await _store_readings(work.of("metering"), folder),
                 "payments": await _store_payments(work.of("receivables"), folder),
             }
     except Refusal as refusal:
         raise Refusal(*(Problem(folder.places.get(where, where), why) for where, why in refusal.problems)) from None
+
+
+async def _store_indices(work: Work, folder: Folder) -> int:
+    receipt = await indices.record(work, folder.indices, "indices")
+    if folder.indices or folder.sheets:
+        waiting = (each for each in await proposals.review(work) if each.proposal)
+        folder.notes += (
+            Problem("indices", f"{each} waits for `heatbill prices publish` on lasting storage") for each in waiting
+        )
+    folder.notes += (Problem("indices", each) for each in receipt.revised)
+    return receipt.new + len(receipt.revised)
 
 
 async def _store_readings(work: Work, folder: Folder) -> int:

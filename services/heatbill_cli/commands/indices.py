@@ -1,0 +1,101 @@
+"""Stored index values."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption
+from heatbill_cli.commands.prices import chain_factor
+from heatbill_cli.commands.session import in_transaction
+from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_contracts.indices import IndexValue
+from heatbill_contracts.problems import Refusal
+
+if TYPE_CHECKING:
+    from heatbill_runtime.database import Work
+
+app = typer.Typer(help="Import, fetch and list the indices that price clauses use.", no_args_is_help=True)
+
+
+@app.command("import")
+def import_files(
+    files: Annotated[list[Path], typer.Argument(help="Destatis downloads or plain tables.")],
+    decimal: DecimalOption = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store index values. The last value of a window leads to a proposal."""
+    from heatbill_tariffs.index_files import read_index_file
+
+    values = [each for file in files for each in read_index_file(file, decimal)]
+    _store(values, ", ".join(file.name for file in files), data, as_json=as_json)
+
+
+@app.command()
+def fetch(
+    table: Annotated[str, typer.Argument(help="Such as 61241-0004.")],
+    since: Annotated[int | None, typer.Option(metavar="YEAR", min=1900, max=2199)] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store a table from Destatis GENESIS. Needs the token in HEATBILL_GENESIS_TOKEN."""
+    from heatbill_tariffs.index_files import genesis
+
+    if not (token := os.environ.get("HEATBILL_GENESIS_TOKEN")):
+        raise Refusal("set HEATBILL_GENESIS_TOKEN to the API token of your GENESIS account")
+    url = os.environ.get("HEATBILL_GENESIS_URL") or genesis.DEFAULT_URL
+    _store(genesis.fetch_table(url, token, table, since), f"GENESIS {table}", data, as_json=as_json)
+
+
+@app.command()
+def chain(factor: Annotated[str, typer.Argument(metavar="SERIES:FROM:TO:FACTOR")], data: Data = None) -> None:
+    """Store the factor that brings a series from one base year to another."""
+    from heatbill_tariffs import indices, proposals
+
+    async def task(work: "Work") -> None:
+        await indices.add_chain(work, chain_factor(factor))
+        await proposals.review(work)
+
+    in_transaction(data, "tariffs", task)
+    say("The factor is stored.")
+
+
+@app.command("list")
+def list_series(
+    series: Annotated[str | None, typer.Argument(help="Show this one's values, with their revisions.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """The stored series."""
+    from heatbill_tariffs import indices
+
+    if series is None:
+        spans = in_transaction(data, "tariffs", indices.spans)
+        rows = ((each.series, each.base_year or "", each.first, each.last) for each in spans)
+        return print_json({"series": spans}) if as_json else print_table(("Series", "Base year", "First", "Last"), rows)
+    values = in_transaction(data, "tariffs", lambda work: indices.history(work, series))
+    if not values:
+        raise Refusal(f"the series {series} is unknown")
+    history = ((each.period, each.value, each.base_year or "", each.recorded_at.date(), each.source) for each in values)
+    return (
+        print_json({"values": values})
+        if as_json
+        else print_table(("Period", ">Value", "Base year", "Stored", "From"), history)
+    )
+
+
+def _store(values: list[IndexValue], source: str, data: Path | None, *, as_json: bool) -> None:
+    from heatbill_tariffs import indices, proposals
+
+    async def task(work: "Work") -> tuple[indices.IndexReceipt, list[proposals.Outlook]]:
+        return await indices.record(work, values, source), await proposals.review(work)
+
+    receipt, outlooks = in_transaction(data, "tariffs", task, create=True)
+    proposed = [each for each in outlooks if each.proposal]
+    if as_json:
+        return print_json(dict(receipt) | {"proposals": proposed})
+    say(f"new: {receipt.new:,}, unchanged: {receipt.unchanged:,}, revised: {len(receipt.revised):,}")
+    print_list("Revised; published prices stay as they are", receipt.revised, "with --json")
+    return print_list("Waiting for `heatbill prices publish`", proposed, "")

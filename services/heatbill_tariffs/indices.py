@@ -1,0 +1,85 @@
+"""Index values. Every revision stays on record, and the last one holds."""
+
+from collections.abc import Iterable, Sequence
+
+from pydantic import BaseModel
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from heatbill_contracts.indices import ChainFactor, IndexValue
+from heatbill_contracts.problems import Problem, refuse
+from heatbill_pricing.clauses.series import IndexData
+from heatbill_runtime.columns import among, columns_of, select_all
+from heatbill_runtime.database import Work
+from heatbill_tariffs.tables import StoredChain, StoredIndexValue
+
+
+class IndexReceipt(BaseModel):
+    new: int = 0
+    unchanged: int = 0
+    revised: list[str] = []
+
+
+class SeriesSpan(BaseModel):
+    series: str
+    base_year: int | None
+    first: str
+    last: str
+
+
+async def record(work: Work, values: Sequence[IndexValue], source: str) -> IndexReceipt:
+    await work.take_turn("sheets")
+    sent: dict[tuple[str, str, int | None], IndexValue] = {}
+    clashes = [each for each in values if sent.setdefault(_key(each), each).value != each.value]
+    refuse([Problem(source, f"{each.series} has two different values for {each.period}") for each in clashes])
+    stored = {_key(each): each.value for each in await _current(work, {each.series for each in values})}
+    changed = [each for key, each in sent.items() if stored.get(key) != each.value]
+    await work.insert(StoredIndexValue, [dict(each) | {"source": source} for each in changed])
+    revised = [
+        f"{each.series} {each.period}: {stored[_key(each)]} is now {each.value}"
+        for each in changed
+        if _key(each) in stored
+    ]
+    return IndexReceipt(new=len(changed) - len(revised), unchanged=len(sent) - len(changed), revised=revised)
+
+
+async def add_chain(work: Work, chain: ChainFactor) -> None:
+    await work.take_turn("sheets")
+    await work.insert(StoredChain, [dict(chain)])
+
+
+async def data(work: Work) -> IndexData:
+    chains = await work.session.exec(select(StoredChain).order_by(col(StoredChain.sequence)))
+    return IndexData(
+        await _current(work, None), [ChainFactor.model_validate(each, from_attributes=True) for each in chains]
+    )
+
+
+async def spans(work: Work) -> list[SeriesSpan]:
+    value = columns_of(StoredIndexValue)
+    query = select_all(
+        value.series, value.base_year, func.min(value.period).label("first"), func.max(value.period).label("last")
+    )
+    rows = await work.session.exec(
+        query.group_by(value.series, value.base_year).order_by(value.series, value.base_year)
+    )
+    return [SeriesSpan.model_validate(row, from_attributes=True) for row in rows]
+
+
+async def history(work: Work, series: str) -> Sequence[StoredIndexValue]:
+    """By period, and within one, its revisions in order."""
+    query = select(StoredIndexValue).where(StoredIndexValue.series == series)
+    return (await work.session.exec(query.order_by(StoredIndexValue.period, col(StoredIndexValue.sequence)))).all()
+
+
+async def _current(work: Work, series: Iterable[str] | None) -> list[IndexValue]:
+    value = columns_of(StoredIndexValue)
+    query = select_all(*value[tuple(IndexValue.model_fields)]).order_by(value.sequence)
+    rows = await work.session.exec(query if series is None else query.where(among(value.series, series)))
+    return list(
+        {_key(each): each for each in (IndexValue.model_validate(row, from_attributes=True) for row in rows)}.values()
+    )
+
+
+def _key(value: IndexValue) -> tuple[str, str, int | None]:
+    return value.series, value.period, value.base_year

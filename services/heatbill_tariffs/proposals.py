@@ -1,0 +1,90 @@
+"""From complete indices to a proposal, and from a person's yes to a published version."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from pydantic import BaseModel, Field
+from sqlmodel import col, select
+
+from heatbill_contracts import PricesProposed
+from heatbill_contracts.indices import Adjustment
+from heatbill_contracts.prices import PriceVersion
+from heatbill_contracts.problems import Refusal
+from heatbill_contracts.values import Id, Input, Quantity, Text
+from heatbill_pricing.clauses.adjusting import adjust, kept_lower
+from heatbill_pricing.clauses.series import IndexData
+from heatbill_pricing.sheets import Sheet
+from heatbill_runtime.database import Work
+from heatbill_tariffs import catalogue, indices
+from heatbill_tariffs.tables import StoredProposal
+
+
+class Outlook(BaseModel):
+    """A sheet's next adjustment: either proposed, or waiting for what `lacks` names."""
+
+    sheet_id: str
+    valid_from: date
+    proposal: int | None = None
+    adjustment: Adjustment | None = None
+    lacks: list[str] = []
+
+    def __str__(self) -> str:
+        return f"proposal {self.proposal}: the prices of {self.sheet_id} from {self.valid_from}"
+
+
+class Publication(Input):
+    by: Text = Field(description="Who has checked it.")
+    keep_lower: dict[Id, Quantity] = Field(default={}, description="Prices below the clause's, by key.")
+
+
+async def review(work: Work) -> list[Outlook]:
+    """After any change of indices or sheets. A proposal that no longer follows from them is superseded."""
+    await work.take_turn("sheets")
+    data, standing = await indices.data(work), {each.sheet_id: each for each in await _open(work)}
+    outlooks = []
+    for sheet in (await catalogue.sheets(work)).values():
+        if sheet.adjustment is None:
+            continue
+        outlook = Outlook(sheet_id=sheet.id, valid_from=sheet.adjustment.next_after(sheet.versions[-1].valid_to))
+        outlooks.append(outlook)
+        version, proposal = _next_version(sheet, outlook, data), standing.get(sheet.id)
+        if proposal and proposal.prices != version:
+            proposal.state, proposal = "superseded", None
+        if version and version.adjustment:
+            proposal = proposal or await _propose(work, sheet.id, version, version.adjustment)
+            outlook.proposal, outlook.adjustment = proposal.number, version.adjustment
+    return outlooks
+
+
+async def publish(work: Work, number: int, order: Publication) -> PriceVersion:
+    """By the proposal's number, so that what is published is what the person has seen."""
+    await review(work)
+    proposal = await work.session.get(StoredProposal, number)
+    if proposal is None or proposal.state != "open":
+        raise Refusal(
+            f"proposal {number} is {proposal.state if proposal else 'unknown'}; see `heatbill prices proposals`"
+        )
+    version, sheet = kept_lower(proposal.prices, order.keep_lower), (await catalogue.sheets(work))[proposal.sheet_id]
+    await catalogue.publish(work, Sheet(id=sheet.id, name=sheet.name, versions=[version]))
+    proposal.state, proposal.published_by = "published", order.by
+    await review(work)
+    return version
+
+
+def _next_version(sheet: Sheet, outlook: Outlook, data: IndexData) -> PriceVersion | None:
+    try:
+        return adjust(sheet, outlook.valid_from, data)
+    except Refusal as refusal:
+        outlook.lacks = list(map(str, refusal.problems))
+        return None
+
+
+async def _propose(work: Work, sheet_id: str, version: PriceVersion, adjustment: Adjustment) -> StoredProposal:
+    work.session.add(proposal := StoredProposal(sheet_id=sheet_id, prices=version, state="open"))
+    await work.session.flush()
+    await work.publish([PricesProposed(sheet_id=sheet_id, proposal=proposal.number, adjustment=adjustment)])
+    return proposal
+
+
+async def _open(work: Work) -> Sequence[StoredProposal]:
+    return (await work.session.exec(select(StoredProposal).where(col(StoredProposal.state) == "open"))).all()

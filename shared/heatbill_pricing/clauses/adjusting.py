@@ -1,0 +1,193 @@
+"""A sheet's next version, from its clauses and the indices."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from math import prod
+from typing import get_args
+
+from heatbill_contracts.indices import Adjustment, ClauseResult, PriceMove
+from heatbill_contracts.prices import Component, Price, PriceVersion
+from heatbill_contracts.problems import Problem, Refusal, checked, refuse
+from heatbill_contracts.values import MAX_PLACES, ONE_DAY
+from heatbill_pricing.clauses.means import Mean, mean_of, ratio_of, shown
+from heatbill_pricing.clauses.model import Clause, Clauses
+from heatbill_pricing.clauses.series import IndexData
+from heatbill_pricing.priced_rows import priced_rows, repriced, table_of
+from heatbill_pricing.rounding import places_of, rounded
+from heatbill_pricing.sheets import Sheet
+
+Values = Mapping[str, Fraction]
+
+
+def adjust(sheet: Sheet, day: date, data: IndexData) -> PriceVersion:
+    """Refuses with every missing value at once."""
+    rules = _rules_for(sheet, day)
+    old = next((each for each in reversed(sheet.versions) if each.valid_from < day), sheet.versions[0])
+    problems: list[Problem] = []
+    steps = [_Step(rules, each, old, _means(rules, each, day, old, data, problems)) for each in rules.clauses]
+    refuse(list(dict.fromkeys(problems + [each for step in steps for each in step.problems(sheet.id)])))
+    moves = [move for step in steps for move in step.moves()]
+    shown_means = {(each.shown.symbol, each.base): each.shown for step in steps for each in step.means.values()}
+    adjustment = Adjustment(
+        valid_from=day, indices=list(shown_means.values()), clauses=[step.result(data) for step in steps], moves=moves
+    )
+    factors = {table: factor for step in steps for table, factor in step.own_price_factors().items()}
+    validity = {"valid_from": day, "valid_to": rules.next_after(day) - ONE_DAY}
+    fields = repriced(old, {move.key: move.new for move in moves})
+    return checked(PriceVersion, **fields | validity | {"factors": factors, "adjustment": adjustment})
+
+
+def kept_lower(version: PriceVersion, prices: Mapping[str, Decimal]) -> PriceVersion:
+    """A utility may ask less than its clause allows, and never more."""
+    assert version.adjustment, "only an adjusted version has computed prices"
+    moves = {move.key: move for move in version.adjustment.moves}
+    refuse(
+        [
+            Problem(
+                key,
+                f"the clause allows {moves[key].computed} at most"
+                if key in moves
+                else f"is none of {', '.join(moves)}",
+            )
+            for key, price in prices.items()
+            if key not in moves or price > moves[key].computed
+        ]
+    )
+    lower = {
+        key: rounded(price, max(places_of(price), places_of(moves[key].computed))) for key, price in prices.items()
+    }
+    changed = [move.model_copy(update={"new": lower.get(key, move.new)}) for key, move in moves.items()]
+    return checked(
+        PriceVersion,
+        **repriced(version, lower) | {"adjustment": version.adjustment.model_copy(update={"moves": changed})},
+    )
+
+
+def _rules_for(sheet: Sheet, day: date) -> Clauses:
+    if sheet.adjustment is None:
+        raise Refusal(f"the sheet {sheet.id} has no price clauses")
+    if day.day != 1 or day.month not in sheet.adjustment.months:
+        raise Refusal(
+            f"{sheet.id} does not change its prices on {day}; it next does on {sheet.adjustment.next_after(day)}"
+        )
+    return sheet.adjustment
+
+
+def _means(
+    rules: Clauses, clause: Clause, day: date, old: PriceVersion, data: IndexData, problems: list[Problem]
+) -> dict[str, Mean]:
+    means = {}
+    for symbol in clause.symbols:
+        weighted = symbol in clause.weights
+        try:
+            chained_on = old.valid_from if clause.chained and weighted else None
+            means[symbol] = mean_of(symbol, rules, day, data, chained_on=chained_on, weighted=weighted)
+            if not means[symbol].value and any(symbol in term.over for term in clause.added):
+                raise ValueError("is 0, and a price cannot be divided by it")
+        except ValueError as error:
+            problems.append(Problem(f"{symbol} ({rules.indices[symbol].name})", str(error)))
+    return means
+
+
+@dataclass
+class _Step:
+    """One clause, applied to the old version."""
+
+    rules: Clauses
+    clause: Clause
+    old: PriceVersion
+    means: dict[str, Mean]
+
+    def __post_init__(self) -> None:
+        self.rows = {key: row for key, row in priced_rows(self.old).items() if table_of(key) in self.clause.tables}
+        self.now = {symbol: mean.value for symbol, mean in self.means.items()}
+        self.lead = next((key for key, row in self.rows.items() if self._start(row) is not None), None)
+
+    def problems(self, sheet_id: str) -> list[Problem]:
+        causes = [f"there is no table {each}" for each in self.clause.tables if each not in map(table_of, self.rows)]
+        if self.clause.weight_sum not in (None, 1):
+            causes.append(f"its shares add up to {self.clause.weight_sum}, not to 1")
+        if self.rows and self.lead is None:
+            causes.append("none of its prices has a base")
+        if self.clause.chained and self.clause.added:
+            causes.append("added terms would pile up from year to year in a chained clause")
+        return [Problem(f"{sheet_id}, the clause for {self.clause.tables[0]}", cause) for cause in causes]
+
+    def moves(self) -> list[PriceMove]:
+        """A row with no base price moves by the first row's unrounded new price over its current one."""
+        assert self.lead, "checked among the problems"
+        allowed = {each.key: each.computed for each in self.old.adjustment.moves} if self.old.adjustment else {}
+        current = {key: allowed.get(key, row.price) for key, row in self.rows.items()}
+        moves = []
+        for key, row in self.rows.items():
+            places = places_of(row.price) if self.clause.places is None else self.clause.places
+            if self._start(row) is None:
+                new = rounded(current[key], places, self._price(self.rows[self.lead], self.now), current[self.lead])
+            else:
+                new = rounded(self._price(row, self.now), places)
+            moves.append(PriceMove(key=key, unit=row.unit, old=row.price, computed=new, new=new))
+        return moves
+
+    def result(self, data: IndexData) -> ClauseResult:
+        """The fuel share is what the fuel indices alone would have changed, over the whole change."""
+        fuel = {symbol for symbol in self.now if self.rules.indices[symbol].fuel}
+        known_before, lead = self._means_before(data), self.rows[self.lead or ""]
+        before = known_before or {symbol: mean.base or Fraction(0) for symbol, mean in self.means.items()}
+        share = None
+        with suppress(ZeroDivisionError):  # no change, or nothing to compare with
+            by_fuel = self._price(lead, {**before, **{symbol: self.now[symbol] for symbol in fuel}})
+            start = self._price(lead, before)
+            share = rounded(100 * (by_fuel - start) / (self._price(lead, self.now) - start), 1)
+        return ClauseResult(
+            tables=self.clause.tables,
+            symbols=self.clause.symbols,
+            formula=self.clause.formula,
+            factor=shown(self._factor(self.now)) if self.clause.weight_sum else None,
+            fuel_weight_percent=shown(100 * sum(self.clause.weights.get(symbol, 0) for symbol in fuel)),
+            fuel_share_percent=share if fuel else Decimal("0.0"),
+            fuel_share_since_base=bool(fuel) and known_before is None,
+        )
+
+    def own_price_factors(self) -> dict[str, Decimal]:
+        """What a contract's own base price is multiplied by. With added terms there is no such factor."""
+        so_far: Mapping[str, Decimal] = {
+            str(table): each for table, each in self.old.factors.items() if self.clause.chained
+        }
+        tables = [each for each in self.clause.tables if each in get_args(Component) and not self.clause.added]
+        return {each: rounded(so_far.get(each, 1), MAX_PLACES, times=self._factor(self.now)) for each in tables}
+
+    def _means_before(self, data: IndexData) -> Values | None:
+        """The means behind the old prices: as they were published, else as the series give them now."""
+        if self.clause.chained:
+            return {symbol: mean.base or mean.value for symbol, mean in self.means.items()}
+        published = (
+            {each.symbol: Fraction(each.mean) for each in self.old.adjustment.indices} if self.old.adjustment else {}
+        )
+        if published.keys() >= self.now.keys():
+            return published
+        if all(row.price == row.base for row in self.rows.values()) and not self.clause.added:
+            return {symbol: mean.base or mean.value for symbol, mean in self.means.items()}
+        means = _means(self.rules, self.clause, self.old.valid_from, self.old, data, problems := list[Problem]())
+        return None if problems else {symbol: mean.value for symbol, mean in means.items()}
+
+    def _start(self, row: Price) -> Decimal | None:
+        return Decimal(0) if self.clause.weight_sum is None else row.price if self.clause.chained else row.base
+
+    def _factor(self, values: Values) -> Fraction:
+        bases = {symbol: self.means[symbol].base or Fraction(1) for symbol in self.clause.weights}
+        shares = (
+            Fraction(weight) * ratio_of(values[each], bases[each], self.rules)
+            for each, weight in self.clause.weights.items()
+        )
+        return Fraction(self.clause.fixed) + sum(shares)
+
+    def _price(self, row: Price, values: Values) -> Fraction:
+        added = (
+            Fraction(term.factor) * prod(values[each] for each in term.times) / prod(values[each] for each in term.over)
+            for term in self.clause.added
+        )
+        return Fraction(self._start(row) or 0) * self._factor(values) + sum(added, Fraction(0))

@@ -1,0 +1,100 @@
+"""An index's mean over its window, and its base."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from heatbill_contracts.indices import IndexMean
+from heatbill_pricing.clauses.model import Clauses, Index
+from heatbill_pricing.clauses.series import IndexData, Series
+from heatbill_pricing.clauses.windows import Months
+from heatbill_pricing.rounding import Exact, rounded
+
+SHOWN_PLACES = 8
+
+
+class Mean(NamedTuple):
+    value: Fraction
+    base: Fraction | None
+    shown: IndexMean
+
+
+def mean_of(
+    symbol: str, sheet: Clauses, day: date, data: IndexData, *, chained_on: date | None, weighted: bool
+) -> Mean:
+    """`chained_on` is the start of the prices whose mean is the base. Raises ValueError."""
+    index = sheet.indices[symbol]
+    window, series = index.window or sheet.window, Series.find(symbol, index, data)
+    if series is None and index.printed:
+        return _mean(
+            symbol, index, sheet, {}, Fraction(index.printed), index.base, ["the figure that the sheet prints"]
+        )
+    if series is None:
+        raise ValueError(f"is an unknown series; it must be named {' or '.join([symbol, *index.codes])}")
+    base_months = None
+    if chained_on:
+        base_months = Months.before(chained_on, window)
+    elif weighted and not index.base and sheet.base_window:
+        base_months = Months.of(sheet.base_window)
+
+    errors = []
+    for base_year in _base_years(index, series, any_will_do=base_months is not None):
+        series.notes.clear()
+        try:
+            values = series.values(Months.before(day, window), base_year, may_run_on=sheet.runs_on_after_rebasing)
+            base = _average(series.values(base_months, base_year).values(), sheet) if base_months else index.base
+        except ValueError as error:
+            errors.append(error)
+        else:
+            return _mean(symbol, index, sheet, values, _average(values.values(), sheet), base, series.notes)
+    raise errors[0]
+
+
+def ratio_of(value: Fraction, base: Fraction, sheet: Clauses) -> Fraction:
+    return value / base if sheet.ratio_places is None else Fraction(rounded(value / base, sheet.ratio_places))
+
+
+def shown(number: Exact) -> Decimal:
+    return Decimal(format(rounded(number, SHOWN_PLACES).normalize(), "f"))
+
+
+def _base_years(index: Index, series: Series, *, any_will_do: bool) -> list[int | None]:
+    """A printed base fixes the base year. One that is worked out from the series only has to share it."""
+    found = sorted(series.by_base, key=lambda year: -(year or 0))
+    if any_will_do:
+        return sorted(found, key=lambda year: year != index.base_year)
+    if index.base_year is None and found != [None]:
+        raise ValueError(f"has values on the base year {found[0]}, but the sheet gives it no base_year")
+    return [index.base_year]
+
+
+def _average(values: Collection[Fraction], sheet: Clauses) -> Fraction:
+    exact = Fraction(sum(values), len(values))
+    return exact if sheet.mean_places is None else Fraction(rounded(exact, sheet.mean_places))
+
+
+def _mean(
+    symbol: str,
+    index: Index,
+    sheet: Clauses,
+    values: dict[str, Fraction],
+    value: Fraction,
+    base: Exact | None,
+    notes: list[str],
+) -> Mean:
+    if base == 0:
+        raise ValueError("has a base of 0")
+    exact_base = Fraction(base) if base else None
+    told = IndexMean(
+        symbol=symbol,
+        name=index.name,
+        values={period: shown(each) for period, each in values.items()},
+        mean=shown(value),
+        base=shown(exact_base) if exact_base else None,
+        ratio=shown(ratio_of(value, exact_base, sheet)) if exact_base else None,
+        fuel=index.fuel,
+        notes=list(notes),
+    )
+    return Mean(value, exact_base, told)

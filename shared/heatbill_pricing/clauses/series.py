@@ -1,0 +1,127 @@
+"""One index's values, brought to one base year. ValueError says what is wrong, going on from the index's name."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from heatbill_contracts.indices import ChainFactor, IndexValue
+from heatbill_pricing.clauses.model import Index
+from heatbill_pricing.clauses.windows import Months, finest, months_in
+from heatbill_pricing.rounding import rounded
+
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+class IndexData(NamedTuple):
+    values: Sequence[IndexValue]
+    chains: Sequence[ChainFactor] = ()
+
+
+@dataclass
+class Series:
+    by_base: dict[int | None, dict[str, Fraction]]
+    given: dict[tuple[int, int], Fraction]
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def find(cls, symbol: str, index: Index, data: IndexData) -> "Series | None":
+        names = names_for(symbol, index, {each.series for each in data.values})
+        by_base: dict[int | None, dict[str, Fraction]] = defaultdict(dict)
+        for each in (each for each in data.values if each.series in names):
+            if by_base[each.base_year or index.base_year].setdefault(each.period, Fraction(each.value)) != each.value:
+                raise ValueError(f"has two different values for {each.period}")
+        given = {(int(year), index.base_year or 0): Fraction(factor) for year, factor in index.chain.items()}
+        ours = {_plain(name) for name in (symbol, *names, *index.codes)}
+        for chain in (each for each in data.chains if _plain(each.series) in ours):
+            given[chain.from_base_year, chain.to_base_year] = Fraction(chain.factor)
+        return cls(dict(by_base), given) if by_base else None
+
+    def values(self, months: Months, base_year: int | None, *, may_run_on: bool = False) -> dict[str, Fraction]:
+        periods = months.periods(finest(period for each in self.by_base.values() for period in each))
+        # One base year for the whole window if any has it all, since a rebased series is also reweighted.
+        ranked = sorted(
+            self.by_base,
+            key=lambda year: (not self.by_base[year].keys() >= set(periods), year != base_year, -(year or 0)),
+        )
+        found, lacking = {}, []
+        for period in periods:
+            years = [year for year in ranked if period in self.by_base[year]]
+            chained = ((year, self._factor(year, base_year)) for year in years)
+            if usable := next(((year, factor) for year, factor in chained if factor), None):
+                found[period] = self.by_base[usable[0]][period] * usable[1]
+            elif may_run_on and (last := self._last_before_rebasing(period, base_year)):
+                found[period] = self.by_base[base_year][last]
+                self._note(f"the series on {base_year} = 100 ended with {last}, and its last value runs on")
+            elif years:
+                raise ValueError(
+                    f"has {period} on the base year {years[0]}, but needs it on {base_year}; "
+                    "give a chaining factor, or values on both that overlap"
+                )
+            else:
+                lacking.append(period)
+        if lacking:
+            raise ValueError(f"has no value for {', '.join(lacking)}")
+        return found
+
+    def _factor(self, source: int | None, target: int | None, tried: frozenset[int] = frozenset()) -> Fraction | None:
+        if source == target:
+            return Fraction(1)
+        if source is None or target is None:
+            return None
+        between = {year for year in (*self.by_base, *(each for pair in self.given for each in pair)) if year}
+        for via in sorted(between - tried - {source} | {target}, key=lambda year: year != target):
+            if (step := next(self._steps(source, via), None)) and (rest := self._factor(via, target, tried | {source})):
+                self._note(f"chained from {source} = 100 to {via} = 100 by {rounded(step[0], 6)}, {step[1]}")
+                return step[0] * rest
+        return None
+
+    def _steps(self, source: int, target: int) -> Iterator[tuple[Fraction, str]]:
+        if factor := self.given.get((source, target)):
+            yield factor, "as given"
+        if factor := self.given.get((target, source)):
+            yield 1 / factor, "as given"
+        old, new = self.by_base.get(target, {}), self.by_base.get(source, {})
+        if common := [each for each in sorted(old.keys() & new.keys()) if old[each] and new[each]]:
+            periods = _best_overlap([each for each in common if months_in(each) == finest(common)], max(source, target))
+            factor = Fraction(sum(old[each] for each in periods), sum(new[each] for each in periods))
+            yield factor, f"from their overlap {periods[0]} to {periods[-1]}"
+
+    def _last_before_rebasing(self, period: str, base_year: int | None) -> str | None:
+        """Only a series that a newer base year has taken over from has ended. Any other just has a gap."""
+        last = max(self.by_base.get(base_year, ()), default=None)
+        newer = (each for year, values in self.by_base.items() if (year or 0) > (base_year or 0) for each in values)
+        return last if last and last < period and any(each > last for each in newer) else None
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def names_for(symbol: str, index: Index, known: Iterable[str]) -> set[str]:
+    """The series that is named by the symbol, else those of the codes."""
+    known = sorted(known)
+    if named := [each for each in known if each == symbol] or [
+        each for each in known if _plain(each) == _plain(symbol)
+    ]:
+        return set(named)
+    names = set()
+    for code in map(_plain, index.codes):
+        fitting = [each for each in known if _plain(each) == code]
+        fitting = fitting or [each for each in known if code in _plain(each).split("/")]
+        if len(fitting) > 1:
+            raise ValueError(f"could be the series {' or '.join(fitting[:5])}; put the right one among its codes")
+        names.update(fitting)
+    return names
+
+
+def _best_overlap(common: list[str], new_base_year: int) -> list[str]:
+    """The new base year, as Destatis chains. Failing that the last whole year, else all there is."""
+    years = {year: [each for each in common if each.startswith(year)] for year in {each[:4] for each in common}}
+    whole = {year: periods for year, periods in years.items() if len(periods) * months_in(periods[0]) == 12}
+    return whole.get(str(new_base_year)) or (whole[max(whole)] if whole else common)
+
+
+def _plain(name: str) -> str:
+    return name.casefold().translate(_UMLAUTS)
