@@ -1,18 +1,19 @@
-"""One version of a price sheet's heat prices. The same shape is the sheet's TOML.
+"""One version of a price sheet's prices. The same shape is the sheet's TOML.
 
 All prices are net. In a table of rows, each limit is above the one before, and only the
 last row may be without one.
 """
 
-from collections.abc import Sequence
 from decimal import Decimal
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from heatbill_contracts.connection import Connection
 from heatbill_contracts.indices import Adjustment
-from heatbill_contracts.values import ONE_DAY, ZERO, Amount, Day, Id, Input, PositiveQuantity, Quantity
+from heatbill_contracts.price_row import Limit, check_rising, no_thousands_point
+from heatbill_contracts.price_row import Price as Price
+from heatbill_contracts.values import ONE_DAY, ZERO, Amount, Day, Id, Input, PositiveQuantity
 
 STANDARD = "standard"
 Component = Literal["capacity", "energy", "meter", "co2", "emergency", "pool"]
@@ -20,24 +21,6 @@ Month = Annotated[int, Field(ge=1, le=12)]
 
 EUR_PER_KWH = {"EUR/MWh": Decimal("0.001"), "ct/kWh": Decimal("0.01"), "EUR/kWh": Decimal(1)}
 MAX_EUR_PER_KWH = 5
-
-
-def _no_thousands_point(number: Decimal) -> Decimal:
-    if number >= 1 and number.as_tuple().exponent == -3:
-        raise ValueError(f"{number} looks like a thousands point; write {number * 1000:.0f}, or fewer decimals")
-    return number
-
-
-Limit = Annotated[PositiveQuantity, AfterValidator(_no_thousands_point)]
-
-
-class Price(Input):
-    price: Quantity
-    unit: str
-    base: PositiveQuantity | None = Field(default=None, description="What the sheet's clause starts from.")
-    gross: dict[Annotated[str, Field(pattern=r"^\d{1,2}$")], Quantity] = Field(
-        default={}, description="As printed, by VAT percent. Only the audit reads it."
-    )
 
 
 class CapacityBlock(Price):
@@ -49,7 +32,7 @@ class CapacityBlock(Price):
     @model_validator(mode="after")
     def _lump_sum_is_in_cents(self) -> Self:
         if self.unit == "EUR/year":
-            _no_thousands_point(self.price)
+            no_thousands_point(self.price)
         return self
 
 
@@ -81,30 +64,22 @@ class MeterBand(Price):
     unit: Literal["EUR/year", "EUR/month"]
 
 
-def _check_rising(limits: Sequence[Decimal | None], name: str) -> None:
-    for row, (lower, upper) in enumerate(pairwise(limits), start=1):
-        if lower is None:
-            raise ValueError(f"row {row} needs {name}; only the last row may be without")
-        if upper is not None and upper <= lower:
-            raise ValueError(f"{name} of row {row + 1} is {upper}, but must be above the {lower} of row {row}")
-
-
 def _capacity_table(rows: list[CapacityBlock]) -> list[CapacityBlock]:
-    _check_rising([row.up_to_kw for row in rows], "up_to_kw")
+    check_rising([row.up_to_kw for row in rows], "up_to_kw")
     if len({row.unit.endswith("month") for row in rows}) > 1:
         raise ValueError("the rows must be all yearly or all monthly")
     return rows
 
 
 def _energy_table(rows: list[EnergyBlock]) -> list[EnergyBlock]:
-    _check_rising([row.up_to_kwh for row in rows], "up_to_kwh")
+    check_rising([row.up_to_kwh for row in rows], "up_to_kwh")
     return rows
 
 
 def _meter_table(rows: list[MeterBand]) -> list[MeterBand]:
     sizes = [row.size for row in rows]
     if not any(sizes):
-        _check_rising([row.up_to_kw for row in rows], "up_to_kw")
+        check_rising([row.up_to_kw for row in rows], "up_to_kw")
     elif None in sizes or len(set(sizes)) < len(sizes):
         raise ValueError("give each row a size of its own, or none of them a size")
     return rows
@@ -149,6 +124,7 @@ class PriceVersion(Input):
     tariffs: dict[Id, Tariff] = Field(default={}, max_length=10)
     per_started_kw: bool = Field(default=False, description="The capacity price counts 17.2 kW as 18.")
     fees: Fees = Fees()
+    connection: Connection | None = None
     adjustment: Adjustment | None = Field(default=None, description="How the clauses led to these prices.")
     factors: dict[Component, PositiveQuantity] = Field(
         default={}, description="The clause's unrounded factor, which moves a contract's own base prices."
