@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from heatbill_contracts.problems import Problem, Refusal
-from heatbill_receivables.bank.archives import unpacked
 from heatbill_receivables.bank.camt import read_camt
 from heatbill_receivables.bank.mt940 import read_mt940
 from heatbill_receivables.bank.statements import Statement
+from heatbill_tables.archives import unpacked
 
 MAX_FILE_MB = 25
 
@@ -55,6 +55,8 @@ def summarise(statements: Sequence[Statement]) -> dict[str, object]:
 
 
 def _read(name: str, content: bytes) -> list[Statement]:
+    if content.startswith(b"PK\x03\x04"):
+        raise Refusal(Problem(name, "this is an office document, not a bank statement"))
     text = _FRAMING.sub("", _decoded(name, content)).rstrip("\0")
     if not text.strip():
         raise Refusal(Problem(name, "the file is empty"))

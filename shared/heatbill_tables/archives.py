@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from heatbill_contracts.problems import Problem, Refusal
-from heatbill_receivables.bank.values import one_line
 
 MAX_UNPACKED_MB = 50
 MAX_MEMBERS = 1_000
@@ -25,13 +24,13 @@ class _Used:
 
 
 def unpacked(name: str, content: bytes) -> list[tuple[str, bytes]]:
-    """Each file with its place for messages. What is no archive is its own only file."""
+    """Each file with its place for messages. What is no archive, such as a workbook, is its own only file."""
     return list(_files(name, content, _Used(), depth=0))
 
 
 def _files(name: str, content: bytes, used: _Used, depth: int) -> Iterator[tuple[str, bytes]]:
     if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        # Banks add a printable copy of the statement.
+        # A printable copy often comes with the data.
         if depth == 0 or not content.startswith(b"%PDF"):
             yield name, content
         return
@@ -41,18 +40,22 @@ def _files(name: str, content: bytes, used: _Used, depth: int) -> Iterator[tuple
         members = _members(name, content, used)
     except _DAMAGE:
         raise Refusal(Problem(name, "the ZIP archive is truncated or damaged; download it again")) from None
-    for member, data in members:
-        yield from _files(f"{name}, {one_line(member)[-100:]}", data, used, depth + 1)
+    if members is None:
+        yield name, content
+    for member, data in members or []:
+        printable = "".join(each if each.isprintable() else " " for each in member[-100:])
+        yield from _files(f"{name}, {printable}", data, used, depth + 1)
 
 
-def _members(name: str, content: bytes, used: _Used) -> list[tuple[str, bytes]]:
+def _members(name: str, content: bytes, used: _Used) -> list[tuple[str, bytes]] | None:
+    """None for an office document, which is an archive only in form."""
     too_many = Refusal(Problem(name, f"the archive holds more than the limit of {MAX_MEMBERS} files"))
     # Opening an archive reads its whole directory, so the records are counted first.
     if content.count(_DIRECTORY_RECORD) > 2 * MAX_MEMBERS:
         raise too_many
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "[Content_Types].xml" in archive.namelist():
-            raise Refusal(Problem(name, "this is an office document, not a bank statement"))
+            return None
         used.members += len(archive.infolist())
         used.size += sum(member.file_size for member in archive.infolist())
         if used.members > MAX_MEMBERS:
