@@ -1,0 +1,67 @@
+"""From the cells that a format's reader has found to checked index values."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from heatbill_contracts.indices import IndexValue
+from heatbill_contracts.problems import Problem, Refusal, checked, quoted
+from heatbill_tables import Column, DecimalMark
+from heatbill_tables.grids import Cell
+from heatbill_tables.notation import ANY, Parsed, meanings
+
+NO_VALUE = {"", "...", "…", ".", "-", "–", "/", "x", "X"}
+_NUMBER = Column("value", "number")
+
+
+class Entry(NamedTuple):
+    where: str
+    series: str
+    period: str
+    cell: Cell
+    base_year: int | None
+
+
+def values_of(
+    entries: Sequence[Entry], decimal: DecimalMark | None, problems: list[Problem]
+) -> list[tuple[str, IndexValue]]:
+    """Each with its place. `decimal` settles numbers like 1.234 where the other entries do not."""
+    proven: set[str] = set()
+    for entry in entries:
+        with suppress(ValueError):
+            if len(found := meanings(entry.cell, _NUMBER)) == 1:
+                proven |= found.keys() - {ANY}
+    mark = min(proven) if len(proven) == 1 else decimal
+    values = []
+    for where, series, period, cell, base_year in entries:
+        if cell in NO_VALUE:
+            continue
+        try:
+            value = checked(IndexValue, series=series, period=period, value=_number(cell, mark), base_year=base_year)
+            values.append((where, value))
+        except ValueError as error:
+            problems.append(Problem(where, str(error)))
+        except Refusal as refusal:
+            problems += (Problem(f"{where}, {each.where}", each.cause) for each in refusal.problems)
+    return values
+
+
+def without_repeats(values: Sequence[tuple[str, IndexValue]], problems: list[Problem]) -> list[IndexValue]:
+    """In the order of series and period, because flat files come shuffled."""
+    first: dict[tuple[str, str, int], tuple[str, IndexValue]] = {}
+    for where, value in values:
+        place, known = first.setdefault((value.series, value.period, value.base_year or 0), (where, value))
+        if known.value != value.value:
+            cause = f"{value.series} has two values for {value.period}: {value.value} here and {known.value} in {place}"
+            problems.append(Problem(where, cause))
+    return [first[key][1] for key in sorted(first)]
+
+
+def _number(cell: Cell, mark: str | None) -> Parsed:
+    found = meanings(cell, _NUMBER)
+    first, *others = found.values()
+    if all(other == first for other in others):
+        return first
+    if mark in found:
+        return found[mark]
+    raise ValueError(f"{quoted(str(cell))} could be {first} or {others[0]}; say --decimal point or --decimal comma")

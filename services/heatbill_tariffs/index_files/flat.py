@@ -1,0 +1,80 @@
+"""GENESIS flat files: the old kind with a column for each value variable, and the new with a row for each."""
+
+import re
+from collections.abc import Iterator
+
+from heatbill_contracts.problems import Problem, quoted
+from heatbill_tables.grids import Cell, Grid
+from heatbill_tariffs.index_files.entries import Entry
+from heatbill_tariffs.index_files.periods import YEAR, part_of_year
+from heatbill_tariffs.index_files.series import CHANGE, CLASSIFYING_CODE, TABLE_CODE, Figure, is_level, named
+
+_OLD_TITLES = {"statistik": "statistics", "zeit": "time", "merkmal": "variable", "auspraegung": "variable_attribute"}
+_WITHIN_YEAR = {"MONAT", "QUARTG"}
+
+
+def is_flat_header(cells: list[Cell]) -> bool:
+    return {"statistics_code", "time"} <= set(map(_title, cells))
+
+
+def read_flat(name: str, grid: Grid, problems: list[Problem]) -> list[Entry]:
+    header: list[Cell] = []
+    titles: list[str] = []
+    figures: list[Figure] = []
+    statistic = ""
+    for number, cells in grid.rows():
+        where = f"{name}, row {number}"
+        if cells == header or (not header and not is_flat_header(cells)):
+            continue
+        if not header:
+            header, titles = cells, list(map(_title, cells))
+            continue
+        try:
+            if len(cells) < len(header) and grid.delimiter:
+                raise ValueError("the row has fewer cells than the header; is the file cut off?")
+            if any(cells[len(header) :]):
+                raise ValueError("the row has more cells than the header; is there a delimiter inside a cell?")
+            row = dict(zip(titles, cells + [""] * len(titles), strict=False))
+            statistic = str(row.get("statistics_label") or row["statistics_code"])
+            period, labels = _dimensions(row)
+            figures += (
+                Figure(where, labels | {"variable": variable}, period, cell, unit)
+                for variable, unit, cell in _variables(row)
+                if is_level(unit) and not CHANGE.search(variable)
+            )
+        except ValueError as error:
+            problems.append(Problem(where, str(error)))
+    # Only the file's name has the table's code. The last is that of an archive's member, which nobody renames.
+    return named(figures, [statistic, *TABLE_CODE.findall(name)][-1])
+
+
+def _title(cell: Cell) -> str:
+    title = str(cell)
+    return title if "__" in title else "_".join(_OLD_TITLES.get(word, word) for word in title.lower().split("_"))
+
+
+def _dimensions(row: dict[str, Cell]) -> tuple[str, dict[str, str]]:
+    period, labels = str(row["time"]), {}
+    if not YEAR.fullmatch(period):
+        raise ValueError(f"the time {quoted(period)} is not a year")
+    for title, dimension in row.items():
+        if not re.fullmatch(r"\d+_variable_code", title):
+            continue
+        code, label = (str(row.get(title.replace("code", f"attribute_{each}"), "")) for each in ("code", "label"))
+        if dimension not in _WITHIN_YEAR:
+            # Classic files show most dimensions by their label alone.
+            labels[title] = code if CLASSIFYING_CODE.fullmatch(code) else label or code
+        elif part := part_of_year(code):
+            period += f"-{part}"
+        else:
+            raise ValueError(f"{quoted(code)} is neither a month nor a quarter")
+    return period, labels
+
+
+def _variables(row: dict[str, Cell]) -> Iterator[tuple[str, str, Cell]]:
+    """The label, unit and cell of each."""
+    if "value" in row:
+        yield str(row.get("value_variable_label", "")), str(row.get("value_unit", "")), row["value"]
+    for title, cell in row.items():
+        if len(parts := title.split("__")) == 3:
+            yield parts[1].replace("_", " "), parts[2].replace("_", " "), cell

@@ -1,0 +1,88 @@
+"""Fetching a table from Destatis GENESIS (REST 2020)."""
+
+import re
+import time
+from contextlib import suppress
+from http.client import HTTPException
+from ipaddress import ip_address
+from urllib.parse import urlencode, urlsplit
+from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request
+
+from heatbill_contracts.indices import IndexValue
+from heatbill_contracts.problems import Problem, Refusal
+from heatbill_tariffs.index_files.files import MAX_FILE_MB, read_content
+from heatbill_tariffs.index_files.series import TABLE_CODE
+from heatbill_tariffs.index_files.status import BAD_TOKEN, failure_in
+
+DEFAULT_URL = "https://genesis.destatis.de/genesisWS/rest/2020"
+TIMEOUT_SECONDS = 120.0
+
+
+def fetch_table(url: str, token: str, table: str, start_year: int | None = None) -> list[IndexValue]:
+    """`url` is the service's root, like DEFAULT_URL. Without a start year, GENESIS chooses the years."""
+    token = token.strip()
+    if not re.fullmatch(r"[A-Za-z0-9._-]+", token):
+        raise Refusal("the GENESIS token is empty or has stray characters; copy it again from your GENESIS account")
+    if not TABLE_CODE.fullmatch(table):
+        raise Refusal("a GENESIS table's code is written like 61241-0004")
+    form = {"name": table, "area": "all", "format": "ffcsv", "compress": "false", "language": "de"}
+    if start_year is not None:
+        form["startyear"] = str(start_year)
+    name = f"GENESIS table {table}"
+    try:
+        content = _post(url, token, form)
+        if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            # GENESIS may echo the token, and once a message has shortened it, it can no longer be found.
+            failure = failure_in(content.replace(token.encode(), b"***"))
+            raise Refusal(failure or "the answer is no table; GENESIS may be under maintenance, or the address wrong")
+        return read_content(name, content, "comma")
+    except Refusal as refusal:
+        problems = [Problem(*(text.replace(token, "***") for text in (w or name, why))) for w, why in refusal.problems]
+    raise Refusal(*problems)  # outside the handler, so that no traceback shows the first
+
+
+def _post(url: str, token: str, form: dict[str, str]) -> bytes:
+    opener = OpenerDirector()  # a bare one follows no redirect, which would take the token elsewhere
+    for handler in (HTTPHandler(), HTTPSHandler(), ProxyHandler({} if _is_local(url) else None)):
+        opener.add_handler(handler)
+    deadline = time.monotonic() + TIMEOUT_SECONDS
+    content = bytearray()
+    try:
+        headers = {"username": token, "password": ""}
+        request = Request(f"{url.rstrip('/')}/data/tablefile", urlencode(form).encode(), headers)
+        with opener.open(request, timeout=TIMEOUT_SECONDS) as answer:
+            _check_status(answer.status)
+            while chunk := answer.read1(1 << 16):
+                content += chunk
+                if len(content) > MAX_FILE_MB * 1_000_000:
+                    raise Refusal(f"the answer is larger than the limit of {MAX_FILE_MB} MB; give a later start year")
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+    except (OSError, HTTPException, ValueError) as error:
+        reason = getattr(error, "reason", error)
+        if isinstance(reason, TimeoutError):
+            raise Refusal(f"GENESIS did not answer within {TIMEOUT_SECONDS:g} seconds; try again later") from None
+        detail = getattr(reason, "strerror", None) or type(reason).__name__
+        raise Refusal(f"GENESIS cannot be reached ({detail}); check the address and the connection") from None
+    return bytes(content)
+
+
+def _is_local(url: str) -> bool:
+    """Refuses an address to which the token would travel unencrypted."""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        local = parts.hostname == "localhost"
+        with suppress(ValueError):
+            local = local or ip_address(parts.hostname or "").is_loopback
+        if parts.hostname and "@" not in parts.netloc and parts.scheme in ("https", "http" if local else "https"):
+            return local
+    raise Refusal(f"the address of GENESIS must start with https:// and hold no password, like {DEFAULT_URL}")
+
+
+def _check_status(status: int) -> None:
+    if status in (401, 403):
+        raise Refusal(BAD_TOKEN)
+    if 300 <= status < 400:
+        raise Refusal("GENESIS points to another address, where the token is not sent; set its new address")
+    if status != 200:
+        raise Refusal(f"GENESIS answered with HTTP status {status}; check the address, or try again later")
