@@ -113,3 +113,13 @@ class DebitAnnounced(_ToCustomer):
     creditor_id: Id
     mandate_id: Id
     iban_ending: str
+
+
+class DebitReturned(_ToCustomer):
+    """A direct debit came back. It is not tried again."""
+
+    type: Literal["debit.returned"] = "debit.returned"
+    payment_id: Text
+    item: str | None
+    amount: Money
+    fee: Money

@@ -88,7 +88,7 @@ def _booking(row: Row, chart: Chart) -> Booking:
     keys = chart.settings.tax_keys
     key = keys.get(debit) or keys.get(credit) if row.vat_percent else None
     text = f"{_GERMAN.get(row.kind) or f'Erlös {row.kind}'} Vertrag {row.contract_id}"
-    return Booking(row.day, row.amount, debit, credit, key, row.document, text)
+    return Booking(row.day, row.amount, debit, credit, key, row.document, "Storno " * (row.amount < 0) + text)
 
 
 def _rounding(row: Row, chart: Chart) -> Booking:

@@ -20,7 +20,7 @@ from heatbill_notifications import messages
 from heatbill_receivables import statements
 from heatbill_runtime.database import Database
 
-_OUR_DOCUMENT = re.compile(r"(invoice|reminder|plan|debit)-[\w%.~-]+\.txt")
+_OUR_DOCUMENT = re.compile(r"(invoice|reminder|plan|debit|return)-[\w%.~-]+\.txt")
 
 
 @dataclass

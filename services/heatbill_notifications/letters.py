@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_contracts import DebitAnnounced, InstalmentsPlanned, InvoiceIssued, ReminderIssued
+from heatbill_contracts import DebitAnnounced, DebitReturned, InstalmentsPlanned, InvoiceIssued, ReminderIssued
 from heatbill_notifications import german
 from heatbill_runtime.utility import Utility
 
@@ -24,7 +24,7 @@ _templates.filters |= {
 }
 
 
-Notice = InvoiceIssued | ReminderIssued | InstalmentsPlanned | DebitAnnounced
+Notice = InvoiceIssued | ReminderIssued | InstalmentsPlanned | DebitAnnounced | DebitReturned
 
 
 def message_for(event: Notice, utility: Utility) -> dict[str, object]:
@@ -52,3 +52,5 @@ def _subject_matter(event: Notice) -> tuple[str, str]:
             return "plan", f"{event.contract_id}-{event.plan_id}"
         case DebitAnnounced():
             return "debit", event.end_to_end_id
+        case DebitReturned():
+            return "return", event.payment_id

@@ -1,11 +1,11 @@
 """What a clerk does with a payment: assign it, move it, set it aside, or record that it came back."""
 
 from collections.abc import Sequence
-from datetime import date
 
 from pydantic import Field
 from sqlmodel import col, select
 
+from heatbill_contracts import DebitReturned
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ZERO, Day, Id, Input, Text
 from heatbill_receivables import books, payments, rates
@@ -68,27 +68,32 @@ async def ignore(work: Work, order: Dismissal) -> None:
 async def record_return(work: Work, order: Return) -> None:
     stored = await _stored(work, order.payment_id)
     if stored.contract_id is None:
-        raise Refusal(f"{order.payment_id} is not booked to any contract")
+        raise Refusal(f"{order.payment_id} is not booked; take the id from `heatbill payments list --contract ID`")
     if order.day < stored.paid_on:
         raise Refusal(f"it cannot have come back on {order.day}, before it was paid on {stored.paid_on}")
-    fact_id = payments.booked_as(stored.payment_id, stored.bookings)
-    await take_back(work, stored.contract_id, fact_id, order.day, order.reason, with_fee=order.fee)
-    stored.status, stored.note = "returned", order.reason
-
-
-async def take_back(work: Work, contract_id: str, fact_id: str, day: date, reason: str, *, with_fee: bool) -> None:
-    sheets = await rates.sheets(work)
-    async with books.changing(work, [contract_id]) as accounts:
-        book = accounts[contract_id]
+    if stored.status == "returned":
+        return
+    sheets, fact_id = await rates.sheets(work), payments.booked_as(stored.payment_id, stored.bookings)
+    async with books.changing(work, [stored.contract_id]) as accounts:
+        book = accounts[stored.contract_id]
         item = next(fact.item for fact in book.facts if isinstance(fact, Paid) and fact.id == fact_id)
-        fee = rates.fees_on(day, sheets.get(book.known_contract.price_sheet)).returned_debit if with_fee else ZERO
-        book.add(Returned(id=fact_id, day=day, item=item, fee=fee, reason=reason))
+        fee = (
+            rates.fees_on(order.day, sheets.get(book.known_contract.price_sheet)).returned_debit if order.fee else ZERO
+        )
+        book.add(Returned(id=fact_id, day=order.day, item=item, fee=fee, reason=order.reason))
+    told = {"contract_id": book.contract_id, "customer": book.known_contract.customer, "issued_on": order.day}
+    news = {"payment_id": stored.payment_id, "item": item, "amount": stored.payment.amount, "fee": fee}
+    await work.publish([DebitReturned.model_validate(told | news)])
+    stored.status, stored.note = "returned", order.reason
 
 
 async def _undo(work: Work, stored: StoredPayment, reason: str) -> None:
     if stored.status == "booked" and stored.contract_id:
         fact_id = payments.booked_as(stored.payment_id, stored.bookings)
-        await take_back(work, stored.contract_id, fact_id, stored.paid_on, reason, with_fee=False)
+        async with books.changing(work, [stored.contract_id]) as accounts:
+            accounts[stored.contract_id].add(
+                Returned(id=fact_id, day=stored.paid_on, fee=ZERO, reason=reason, was_mistake=True)
+            )
         if stored.payment.iban:  # what was learnt from a wrong booking is wrong too
             await payments.forget_iban(work, stored.payment.iban, stored.contract_id)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
 from pydantic import BaseModel
-from sqlalchemy import func, or_
+from sqlalchemy import exists, func, or_
 from sqlmodel import col, select, update
 
 from heatbill_contracts import DayClosed, Event, ReminderIssued
@@ -17,7 +17,7 @@ from heatbill_receivables import books, days, instalments, rates
 from heatbill_receivables.account.dunning import due_for_reminder
 from heatbill_receivables.account.facts import Reminded
 from heatbill_receivables.books import Book
-from heatbill_receivables.tables import Day, StoredAccount
+from heatbill_receivables.tables import Day, Debit, StoredAccount, StoredPayment
 from heatbill_runtime.columns import among, insert_all
 from heatbill_runtime.database import Work
 from heatbill_runtime.utility import Utility
@@ -27,6 +27,7 @@ log = logging.getLogger("heatbill")
 MAX_JUMP_DAYS = 400
 """Closed days cannot be opened again, so a wrong clock or a typing error must not close years."""
 MAX_DAYS_AT_ONCE = 3_660
+CREDITED_WITHIN = timedelta(days=5)
 
 
 class Calendar(BaseModel):
@@ -39,10 +40,18 @@ async def status(work: Work) -> Calendar:
     waiting = select(func.count()).where(Day.state != "closed")
     needed = select(col(StoredAccount.waits_for_rate)).where(col(StoredAccount.waits_for_rate).is_not(None)).distinct()
     half_years = sorted(filter(None, await work.session.exec(needed)))
+    closed = await days.last_closed(work)
+    is_booked = exists().where(col(StoredPayment.payment_id) == "debit/" + col(Debit.end_to_end_id))
+    since = (closed or date.min + CREDITED_WITHIN) - CREDITED_WITHIN
+    unbooked = select(Debit.collection_id).where(col(Debit.collect_on) <= since, ~is_booked).distinct()
     return Calendar(
-        closed_through=await days.last_closed(work),
+        closed_through=closed,
         days_waiting=(await work.session.exec(waiting)).one(),
-        warnings=[f"interest waits: {missing_rate(each)}" for each in half_years],
+        warnings=[f"interest waits: {missing_rate(each)}" for each in half_years]
+        + [
+            f"collection {each} is not booked; import the bank's statement"
+            for each in await work.session.exec(unbooked)
+        ],
     )
 
 

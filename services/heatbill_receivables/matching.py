@@ -84,7 +84,15 @@ def match(payment: Payment, directory: Mapping[str, Sequence[Known]]) -> Match:
         )
     items = {each.item for _, each in named if each.item}
     by = min((kind for kind, _ in named), default="iban").replace("loose", "contract")
+    items |= _instalments_in(payment.reference)
     return Match(contracts[0], items.pop() if len(items) == 1 else None, f"matched by {by}")
+
+
+def _instalments_in(text: str) -> set[str]:
+    """As our own letters and debits name them: Abschlag 03/2026, Abschlag 2026-03."""
+    found = re.findall(r"(?i)abschlag\D{0,6}(?:(\d\d?)[./ -](20\d\d)|(20\d\d)-(\d\d))(?!\d)", text)
+    months = ((year or iso_year, int(month or iso_month)) for month, year, iso_year, iso_month in found)
+    return {f"{year}-{month:02}" for year, month in months if 1 <= month <= 12}
 
 
 def _in_text(text: str) -> Iterator[tuple[str, bool]]:

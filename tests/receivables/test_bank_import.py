@@ -59,6 +59,7 @@ async def test_a_clerk_assigns_what_is_unsure_and_can_move_it_and_the_iban_is_le
     assert [await office.owes(each) for each in "ab"] == ["1519.35 0.00 0.00", "1624.35 0.00 0.00"]
     await office.do(assigning.ignore, assigning.Dismissal(payment_id=waiting.payment_id, reason="rent"))
     assert await office.owes("a") == "1614.35 0.00 0.00"
+    assert [line.kind for line in (await office.statement("b")).lines] == ["bill"]
     await office.assert_journal_agrees("2026-01")
 
 

@@ -56,6 +56,16 @@ async def test_our_own_delay_in_collecting_costs_the_customer_nothing(office):
     assert (await office.owes("b"), (await office.statement("b")).reminders) == ("1624.35 0.00 0.00", 0)
 
 
+async def test_a_statement_that_is_late_warns_the_clerk_and_reminds_no_customer(office):
+    await office.start_on("2026-01-13")
+    await office.collect(collect_on="2026-02-02")
+    status = await office.live_until("2026-02-16")
+    assert (status.warnings, (await office.statement("b")).reminders) == (
+        [f"collection {ID} is not booked; import the bank's statement"],
+        0,
+    )
+
+
 async def test_a_collection_counts_once_whether_the_bank_itemises_it_or_not(office):
     await office.collect(day="2026-01-13", collect_on="2026-02-02")
     statements = [mt940([CREDIT | {"batch_id": ID}]), camt([CREDIT | {"end_to_end_id": f"{ID}-1"}], kind="054")]
@@ -76,7 +86,9 @@ async def test_a_return_counts_once_also_when_it_is_seen_before_the_credit(offic
     for statement in (camt([back], kind="052"), camt([CREDIT | {"batch_id": ID}]), mt940([back])):
         await office.book(statement)
 
-    assert await office.owes("b") == "1624.35 0.00 6.00"
+    await office.network.settle()
+    [(_, body)] = await office.messages("return")
+    assert (await office.owes("b"), "zusammen mit 6,00 € Kosten" in body) == ("1624.35 0.00 6.00", True)
 
 
 async def test_a_return_that_is_none_of_our_debits_waits(office):

@@ -77,3 +77,9 @@ def test_an_instalment_that_comes_back_after_its_bill_raises_that_bill():
     debit = paid("2025-12-01", "100.00", "2025-12")
     facts = [plan("2025-11-10", "2025-12-01", "100.00"), debit, yearly("300.00"), returned(debit, "2026-01-20")]
     assert open_items(at("2026-01-20", *facts))[NUMBER] == "300.00 0.00 6.00"
+
+
+def test_a_payment_that_names_an_instalment_pays_it_and_not_the_older_bill():
+    facts = [plan("2026-01-13", "2026-03-02", "80.00"), yearly("100.00")]
+    for day in ("2026-02-25", "2026-03-02"):
+        assert list(open_items(at("2026-03-02", *facts, paid(day, "80.00", "2026-03")))) == [NUMBER]

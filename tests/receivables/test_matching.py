@@ -76,3 +76,8 @@ def test_no_text_leads_to_a_contract_whose_digits_it_lacks(reference):
     digits = "".join(filter(str.isdigit, reference.replace("O", "0")))
     needed = {None: [""], "V-0017": ["0017", "20260000042"], "V-0018": ["0018", "20260000001"], "12": ["20260000043"]}
     assert any(each in digits for each in needed[match(reference).contract_id])
+
+
+@pytest.mark.parametrize("named", ["Abschlag 03/2026", "ABSCHLAG 2026-03", "Abschlag für 3.2026"])
+def test_a_payment_may_name_its_instalment(named):
+    assert match(f"{named} Vertrag V-0017")[:2] == ("V-0017", "2026-03")

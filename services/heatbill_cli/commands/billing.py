@@ -48,7 +48,7 @@ def run(
 ) -> None:
     """Bill a folder of tables for one period. Without --data, nothing but the results is kept."""
     closing = checked(
-        PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, demand_instalments=False
+        PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, demand_instalments=bool(data)
     )
     from heatbill_cli.pipeline import Order, run_folder
     from heatbill_runtime.settings import Settings

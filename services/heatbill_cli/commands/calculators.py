@@ -122,7 +122,7 @@ def interest(
     if as_json:
         return print_json({"spans": accrual.spans, "interest": accrual.total})
     print_spans(accrual.spans)
-    return say(f"Interest: {accrual.total:,} EUR", "bold")
+    return say(f"Interest: {accrual.total:,} EUR" + f", as {paid} is not after {due}" * (paid <= due), "bold")
 
 
 @app.command()

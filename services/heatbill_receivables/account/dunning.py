@@ -10,7 +10,7 @@ from heatbill_receivables.account.state import Item, State
 def due_for_reminder(
     state: State, day: date, *, after_days: Sequence[int], days_between: int, smallest: Decimal, we_collect: bool
 ) -> Iterator[Item]:
-    """`we_collect`: there is a mandate, so an item that we have not tried to collect is not the customer's fault."""
+    """`we_collect`: there is a mandate. What we collect is reminded only once a debit has come back."""
     for item in state.open_items():
         level = len(item.reminder_fees)
         if (
@@ -19,6 +19,6 @@ def due_for_reminder(
             and (item.reminded_on is None or (day - item.reminded_on).days >= days_between)
             and item.principal >= smallest
             and not item.disputed
-            and (item.collected or not we_collect)
+            and (item.came_back or not (item.collected or we_collect))
         ):
             yield item

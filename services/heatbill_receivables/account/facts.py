@@ -51,6 +51,8 @@ class Returned(_Fact):
     item: str | None = None
     fee: Decimal
     reason: str
+    was_mistake: bool = False
+    """It never belonged here, so no money moved either way."""
 
 
 class Billed(_Fact):

@@ -1,5 +1,6 @@
 """Living through an account's facts and instalments, day by day."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal
@@ -52,7 +53,7 @@ def _in_time(step: Fact | Demand) -> tuple[date, int, str]:
 class _Replay:
     def __init__(self, state: State, facts: Sequence[Fact], ends_on: date | None) -> None:
         self.state, self.ends_on = state, ends_on
-        self.returned = {fact.id for fact in facts if isinstance(fact, Returned)}
+        self.returned = {fact.id: fact for fact in facts if isinstance(fact, Returned)}
         self.payments = {fact.id: fact for fact in facts if isinstance(fact, Paid)}
         self.debits = {fact.id: fact for fact in facts if isinstance(fact, Collected)}
         self.reminders = [fact for fact in facts if isinstance(fact, Reminded)]
@@ -101,9 +102,17 @@ class _Replay:
     def _pay(self, payment: Paid) -> None:
         """To the item that it names, else to the oldest due. One that finds no bill is an instalment paid ahead."""
         state, cause = self.state, Cause(payment.day, "payment", payment.id)
-        if payment.id in self.returned:
-            return state.post(cause, "bank", "credit", payment.amount)
-        for_day = payment.instalment_for if (payment.instalment_for or date.min) > state.billed_through else None
+        if returned := self.returned.get(payment.id):
+            return state.post(cause, "bank", "credit", ZERO if returned.was_mistake else payment.amount)
+        for_day = payment.instalment_for
+        if (
+            payment.item
+            and _is_month(payment.item)
+            and payment.item >= month_of(payment.day)
+            and payment.item not in state.items
+        ):
+            for_day = date.fromisoformat(f"{payment.item}-01")  # it names an instalment that is not due yet
+        for_day = for_day if for_day and for_day > state.billed_through else None
         named = month_of(for_day) if for_day else payment.item
         items = [each for each in state.open_items() if each.name == named or not (each.disputed or for_day)]
         left = state.pay(cause, "bank", payment.amount, sorted(items, key=lambda each: each.name != named))
@@ -114,11 +123,12 @@ class _Replay:
 
     def _return(self, fact: Returned) -> None:
         state = self.state
-        if payment := self.payments.get(fact.id):
+        if (payment := self.payments.get(fact.id)) and not fact.was_mistake:
             state.post(Cause(fact.day, "payment_returned", fact.id), "credit", "bank", payment.amount)
+        named = state.items.get(fact.item or "")
+        if item := state.items[named.replaced_by] if named and named.replaced_by else named:
+            item.came_back = True
         if fact.fee:
-            named = state.items.get(fact.item or "")
-            item = state.items[named.replaced_by] if named and named.replaced_by else named
             item = (
                 item or next(iter(state.open_items()), None) or self._open(f"fee {fact.day}", "other", fact.day, None)
             )
@@ -167,4 +177,4 @@ class _Replay:
 
 
 def _is_month(item: str) -> bool:
-    return len(item) == len("2026-03")
+    return bool(re.fullmatch(r"20\d\d-(0[1-9]|1[0-2])", item))

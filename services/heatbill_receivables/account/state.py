@@ -47,6 +47,7 @@ class Item:
     replaced_by: str | None = None
     disputed: bool = False
     collected: bool = False
+    came_back: bool = False
     reminder_fees: list[Decimal] = field(default_factory=list)
     """One for each reminder that stands, so its length is the level reached."""
     reminded_on: date | None = None

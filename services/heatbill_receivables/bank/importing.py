@@ -143,7 +143,9 @@ async def _book_others(
                 doubts[payment.payment_id] = "a file of another format has the same amount on that day"
     await work.insert(BankLine, rows)
     receipt.add(await payments.receive(work, incoming, doubts))
-    unknown = Match(None, None, "the bank reversed this, and it is none of our direct debits")
+    unknown = Match(
+        None, None, "it came back without an id of ours; use `payments return` on its payment, then ignore this"
+    )
     await work.insert(StoredPayment, [payments.row_of(each, unknown, 0, is_return=True) for each in strays])
     receipt.waiting += (payments.Waiting(payment_id=each.payment_id, note=unknown.why) for each in strays)
 
