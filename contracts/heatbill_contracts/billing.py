@@ -15,7 +15,7 @@ from heatbill_contracts.values import Day, Id, Money, Number, Period, Value
 
 class LinePart(Value):
     key: str = Field(description="The row of the sheet, such as `small.energy.1`.")
-    quantity: Number | None = Field(description="kW or kWh, as the unit says. None for a lump sum.")
+    quantity: Number | None = Field(description="kW, kWh, metres or the like, as the unit says. None for a lump sum.")
     price: Number
     unit: str
 
@@ -23,11 +23,17 @@ class LinePart(Value):
 class Line(Value):
     """net = (the sum of quantity × price over the parts) × time, rounded to cents."""
 
-    component: str = Field(description="capacity, energy, meter, co2, emergency, pool or interim_fee. More may come.")
+    component: str = Field(
+        description="capacity, energy, meter, co2, emergency, pool or interim_fee; for a connection: contribution, "
+        "flat, option, soil, building, paved, work, discount or option_credit. More may come."
+    )
+    label: str | None = Field(default=None, description="Of a connection's line, its name for the customer.")
     first_day: Day
     last_day: Day
     parts: list[LinePart]
-    time: str | None = Field(description="Years or months, as the unit says: `181/365`, or `13/30 + 6`.")
+    time: str | None = Field(
+        description="Years or months, as the unit says: `181/365`, or `13/30 + 6`. For a connection, a factor: `0.5`."
+    )
     calculation: str = Field(description="The arithmetic, for people.")
     net: Money
     vat_percent: Number
@@ -73,6 +79,10 @@ class InvoiceIssued(Charges, Event):
     """A bill was issued. It never changes."""
 
     type: Literal["invoice.issued"] = "invoice.issued"
+    kind: Literal["heat", "connection"] = Field(
+        default="heat", description="A connection's invoice has no heat, and its period is the day of signing."
+    )
+    quote_id: Id | None = None
     number: Id = Field(description="Unique, and without gaps within the year of issue.")
     contract_id: Id
     customer: Customer

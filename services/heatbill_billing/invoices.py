@@ -8,7 +8,8 @@ from uuid import UUID
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_billing import invoice
+from heatbill_billing import connection_invoice, invoice
+from heatbill_billing.connection_invoice import QuoteInputs
 from heatbill_billing.continuity import EarlierBills, Span
 from heatbill_billing.invoice import BillInputs
 from heatbill_billing.tables import (
@@ -112,5 +113,9 @@ async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]
 
 async def recompute(work: Work, stored: Invoice) -> InvoiceIssued:
     """The invoice as today's code makes it from the stored inputs."""
-    prices = (await work.session.get_one(PriceList, stored.closing_id)).prices
-    return invoice.compute(stored.number, stored.inputs, prices).model_copy(update={"event_id": stored.event.event_id})
+    if isinstance(stored.inputs, QuoteInputs):
+        again = connection_invoice.compute(stored.number, stored.inputs)
+    else:
+        prices = (await work.session.get_one(PriceList, stored.closing_id)).prices
+        again = invoice.compute(stored.number, stored.inputs, prices)
+    return again.model_copy(update={"event_id": stored.event.event_id})

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from heatbill_billing import api, handlers, issuing
+from heatbill_billing import api, connections, handlers, issuing
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     ConsumptionMeasured,
     InstalmentsTotalled,
     PeriodClosed,
     PricesFixed,
+    QuoteAccepted,
     SettlementRequested,
     SettlementsCounted,
 )
@@ -25,6 +26,7 @@ SERVICE = Service(
         Subscription(SettlementRequested, handlers.keep_requests),
         Subscription(ConsumptionMeasured, handlers.keep_consumption),
         Subscription(InstalmentsTotalled, handlers.keep_instalments),
+        Subscription(QuoteAccepted, connections.invoice_quotes),
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch)],
 )

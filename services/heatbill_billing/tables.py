@@ -5,6 +5,7 @@ from uuid import UUID
 from sqlalchemy import BigInteger, Column, Identity, Index, MetaData, String, text
 from sqlmodel import Field, SQLModel
 
+from heatbill_billing.connection_invoice import QuoteInputs
 from heatbill_billing.invoice import BillInputs
 from heatbill_contracts import (
     ConsumptionMeasured,
@@ -61,15 +62,16 @@ class Settlement(Table, table=True):
 
 
 class Invoice(Table, table=True):
-    """With its inputs and its closing's price list, it can be computed again."""
+    """It is for a closing or for a quote. With its inputs and its closing's price list, it can be computed again."""
 
     __tablename__ = "invoices"
 
     number: str = Field(primary_key=True)
     contract_id: str = Field(index=True)
-    closing_id: UUID = Field(foreign_key="price_lists.closing_id")
+    closing_id: UUID | None = Field(foreign_key="price_lists.closing_id")
+    quote_id: str | None = Field(unique=True)
     event: InvoiceIssued = document(InvoiceIssued)
-    inputs: BillInputs = document(BillInputs)
+    inputs: BillInputs | QuoteInputs = document(BillInputs | QuoteInputs)
 
 
 class LastNumber(Table, table=True):

@@ -22,6 +22,7 @@ from heatbill_cli.commands import (
     keys,
     payments,
     prices,
+    quotes,
     servers,
 )
 from heatbill_contracts.problems import Refusal
@@ -35,6 +36,7 @@ app = typer.Typer(
 )
 app.add_typer(billing.app)
 app.add_typer(calculators.app)
+app.add_typer(quotes.app)
 app.add_typer(servers.app)
 app.add_typer(accounts.app, name="accounts")
 app.add_typer(payments.app, name="payments")

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from heatbill_contracts.billing import Line
 from heatbill_pricing import lines
+from heatbill_pricing.connection import charge
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
@@ -31,6 +32,10 @@ def item(name: str) -> str:
 
 def calculation(line: Line) -> str:
     return lines.calculation(line.parts, line.time, number, unit)
+
+
+def connection_calculation(line: Line) -> str:
+    return unit(charge.calculation(line.parts, line.time, number))
 
 
 def unit(name: str) -> str:

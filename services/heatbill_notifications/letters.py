@@ -21,6 +21,7 @@ _templates.filters |= {
     "unit": german.unit,
     "item": german.item,
     "calculation": german.calculation,
+    "connection_calculation": german.connection_calculation,
 }
 
 
@@ -30,7 +31,8 @@ Notice = InvoiceIssued | ReminderIssued | InstalmentsPlanned | DebitAnnounced | 
 def message_for(event: Notice, utility: Utility) -> dict[str, object]:
     """A row of the messages table."""
     kind, about = _subject_matter(event)
-    text = _templates.get_template(f"{kind}.txt").render(event=event, utility=utility)
+    template = "connection" if isinstance(event, InvoiceIssued) and event.kind == "connection" else kind
+    text = _templates.get_template(f"{template}.txt").render(event=event, utility=utility)
     subject, _, body = text.partition("\n\n")
     return {
         "message_id": f"{kind}-{about}",

@@ -77,11 +77,10 @@ async def record_return(work: Work, order: Return) -> None:
     async with books.changing(work, [stored.contract_id]) as accounts:
         book = accounts[stored.contract_id]
         item = next(fact.item for fact in book.facts if isinstance(fact, Paid) and fact.id == fact_id)
-        fee = (
-            rates.fees_on(order.day, sheets.get(book.known_contract.price_sheet)).returned_debit if order.fee else ZERO
-        )
+        payer = book.payer_of(item) or book.known_contract
+        fee = rates.fees_on(order.day, sheets.get(payer.price_sheet)).returned_debit if order.fee else ZERO
         book.add(Returned(id=fact_id, day=order.day, item=item, fee=fee, reason=order.reason))
-    told = {"contract_id": book.contract_id, "customer": book.known_contract.customer, "issued_on": order.day}
+    told = {"contract_id": book.contract_id, "customer": payer.customer, "issued_on": order.day}
     news = {"payment_id": stored.payment_id, "item": item, "amount": stored.payment.amount, "fee": fee}
     await work.publish([DebitReturned.model_validate(told | news)])
     stored.status, stored.note = "returned", order.reason

@@ -15,7 +15,7 @@ from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_pricing.hold import Hold
 from heatbill_receivables import days, rates
-from heatbill_receivables.account.facts import Billed, Fact, LateTerms, Planned
+from heatbill_receivables.account.facts import Billed, Fact, LateTerms, Payer, Planned
 from heatbill_receivables.account.postings import Postings, Slot, Sum, entries_between
 from heatbill_receivables.account.replay import replay
 from heatbill_receivables.account.state import Rates, State
@@ -47,6 +47,13 @@ class Book:
             raise Refusal(f"the contract {self.contract_id} has not reached receivables yet; try again")
         return self.contract
 
+    def payer_of(self, item: str | None) -> Payer | None:
+        """The one that a connection's bill names, else the contract's."""
+        named = next((fact.payer for fact in self.facts if isinstance(fact, Billed) and fact.id == item), None)
+        if named or self.contract is None:
+            return named
+        return Payer(customer=self.contract.customer, price_sheet=self.contract.price_sheet)
+
     def has(self, kind: type[Fact], fact_id: str) -> bool:
         return any(fact.id == fact_id and isinstance(fact, kind) for fact in self.facts)
 
@@ -76,7 +83,8 @@ class Book:
         if self.contract is None or (self.contract.ends_on or date.max) < self.through:
             return False
         has_basis = self.contract.instalment or self.contract.expected_kwh or rules.full_load_hours
-        return bool(has_basis) and not any(isinstance(fact, Planned | Billed) for fact in self.facts)
+        has_heat_bill = any(isinstance(fact, Billed) and fact.last_day for fact in self.facts)
+        return bool(has_basis) and not has_heat_bill and not any(isinstance(fact, Planned) for fact in self.facts)
 
 
 def late_terms(consumer: bool, rules: ReceivablesRules) -> LateTerms:

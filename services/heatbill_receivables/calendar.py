@@ -137,21 +137,18 @@ def _first_plan(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Uti
 
 
 def _remind(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility) -> list[Event]:
-    if (contract := book.contract) is None:
-        return []
-    rules = utility.receivables
-    items = list(
-        due_for_reminder(
-            book.state(),
-            day,
-            after_days=rules.reminder_days,
-            days_between=rules.days_between_reminders,
-            smallest=rules.smallest_reminded,
-            we_collect=bool(utility.bank and utility.bank.creditor_id and contract.mandate_on(day)),
-        )
+    rules, contract = utility.receivables, book.contract
+    due = due_for_reminder(
+        book.state(),
+        day,
+        after_days=rules.reminder_days,
+        days_between=rules.days_between_reminders,
+        smallest=rules.smallest_reminded,
+        we_collect=bool(utility.bank and utility.bank.creditor_id and contract and contract.mandate_on(day)),
     )
-    fee = rates.fees_on(day, sheets.get(contract.price_sheet)).reminder
-    for item in items:
+    items = [(item, payer) for item in due if (payer := book.payer_of(item.name))]
+    for item, payer in items:
+        fee = rates.fees_on(day, sheets.get(payer.price_sheet)).reminder
         book.add(
             Reminded(
                 id=f"{item.name}/{day}", day=day, item=item.name, fee=fee, smallest_reminded=rules.smallest_reminded
@@ -161,14 +158,14 @@ def _remind(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility
     return [
         ReminderIssued(
             contract_id=book.contract_id,
-            customer=contract.customer,
+            customer=payer.customer,
             issued_on=day,
             level=len(item.reminder_fees) + 1,
             open=after[item.name].view(),
             spans=item.accrual.spans,
             pay_by=day + timedelta(days=rules.days_between_reminders),
         )
-        for item in items
+        for item, payer in items
     ]
 
 

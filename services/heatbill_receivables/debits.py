@@ -120,7 +120,7 @@ def _mark_collected(
     """The amounts are read afterwards, since collecting takes back the interest for our own delay."""
     for book in accounts:
         if book.contract and (mandate := book.contract.mandate_on(collect_on)):
-            items = book.state(collect_on).open_items()
+            items = [each for each in book.state(collect_on).open_items() if each.collectable]
             due = [each.name for each in items if each.due_on <= collect_on and not (each.collected or each.disputed)]
             for name in due:
                 book.add(Collected(id=name, day=day, collect_on=collect_on))

@@ -12,7 +12,7 @@ from heatbill_contracts import (
 )
 from heatbill_contracts.receivables import Payment
 from heatbill_receivables import books, contracts, matching, payments, rates
-from heatbill_receivables.account.facts import Billed, Planned
+from heatbill_receivables.account.facts import Billed, Payer, Planned
 from heatbill_receivables.tables import RateEvent, Reference, StoredAccount
 from heatbill_runtime.database import Work
 
@@ -64,13 +64,15 @@ async def post_bills(work: Work, events: list[InvoiceIssued]) -> None:
     async with books.changing(work, contract_ids) as accounts:
         for bill in events:
             book, late = accounts[bill.contract_id], books.late_terms(bill.customer.consumer, utility.receivables)
+            is_heat = bill.kind == "heat"
             book.add(
                 Billed(
                     id=bill.number,
                     day=bill.issued_on,
                     due_on=bill.due_on,
                     vat_totals=bill.vat_totals,
-                    last_day=bill.period.last_day,
+                    last_day=bill.period.last_day if is_heat else None,
+                    payer=None if is_heat else Payer(customer=bill.customer, price_sheet=bill.price_sheet),
                     keeps_credit=utility.receivables.credit == "refund",
                     late=late,
                 )

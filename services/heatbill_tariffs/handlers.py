@@ -19,6 +19,7 @@ async def fix_prices(work: Work, events: list[PeriodClosed]) -> None:
 
 
 def _needed(sheet: Sheet, period: Period) -> list[PriceVersion]:
-    """The newest version is for the next instalments."""
+    """The newest version is for the next instalments. No heat bill needs connection prices, and they are large."""
     *older, newest = sheet.versions
-    return [*(v for v in older if v.valid_from <= period.last_day and period.first_day <= v.valid_to), newest]
+    touching = (v for v in older if v.valid_from <= period.last_day and period.first_day <= v.valid_to)
+    return [version.model_copy(update={"connection": None}) for version in (*touching, newest)]

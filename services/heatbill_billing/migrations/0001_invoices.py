@@ -34,9 +34,11 @@ def upgrade() -> None:
         CREATE TABLE billing.invoices (
             number varchar PRIMARY KEY,
             contract_id varchar NOT NULL,
-            closing_id uuid NOT NULL REFERENCES billing.price_lists,
+            closing_id uuid REFERENCES billing.price_lists,
+            quote_id varchar UNIQUE,
             event text NOT NULL,
-            inputs text NOT NULL
+            inputs text NOT NULL,
+            CONSTRAINT for_a_closing_or_a_quote CHECK ((closing_id IS NULL) <> (quote_id IS NULL))
         );
         CREATE INDEX ix_billing_invoices_contract_id ON billing.invoices (contract_id);
         CREATE TABLE billing.last_numbers (year integer PRIMARY KEY, last_number integer NOT NULL);

@@ -19,6 +19,6 @@ def due_for_reminder(
             and (item.reminded_on is None or (day - item.reminded_on).days >= days_between)
             and item.principal >= smallest
             and not item.disputed
-            and (item.came_back or not (item.collected or we_collect))
+            and (item.came_back or not (item.collected or (we_collect and item.collectable)))
         ):
             yield item

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from heatbill_contracts.billing import VatTotal
+from heatbill_contracts.customers import Customer
 from heatbill_contracts.values import Value
 from heatbill_pricing.rules import BillingRules
 
@@ -18,6 +19,11 @@ class LateTerms(Value):
     """Above the base rate."""
     lump_sum: Decimal
     """What the reminders of one item cost at least."""
+
+
+class Payer(Value):
+    customer: Customer
+    price_sheet: str
 
 
 class _Fact(Value):
@@ -59,11 +65,13 @@ class Billed(_Fact):
     kind: Literal["bill"] = "bill"
     due_on: date
     vat_totals: list[VatTotal]
-    last_day: date
-    """Of its period. It takes the place of the instalments up to then."""
+    last_day: date | None
+    """Of its period. It takes the place of the instalments up to then. None if it is not for heat."""
     keeps_credit: bool
     """Credit waits to be refunded, and is not set against instalments."""
     late: LateTerms
+    payer: Payer | None = None
+    """Of a connection, which is billed before there is a supply contract, and may be the landlord's."""
 
 
 class Decided(_Fact):

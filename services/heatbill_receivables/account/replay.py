@@ -136,30 +136,33 @@ class _Replay:
             state.post(Cause(fact.day, "returned_debit_fee", fact.id), "fees", "fee_income", fact.fee, item)
 
     def _bill(self, bill: Billed) -> None:
-        """It deducts the instalments that were received, and takes the place of those that were not.
+        """A heat bill deducts the instalments that were received, and takes the place of those that were not.
 
         What was received is taken from the replay and not from the bill, so the account is right
         also when a payment turns up late, or comes back after the bill has deducted it.
         """
         state = self.state
-        state.billed_through, state.keeps_credit = max(state.billed_through, bill.last_day), bill.keeps_credit
         item = self._open(bill.id, "bill", bill.due_on, bill.late)
         item.principal, item.vat_totals = sum((each.net + each.vat for each in bill.vat_totals), ZERO), bill.vat_totals
         state.post(Cause(bill.day, "bill", bill.id), "principal", "sales", item.principal, item)
+        if (last_day := bill.last_day) is None:
+            item.collectable = False  # The mandate is the heat customer's, and was given for heat.
+            return
+        state.billed_through, state.keeps_credit = max(state.billed_through, last_day), bill.keeps_credit
         for old in state.items.values():
-            if old.for_day and old.for_day <= bill.last_day and not old.replaced_by:
+            if old.for_day and old.for_day <= last_day and not old.replaced_by:
                 state.post(
                     Cause(bill.day, "instalment_replaced", bill.id), "demanded", "instalment", old.principal, old
                 )
                 old.principal, old.replaced_by = ZERO, bill.id
         cause = Cause(bill.day, "instalments_deducted", bill.id)
-        for advance in (each for each in state.advances if each.is_for(bill.last_day)):
+        for advance in (each for each in state.advances if each.is_for(last_day)):
             part = advance.take(min(advance.amount, item.principal))
             item.principal -= part.amount
             state.post(cause, part.account, "principal", part.amount, item, (part.vat_percent, part.vat))
             state.post(cause, advance.account, "credit", advance.amount, None, (advance.vat_percent, advance.vat))
             state.credit += advance.amount
-        state.advances = [each for each in state.advances if not each.is_for(bill.last_day)]
+        state.advances = [each for each in state.advances if not each.is_for(last_day)]
 
     def _refund(self, refund: Refunded) -> None:
         state, cause = self.state, Cause(refund.day, "refund", refund.id)

@@ -46,6 +46,7 @@ class Item:
     vat_totals: Sequence[VatTotal] = ()
     replaced_by: str | None = None
     disputed: bool = False
+    collectable: bool = True
     collected: bool = False
     came_back: bool = False
     reminder_fees: list[Decimal] = field(default_factory=list)

@@ -1,0 +1,81 @@
+"""What a connection or listed work costs, and the customer's acceptance of it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from heatbill_contracts.billing import Line, VatTotal
+from heatbill_contracts.connection import Connection, PipeSize
+from heatbill_contracts.customers import Customer
+from heatbill_contracts.event import Event
+from heatbill_contracts.values import Day, Id, Input, Money, Number, PositiveAmount, PositiveQuantity, Quantity, Value
+
+Metres = Annotated[Quantity, Field(le=10_000)]
+
+
+class Extra(Input):
+    name: Id
+    quantity: Annotated[PositiveQuantity, Field(le=10_000_000)] | None = None
+
+
+class Order(Input):
+    """Lengths are whole lengths, before the allowance. Without kW, it is listed work alone."""
+
+    price_sheet: Annotated[Id, StringConstraints(to_lower=True)]
+    kw: Annotated[PositiveQuantity, Field(le=1_000_000)] | None = None
+    dn: PipeSize | None = None
+    soil_m: Metres | None = None
+    building_m: Metres | None = None
+    paved_m: Metres | None = None
+    business: bool = False
+    extras: list[Extra] = Field(default=[], max_length=200)
+    paid_option: PositiveAmount | None = Field(default=None, description="The net fee of an option, to be credited.")
+    option_lapses_on: Day | None = Field(default=None, description="The last day on which the option is credited.")
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if self.kw is None and (self.soil_m or self.building_m):
+            raise ValueError("lengths of pipe belong to a connection; give its kW")
+        if not (self.kw or self.extras or self.paved_m):
+            raise ValueError("there is nothing to quote; give the kW of a connection, or listed work")
+        return self
+
+
+class Quote(Value):
+    price_sheet: Id
+    priced_on: Day
+    lines: list[Line]
+    vat_totals: list[VatTotal]
+    net: Money
+    vat: Money
+    gross: Money
+
+
+class Acceptance(Input):
+    quote_id: Id = Field(description="Yours to choose. It is invoiced once.")
+    contract_id: Id = Field(description="The supply contract, which need not be recorded yet.")
+    customer: Customer
+    signed_on: Day = Field(description="Its prices and VAT apply.")
+    issued_on: Day | None = Field(default=None, description="The invoice's date, if later than the signing.")
+    order: Order
+
+    @model_validator(mode="after")
+    def _is_invoiced_after_signing(self) -> Self:
+        if self.issued_on and self.issued_on < self.signed_on:
+            raise ValueError(f"the invoice's date, {self.issued_on}, is before the signing on {self.signed_on}")
+        return self
+
+
+class QuoteAccepted(Event):
+    """A customer signed for a connection, an option or listed work. It never changes."""
+
+    type: Literal["quote.accepted"] = "quote.accepted"
+    quote_id: Id
+    contract_id: Id
+    customer: Customer
+    signed_on: Day
+    issued_on: Day
+    order: Order = Field(description="With the option that is credited, if any.")
+    prices: Connection = Field(description="Of the day of signing.")
+    vat_percent: Number
+    quote: Quote

@@ -1,0 +1,47 @@
+"""The invoice for an accepted quote: a pure function of the acceptance and the rules."""
+
+from heatbill_contracts import InvoiceIssued, QuoteAccepted
+from heatbill_contracts.prices import STANDARD
+from heatbill_contracts.values import ZERO, Period, Value
+from heatbill_pricing.connection.quote import quote
+from heatbill_pricing.due_dates import due_date
+from heatbill_pricing.rules import BillingRules
+
+
+class QuoteInputs(Value):
+    accepted: QuoteAccepted
+    rules: BillingRules
+
+
+def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
+    accepted = inputs.accepted
+    priced = quote(accepted.order, accepted.signed_on, accepted.prices, accepted.vat_percent)
+    signing = Period(first_day=accepted.signed_on, last_day=accepted.signed_on)
+    return InvoiceIssued(
+        kind="connection",
+        number=number,
+        quote_id=accepted.quote_id,
+        contract_id=accepted.contract_id,
+        customer=accepted.customer,
+        price_sheet=priced.price_sheet,
+        period=signing,
+        supplied=signing,
+        issued_on=accepted.issued_on,
+        due_on=due_date(accepted.issued_on, inputs.rules),
+        lines=priced.lines,
+        vat_totals=priced.vat_totals,
+        net=priced.net,
+        vat=priced.vat,
+        gross=priced.gross,
+        balance=priced.gross,
+        tariff=STANDARD,
+        consumption_kwh=0,
+        estimated=False,
+        comparison=[],
+        meters=[],
+        instalments=[],
+        prepaid=ZERO,
+        prepaid_vat=ZERO,
+        next_instalment=None,
+        instalments_per_year=inputs.rules.instalments_per_year,
+    )

@@ -1,0 +1,30 @@
+"""Invoicing accepted quotes, each once, in the same run of numbers as heat."""
+
+from sqlmodel import col, select
+
+from heatbill_billing import connection_invoice, invoices
+from heatbill_billing.connection_invoice import QuoteInputs
+from heatbill_billing.tables import Invoice
+from heatbill_contracts import InvoiceIssued, QuoteAccepted
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime.database import Work
+
+
+async def invoice_quotes(work: Work, events: list[QuoteAccepted]) -> None:
+    await work.take_turn("issuing")
+    for accepted in events:
+        if await invoice_for(work, accepted.quote_id):
+            continue
+        counter = await invoices.counter_of(work, accepted.issued_on.year)
+        inputs = QuoteInputs(accepted=accepted, rules=work.utility.billing)
+        event = connection_invoice.compute(invoices.number_after(counter), inputs)
+        if event.gross != accepted.quote.gross:
+            raise Refusal(f"quote {accepted.quote_id} was signed at {accepted.quote.gross}, but comes to {event.gross}")
+        counter.last_number += 1
+        keys = {"number": event.number, "contract_id": event.contract_id, "quote_id": event.quote_id}
+        await work.insert(Invoice, [{**keys, "event": event, "inputs": inputs}])
+        await work.publish([event])
+
+
+async def invoice_for(work: Work, quote_id: str) -> InvoiceIssued | None:
+    return (await work.session.exec(select(col(Invoice.event)).where(Invoice.quote_id == quote_id))).first()

@@ -1,0 +1,121 @@
+"""Connection costs: quoting them without services, and accepting a quote."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from heatbill_cli.commands.calculators import SheetOption, find_sheet
+from heatbill_cli.commands.options import AsJson, Data, day, number, parse
+from heatbill_cli.commands.session import in_transaction
+from heatbill_cli.quote_view import print_extras, print_quote
+from heatbill_cli.terminal import print_json, say
+from heatbill_contracts.problems import Refusal, checked, quoted
+from heatbill_contracts.quotes import Acceptance, Order
+from heatbill_pricing.connection.quote import quote, terms_on
+from heatbill_pricing.sheets import shipped_vat_rates
+
+app = typer.Typer()
+Kw = Annotated[Decimal | None, number(help="The connection's capacity. Leave it out for listed work alone.")]
+Dn = Annotated[int | None, typer.Option(metavar="N", help="The pipe size.")]
+Metres = Annotated[Decimal | None, number(help="The whole length, before the included metres.")]
+Business = Annotated[bool, typer.Option("--business", help="The customer is no consumer.")]
+Extras = Annotated[
+    list[str] | None,
+    typer.Option("--with", metavar="NAME[=N]", help="An option, discount or listed work. See `heatbill quote --list`."),
+]
+PaidOption = Annotated[Decimal | None, number(help="The net fee of an earlier option, to be credited.")]
+LapsesOn = Annotated[date | None, day(help="The last day on which the option is credited, where options lapse.")]
+Required = Annotated[str, typer.Option(metavar="TEXT")]
+
+
+@app.command("quote")
+def quote_connection(
+    sheet: SheetOption,
+    on: Annotated[date | None, day(help="The day of signing. Default: the start of the newest prices.")] = None,
+    kw: Kw = None,
+    dn: Dn = None,
+    soil_m: Metres = None,
+    building_m: Metres = None,
+    paved_m: Metres = None,
+    business: Business = False,
+    extras: Extras = None,
+    paid_option: PaidOption = None,
+    option_lapses_on: LapsesOn = None,
+    offers: Annotated[bool, typer.Option("--list", help="List what the sheet offers for --with.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Work out what a connection, an option or listed work costs."""
+    found = find_sheet(sheet)
+    on = on or found.versions[-1].valid_from
+    prices, vat_percent = terms_on(on, found, shipped_vat_rates())
+    if offers:
+        return print_json(prices) if as_json else print_extras(prices)
+    route = {"kw": kw, "dn": dn, "soil_m": soil_m, "building_m": building_m, "paved_m": paved_m}
+    option = {"paid_option": paid_option, "option_lapses_on": option_lapses_on}
+    order = checked(Order, price_sheet=found.id, business=business, extras=_extras(extras), **route, **option)
+    priced = quote(order, on, prices, vat_percent)
+    if as_json:
+        return print_json(priced)
+    say(f"{found.name}: prices of {on}\n", "bold")
+    if paid_option and option_lapses_on and option_lapses_on < on:
+        say(f"The option lapsed after {option_lapses_on}, and is not credited.\n")
+    return print_quote(priced)
+
+
+@app.command("accept-quote")
+def accept_quote(
+    quote_id: Annotated[str, typer.Argument(metavar="QUOTE", help="An id of your choice. It is invoiced once.")],
+    contract: Annotated[str, typer.Option(metavar="ID", help="The supply contract; it need not be recorded yet.")],
+    name: Required,
+    street: Required,
+    postcode: Required,
+    city: Required,
+    sheet: Annotated[str, typer.Option(metavar="ID")],
+    on: Annotated[date, day(help="The day of signing, whose prices and VAT apply.")],
+    email: Annotated[str | None, typer.Option(metavar="TEXT")] = None,
+    issued_on: Annotated[date | None, day(help="The invoice's date. Default: the day of signing.")] = None,
+    kw: Kw = None,
+    dn: Dn = None,
+    soil_m: Metres = None,
+    building_m: Metres = None,
+    paved_m: Metres = None,
+    business: Business = False,
+    extras: Extras = None,
+    paid_option: PaidOption = None,
+    option_lapses_on: LapsesOn = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record a signed quote, which is then invoiced. An option accepted for the contract is credited."""
+    from heatbill_tariffs import quotes
+
+    route = {"kw": kw, "dn": dn, "soil_m": soil_m, "building_m": building_m, "paved_m": paved_m}
+    option = {"paid_option": paid_option, "option_lapses_on": option_lapses_on}
+    address = {"name": name, "street": street, "postcode": postcode, "city": city, "email": email}
+    acceptance = checked(
+        Acceptance,
+        quote_id=quote_id,
+        contract_id=contract,
+        customer={**address, "consumer": not business},
+        signed_on=on,
+        issued_on=issued_on,
+        order={"price_sheet": sheet, "business": business, "extras": _extras(extras), **route, **option},
+    )
+    accepted = in_transaction(data, "tariffs", lambda work: quotes.accept(work, acceptance))
+    if as_json:
+        return print_json(accepted)
+    print_quote(accepted.quote)
+    return say(f"\nQuote {quote_id} is accepted. `heatbill accounts show {contract}` lists its invoice.")
+
+
+def _extras(texts: list[str] | None) -> list[dict[str, object]]:
+    extras: list[dict[str, object]] = []
+    for text in texts or []:
+        name, equals, quantity = text.partition("=")
+        try:
+            extras.append({"name": name, "quantity": parse(quantity, "number") if equals else None})
+        except typer.BadParameter as error:
+            raise Refusal(f"--with {quoted(text)}: {error.message}") from None
+    return extras

@@ -1,0 +1,89 @@
+"""Quoting at the published prices, and accepting a quote."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from sqlmodel import col, select
+
+from heatbill_contracts import QuoteAccepted
+from heatbill_contracts.connection import Connection
+from heatbill_contracts.problems import Refusal
+from heatbill_contracts.quotes import Acceptance, Order, Quote
+from heatbill_contracts.values import ZERO
+from heatbill_pricing.connection.quote import is_full_connection, option_in, quote, terms_on
+from heatbill_pricing.sheets import unknown_sheet
+from heatbill_runtime.database import Work
+from heatbill_tariffs import catalogue, rates
+from heatbill_tariffs.quote_tables import AcceptedQuote, UsedOption
+
+
+async def calculate(work: Work, order: Order, day: date, contract_id: str | None = None) -> Quote:
+    """What accepting on that day would cost."""
+    prices, vat_percent = await _terms(work, order, day)
+    options = await _open_options(work, contract_id, order, prices, day) if contract_id else []
+    return quote(_crediting(options, order, day), day, prices, vat_percent)
+
+
+async def accept(work: Work, acceptance: Acceptance) -> QuoteAccepted:
+    """The same acceptance again changes nothing, also when the prices have changed since."""
+    await work.take_turn("quotes")
+    quote_id, contract_id, day = acceptance.quote_id, acceptance.contract_id, acceptance.signed_on
+    if known := await work.session.get(AcceptedQuote, quote_id):
+        if known.acceptance != acceptance:
+            raise Refusal(f"the quote {quote_id} was accepted with other details, and never changes; use a new id")
+        return known.event
+    prices, vat_percent = await _terms(work, acceptance.order, day)
+    options = await _open_options(work, contract_id, acceptance.order, prices, day)
+    order = _crediting(options, acceptance.order, day)
+    event = QuoteAccepted(
+        quote_id=quote_id,
+        contract_id=contract_id,
+        customer=acceptance.customer,
+        signed_on=day,
+        issued_on=acceptance.issued_on or day,
+        order=order,
+        prices=prices,
+        vat_percent=vat_percent,
+        quote=quote(order, day, prices, vat_percent),
+    )
+    work.session.add(AcceptedQuote(quote_id=quote_id, contract_id=contract_id, acceptance=acceptance, event=event))
+    await work.insert(UsedOption, [{"option_id": each.quote_id, "quote_id": quote_id} for each in options])
+    await work.publish([event])
+    return event
+
+
+async def _terms(work: Work, order: Order, day: date) -> tuple[Connection, Decimal]:
+    sheets = await catalogue.sheets(work)
+    if order.price_sheet not in sheets:
+        raise Refusal(unknown_sheet(order.price_sheet, sheets))
+    return terms_on(day, sheets[order.price_sheet], await rates.vat_rates(work))
+
+
+async def _open_options(
+    work: Work, contract_id: str, order: Order, prices: Connection, day: date
+) -> list[QuoteAccepted]:
+    """The contract's options that this order would use up."""
+    if not is_full_connection(order, prices):
+        return []
+    unused = col(AcceptedQuote.quote_id).not_in(select(UsedOption.option_id))
+    query = select(col(AcceptedQuote.event)).where(AcceptedQuote.contract_id == contract_id, unused)
+    earlier = (each for each in await work.session.exec(query) if each.signed_on <= day)
+    return [each for each in earlier if option_in(each.order, each.prices)]
+
+
+def _crediting(options: Sequence[QuoteAccepted], order: Order, day: date) -> Order:
+    """The utility may fix or move the day of lapsing after the option was signed, so the order's day comes first."""
+    if not options:
+        return order
+    if order.paid_option:
+        raise Refusal(f"the option {options[0].quote_id} is on record and is credited; leave out the paid option")
+    fees, last_days = ZERO, []
+    for option in options:
+        last_day = order.option_lapses_on or option.order.option_lapses_on
+        if option.prices.options_lapse and last_day is None:
+            raise Refusal(f"give the day on which the option {option.quote_id} lapses")
+        if day <= (last_day or day):
+            fees += sum(line.net for line in option.quote.lines if line.component == "option")
+            last_days += [last_day] if last_day else []
+    return order.model_copy(update={"paid_option": fees or None, "option_lapses_on": min(last_days, default=None)})
