@@ -1,0 +1,105 @@
+"""The objects of a JSON input, one at a time, so that a broken one costs only itself. Numbers stay text."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain, count
+
+from heatbill_contracts.problems import Problem, Refusal
+from heatbill_metering.feeds.fields import Decoded
+from heatbill_metering.feeds.text import lines
+
+MAX_DEPTH = 100
+MAX_OBJECT_CHARS = 1_000_000
+MAX_BROKEN = 1000
+
+_parse = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).raw_decode
+_GAP = re.compile(r"[\s,]*")
+_ARRAY = re.compile(r"\s*\[(?![^\n{\]]*\][^\n{]*\n\s*\{)")  # not a log line such as "[info] started"
+_INDENTED = re.compile(r"\s*\{(?:[ \t]*\n|[^\n}]*,[ \t]*\n\s*\")")
+_NEXT_IN_ARRAY = re.compile(r",\s*(?=\{)")
+_NEXT_INDENTED = re.compile(r"\n(?=\{)")
+_NOT_AN_OBJECT = "this is not a JSON object"
+_TOO_DEEP = f"this is nested more than {MAX_DEPTH} levels deep"
+
+
+def objects(text: str) -> Iterator[Decoded]:
+    """Of an array, of indented objects, or of one object a line. Refused if nothing at its start is JSON."""
+    if array := _ARRAY.match(text):
+        found = _in_sequence(text, array.end(), in_array=True)
+    else:
+        found = _in_sequence(text, 0, in_array=False) if _INDENTED.match(text) else _in_lines(text)
+    start = []
+    for each in found:
+        start.append(each)
+        if each.cause in (None, _NOT_AN_OBJECT):
+            return chain(start, found)
+        if len(start) == MAX_BROKEN:
+            break
+    if start:
+        raise Refusal(Problem(start[0].where, str(start[0].cause)))
+    return iter(())
+
+
+def _in_lines(text: str) -> Iterator[Decoded]:
+    for where, line in lines(text):
+        each, end = _one(where, line, 0)
+        yield each
+        while end is not None and end < len(line) and (end := _after_gap(line, end)) < len(line):
+            each, end = _one(where, line, end)
+            yield each
+
+
+def _in_sequence(text: str, at: int, *, in_array: bool) -> Iterator[Decoded]:
+    broken = 0
+    for number in count(1):
+        where, at = f"no. {number}", _after_gap(text, at)
+        while in_array and text.startswith("]", at):
+            at = _after_gap(text, at + 1)
+            in_array = text.startswith("[", at)
+            at = _after_gap(text, at + in_array)
+        if at == len(text):
+            if in_array:
+                yield Decoded(where, None, "the array is cut off here")
+            return
+        # Python counts the lines up to each syntax error, so without a limit the work would be quadratic.
+        if broken * at > MAX_BROKEN * MAX_OBJECT_CHARS:
+            yield Decoded(where, None, f"nothing is read from here on, because {broken} objects were broken")
+            return
+        each, end = _one(where, text, at)
+        yield each
+        if end is None:
+            following = (_NEXT_IN_ARRAY if in_array else _NEXT_INDENTED).search(text, at)
+            if following is None:
+                return
+            end, broken = following.end(), broken + 1
+        at = end
+
+
+def _after_gap(text: str, at: int) -> int:
+    gap = _GAP.match(text, at)
+    return gap.end() if gap else at
+
+
+def _one(where: str, text: str, at: int) -> tuple[Decoded, int | None]:
+    """Also where it ends, if that can be told."""
+    try:
+        value, end = _parse(text, at)
+    except json.JSONDecodeError as error:
+        return Decoded(where, None, f"this is not valid JSON ({error.msg.removesuffix(' at').lower()})"), None
+    except RecursionError:
+        return Decoded(where, None, _TOO_DEEP), None
+    if end - at > MAX_OBJECT_CHARS:
+        return Decoded(where, None, f"this is longer than {MAX_OBJECT_CHARS} characters"), end
+    if end - at > 2 * MAX_DEPTH and _is_too_deep(value):
+        return Decoded(where, None, _TOO_DEEP), end
+    return Decoded(where, value, None) if isinstance(value, dict) else Decoded(where, None, _NOT_AN_OBJECT), end
+
+
+def _is_too_deep(value: object) -> bool:
+    level = [value] if isinstance(value, dict | list) else []
+    for _ in range(MAX_DEPTH):
+        inner = chain.from_iterable(each.values() if isinstance(each, dict) else each for each in level)
+        if not (level := [each for each in inner if isinstance(each, dict | list)]):
+            return False
+    return True

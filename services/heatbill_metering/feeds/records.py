@@ -1,0 +1,102 @@
+"""Choosing among the data records of M-Bus (EN 13757-3), as pymbusparser lists them."""
+
+import struct
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import pymbusparser
+
+from heatbill_metering.feeds.fields import EXACT, Fields, Unusable, energy, extras, mbus_errors, number
+
+T = TypeVar("T")
+Record = dict[str, Any]
+
+_UNITS = {"W.h": "Wh", "[Btu_IT]": "Btu"}
+# Any other qualifier makes it something else: cooling energy, a limit, a pulse value, the maker's own.
+_HARMLESS = {"Accumulation only if value is positive", "Non metric units"}
+
+
+def parsed(parse: Callable[[bytes], T], data: bytes) -> T:
+    try:
+        return parse(data)
+    except ValueError as error:
+        raise Unusable(f"this is not valid M-Bus ({str(error).split('] ', 1)[-1][:120]})") from None
+
+
+def measured(records: list[Record], status: int = 0) -> Fields:
+    register = _current(records, "Energy")
+    if register is None:
+        raise Unusable("there is no record of the current heat energy")
+    unit = register.get("unit") or ""
+    flags = _current(records, "Error flags")
+    return energy(_value(register), _UNITS.get(unit, unit)) | extras(
+        _celsius(_current(records, "Flow temperature")),
+        _celsius(_current(records, "Return temperature")),
+        mbus_errors(status, int.from_bytes(_data(flags), "little") if flags else 0),
+    )
+
+
+def identification(records: list[Record]) -> str | None:
+    for name in ("Enhanced identification", "Fabrication number"):
+        record = _current(records, name)
+        if record is None or not (data := _data(record)):
+            continue
+        # With 64 bits, the number's eight digits are followed by maker, version and medium.
+        if name == "Enhanced identification" and record["data_coding"] == "64-bit integer":
+            return data[3::-1].hex().upper()
+        if "BCD" in record["data_coding"]:
+            return data[::-1].hex().upper()
+        if record["data_coding"].endswith("integer"):
+            return f"{int.from_bytes(data, 'little'):08}"
+        if record["value"]["kind"] == "text":
+            return str(record["value"]["value"])
+    return None
+
+
+def clock(records: list[Record]) -> object:
+    record = _current(records, "Time point (date and time)")
+    if record is None or record["value"]["kind"] != "datetime":
+        return None
+    data = _data(record)
+    invalid = data[1 if len(data) == 6 else 0] & 0x80  # the library passes over this bit of the minute
+    return None if invalid else record["value"].get("value")
+
+
+def _current(records: list[Record], quantity: str) -> Record | None:
+    for record in records:
+        if (
+            record["function"] == "Instantaneous value"
+            and record["storage_number"] == record["tariff"] == record["subunit"] == 0
+            and [name for name in record.get("quantities", ()) if name not in _HARMLESS] == [quantity]
+        ):
+            return record
+    return None
+
+
+def _data(record: Record) -> bytes:
+    return bytes.fromhex(record["data_hex"])
+
+
+def _value(record: Record) -> object:
+    if record["value"]["kind"] != "float":
+        return record["value"].get("value") if record["value"]["kind"] == "decimal" else None
+    # The library leaves a real number unscaled. The same header on the integer 1 tells the scale.
+    header = bytes.fromhex(record["header_hex"])
+    one = parsed(pymbusparser.parse_records, bytes([header[0] & 0xF0 | 0x01, *header[1:], 1]))
+    real, scale = _shortest(_data(record)), number(one[0]["value"].get("value")) if one else None
+    return None if real is None or scale is None else str(EXACT.multiply(real, scale))
+
+
+def _shortest(bits: bytes) -> Decimal | None:
+    """The shortest decimal with these 32 bits: the meter's 1.1, and not 1.10000002384."""
+    if len(bits) != 4 or not abs(real := struct.unpack("<f", bits)[0]) < 1e30:
+        return None
+    if real.is_integer():
+        return Decimal(int(real))
+    spellings = (f"{real:.{digits}g}" for digits in range(1, 10))
+    return Decimal(next(text for text in spellings if struct.pack("<f", float(text)) == bits))
+
+
+def _celsius(record: Record | None) -> object:
+    return _value(record) if record and record.get("unit") == "Cel" else None

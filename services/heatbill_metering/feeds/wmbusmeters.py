@@ -1,0 +1,45 @@
+"""The JSON of wmbusmeters, whose drivers each name the same things differently."""
+
+from datetime import datetime
+
+from heatbill_metering.feeds.fields import Fields, Unusable, energy, extras, is_energy, moment
+
+# Those that say "heat" come first, because a combined meter's plain total may include cooling.
+_REGISTERS = ("total_heating", "total_heat_energy", "heat", "total_energy_consumption", "total_energy", "total")
+_FLOW = ("flow_temperature_c", "supply_temperature_c", "forward_c", "flow_c", "t1_temperature_c")
+_RETURN = ("return_temperature_c", "return_c", "t2_temperature_c")
+
+
+def read(telegram: Fields, received_at: datetime | None) -> Fields:
+    meter_id = telegram.get("id")
+    if not isinstance(meter_id, str) or not meter_id.strip():
+        raise Unusable("the meter's id is missing")
+    if str(telegram.get("media")).startswith("cooling"):
+        raise Unusable("this is a cooling meter")
+    status = _first(telegram, ("status", "current_status"))
+    return {
+        "meter_id": meter_id,
+        "read_at": moment(telegram.get("timestamp"), received_at),
+        **_register(telegram),
+        **extras(
+            _first(telegram, _FLOW),
+            _first(telegram, _RETURN),
+            [status] if isinstance(status, str) and status.strip().upper() != "OK" else [],
+        ),
+    }
+
+
+def _register(telegram: Fields) -> Fields:
+    candidates = []
+    for name, value in telegram.items():
+        stem, _, unit = name.rpartition("_")
+        if stem in _REGISTERS and value is not None and unit not in ("m3", "l"):
+            candidates.append((not is_energy(unit), _REGISTERS.index(stem), unit, name))
+    if not candidates:
+        raise Unusable("there is no energy register, such as total_kwh")
+    *_, unit, name = min(candidates)
+    return energy(telegram[name], unit)
+
+
+def _first(telegram: Fields, names: tuple[str, ...]) -> object:
+    return next((telegram[name] for name in names if telegram.get(name) is not None), None)
