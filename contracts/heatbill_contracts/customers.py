@@ -114,6 +114,7 @@ class Contract(Terms, Customer, Input):
     contract_id: Id
     meters: list[Meter] = Field(default=[], max_length=50)
     mandate: Mandate | None = None
+    max_return_c: PositiveQuantity | None = Field(default=None, description="The agreed return temperature.")
     instalment: PositiveAmount | None = Field(default=None, description="The instalment until the first bill.")
     expected_kwh: PositiveQuantity | None = Field(default=None, description="A year's heat, to work it out from.")
 

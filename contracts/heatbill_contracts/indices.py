@@ -54,6 +54,7 @@ class ClauseResult(Value):
 class PriceMove(Value):
     key: str
     unit: str
+    base: Number | None = Field(default=None, description="P0 of the formula, where the sheet gives the row one.")
     old: Number
     computed: Number
     new: Number = Field(description="Lower than `computed` where the utility kept it so.")

@@ -1,6 +1,5 @@
 """Readings in, registers out: the events of the metering service."""
 
-import re
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -8,10 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from heatbill_contracts.customers import MeterRole
+from heatbill_contracts.customers import Customer, MeterRole
 from heatbill_contracts.event import Event
 from heatbill_contracts.periods import Closing
-from heatbill_contracts.values import BERLIN, ONE_DAY, Day, Id, Input, Quantity, Value
+from heatbill_contracts.problems import quoted
+from heatbill_contracts.values import BERLIN, ONE_DAY, Day, Id, Input, Number, Period, Quantity, Signed, Text, Value
 
 Unit = Literal["Wh", "kWh", "MWh", "MJ", "GJ"]
 
@@ -37,36 +37,51 @@ def as_sent(moment: datetime) -> str:
     return str(day) if moment == end_of(day) else f"{moment.astimezone(BERLIN):%Y-%m-%d %H:%M}"
 
 
-def _day_means_its_end(moment: object) -> object:
-    if isinstance(moment, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", moment):
-        moment = date.fromisoformat(moment)
-    if isinstance(moment, date) and not 1970 <= moment.year <= 2199:
-        raise ValueError(f"{moment} is not between the years 1970 and 2199")
-    return end_of(moment) if type(moment) is date else moment
-
-
-def _in_utc(moment: datetime) -> datetime:
-    _day_means_its_end(moment)
-    if moment.tzinfo is not None:
-        return moment.astimezone(UTC)
-    utc = moment.replace(tzinfo=BERLIN).astimezone(UTC)
-    if utc.astimezone(BERLIN).replace(tzinfo=None) != moment:
-        raise ValueError(f"{moment} does not exist in Berlin, where the clocks went forward")
-    return utc
+def parse_moment(given: object) -> tuple[datetime, bool]:
+    """The moment, and whether it could also be an hour later: a Berlin time of the night the clocks go back."""
+    if isinstance(given, str):
+        try:
+            given = date.fromisoformat(given) if len(given) <= 10 and "-" in given else datetime.fromisoformat(given)
+        except ValueError:
+            raise ValueError(
+                f"{quoted(str(given))} is not a date; write it like 2025-12-31 or 2025-12-31T23:00"
+            ) from None
+    if not isinstance(given, date) or not 1970 <= given.year <= 2199:
+        raise ValueError(f"{given} is not a date between the years 1970 and 2199")
+    if not isinstance(given, datetime):
+        return end_of(given), False
+    if given.tzinfo:
+        return given, False
+    first, second = BERLIN.utcoffset(given), BERLIN.utcoffset(given.replace(fold=1))
+    assert first is not None, "a zone has an offset for every time"
+    if second and second > first:
+        raise ValueError(f"{given} does not exist in Berlin, where the clocks went forward")
+    return (given - first).replace(tzinfo=UTC), first != second
 
 
 def _any_case(unit: object) -> object:
     return next((known for known in MJ_PER if known.lower() == str(unit).lower()), unit)
 
 
-Moment = Annotated[datetime, BeforeValidator(_day_means_its_end), AfterValidator(_in_utc)]
+def _is_a_water_temperature(celsius: Decimal) -> Decimal:
+    if not -50 <= celsius <= 250:
+        raise ValueError(f"{celsius} °C is not a temperature of heating water")
+    return celsius
+
+
+Moment = Annotated[datetime, BeforeValidator(lambda given: parse_moment(given)[0].astimezone(UTC))]
+AnyCaseUnit = Annotated[Unit, BeforeValidator(_any_case)]
+Celsius = Annotated[Signed, AfterValidator(_is_a_water_temperature)]
 
 
 class Reading(Input):
     meter_id: Id
     read_at: Moment = Field(description="A date alone is the end of that day; no offset is Berlin time.")
     value: Quantity = Field(description="The cumulative register.")
-    unit: Annotated[Unit, BeforeValidator(_any_case)]
+    unit: AnyCaseUnit
+    flow_c: Celsius | None = None
+    return_c: Celsius | None = None
+    error_flags: Text | None = Field(default=None, description="As the meter sends them. Left out: no error.")
     correction: bool = Field(default=False, description="Replaces another value for the same time.")
 
 
@@ -114,3 +129,27 @@ class ConsumptionMeasured(Event):
     contract_id: Id
     meters: list[MeterRegisters] = []
     problem: str | None = None
+
+
+class MonthMeasured(Event):
+    """A contract's consumption in a month, from actual readings (§ 4 (4) FFVAV)."""
+
+    type: Literal["month.measured"] = "month.measured"
+    contract_id: Id
+    customer: Customer
+    issued_on: Day
+    supplied: Period
+    consumption_kwh: int
+    interpolated: bool = Field(description="A register had no reading within a day.")
+
+
+class ReturnTemperatureBreached(Event):
+    """The agreed return temperature was exceeded for longer than allowed. It changes no price by itself."""
+
+    type: Literal["return_temperature.breached"] = "return_temperature.breached"
+    contract_id: Id
+    within: Literal["week", "year"]
+    first_day: Day
+    limit_c: Number
+    hours: Number
+    allowed_hours: int

@@ -71,7 +71,7 @@ async def _start_and_wait(
     letters_before = {each.letter_id for each in await dead_letters.list_all(database, installation.services)}
     async with database.work(service) as work:
         await start(work)
-    database.wake()
+    database.wake(service)
     result = await installation.while_running(follow())
     letters = await dead_letters.list_all(database, installation.services)
     if new := [each for each in letters if each.letter_id not in letters_before]:

@@ -49,7 +49,7 @@ class Installation:
 
     def start_processes(self, stack: AsyncExitStack) -> None:
         """Each service as a process of its own on Kafka, until the stack closes."""
-        environment = os.environ | self.settings.environment()
+        environment = os.environ | self.settings.environment() | {"HEATBILL_MQTT": ""}  # its session is the server's
         started = [
             stack.enter_context(
                 child.start(

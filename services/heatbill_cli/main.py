@@ -23,6 +23,7 @@ from heatbill_cli.commands import (
     payments,
     prices,
     quotes,
+    readings,
     servers,
 )
 from heatbill_contracts.problems import Refusal
@@ -38,6 +39,7 @@ app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(quotes.app)
 app.add_typer(servers.app)
+app.add_typer(readings.app, name="readings")
 app.add_typer(accounts.app, name="accounts")
 app.add_typer(payments.app, name="payments")
 app.add_typer(bank.app, name="bank")

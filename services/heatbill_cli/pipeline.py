@@ -84,7 +84,7 @@ async def billing(order: Order, settings: Settings, progress: Progress) -> Async
         if settings.is_on_kafka:
             installation.start_processes(stack)
         progress.step(
-            f"Storing contracts ({len(folder.contracts):,}), readings ({len(folder.readings):,}) "
+            f"Storing contracts ({len(folder.contracts):,}), readings ({folder.readings:,}) "
             f"and payments ({len(folder.payments):,})"
         )
         await store(installation.database, folder, today=order.closing.issued_on)

@@ -24,7 +24,7 @@ async def keep_time(database: Database, today: Callable[[], date] = lambda: date
             async with database.work("receivables") as work:
                 await calendar.close_through(work, today() - ONE_DAY, live=False)
                 warnings = (await calendar.status(work)).warnings
-            database.wake()
+            database.wake("receivables")
         except Exception as error:
             warnings = [f"days are not being closed: {describe(error)}"]
         now = {(today(), warning) for warning in warnings}

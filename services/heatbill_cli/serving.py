@@ -40,4 +40,8 @@ async def serve_services(
                 if first_key:
                     say(f"Your first API key, shown only now: {first_key}", "bold")
             beside = [keep_time(database)] if scheduler else []
+            if settings.mqtt and any(service.name == "metering" for service in services):
+                from heatbill_cli.mqtt_intake import take_readings
+
+                beside.append(take_readings(database, settings.mqtt, settings.mqtt_client_id))
             await installation.while_running(serve(create_app(database, services), listener), *beside)

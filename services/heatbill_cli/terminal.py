@@ -79,10 +79,11 @@ class Progress:
         self._bar.remove_task(self._task)
         self._task = self._bar.add_task("", total=None)
 
-    def count(self, text: str, done: int, total: int) -> None:
+    def count(self, text: str, done: int, total: int | None = None) -> None:
+        told = f"{done:,}" if total is None else f"{done:,} of {total:,}"
         if text != self._step:
             self.step(text)
-        self._bar.update(self._task, description=f"{done:,} of {total:,}", completed=done, total=total or None)
+        self._bar.update(self._task, description=told, completed=done, total=total or None)
         if not self._console.is_terminal and time.monotonic() - self._logged_at > _LOG_EVERY_S:
-            self._console.print(f"  {done:,} of {total:,}")
+            self._console.print(f"  {told}")
             self._logged_at = time.monotonic()

@@ -1,7 +1,7 @@
 """Storing and finding contracts."""
 
 from collections import Counter
-from collections.abc import AsyncIterator, Iterable, Sequence
+from collections.abc import AsyncIterator, Sequence
 
 from sqlmodel import col, delete, select
 
@@ -43,9 +43,8 @@ async def all_ids(work: Work) -> set[str]:
     return set(await work.session.exec(select(StoredContract.contract_id)))
 
 
-async def meters_among(work: Work, meter_ids: Iterable[str]) -> set[str]:
-    """Those that some contract has."""
-    return set(await work.session.exec(select(ContractMeter.meter_id).where(among(ContractMeter.meter_id, meter_ids))))
+async def all_meter_ids(work: Work) -> set[str]:
+    return set(await work.session.exec(select(ContractMeter.meter_id)))
 
 
 async def in_batches(work: Work, contract_ids: Sequence[str] | None) -> AsyncIterator[Sequence[Contract]]:

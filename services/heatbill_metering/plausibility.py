@@ -18,6 +18,8 @@ _KWH_PER_MJ = 1 / Fraction(MJ_PER["kWh"])
 class Point(NamedTuple):
     at: datetime
     mj: Decimal
+    accepted: bool = False
+    """A clerk has vouched for it, so it is never the odd one."""
 
     @property
     def kwh(self) -> Fraction:
@@ -46,8 +48,8 @@ def screen(points: Sequence[Point], wraps_at_kwh: Decimal | None = None) -> Scre
             continue
         # A fall by less than half the maximum is more likely a reset than a wrap.
         could_wrap = maximum_mj / 2 < kept[-1].mj - point.mj < maximum_mj
-        after_spike = len(kept) > 1 and kept[-2].mj <= point.mj
-        is_dip = index + 1 < len(points) and kept[-1].mj <= points[index + 1].mj
+        after_spike = len(kept) > 1 and kept[-2].mj <= point.mj and not kept[-1].accepted
+        is_dip = index + 1 < len(points) and kept[-1].mj <= points[index + 1].mj and not point.accepted
         if could_wrap and not (after_spike or is_dip):
             wrapped_at.add(point.at)
         if after_spike and not (could_wrap and point.at - kept[-2].at > SHORTEST_FULL_TURN):

@@ -61,7 +61,7 @@ def _on_line_through(first: Point, second: Point, day: date, scale: Scale) -> in
 def _estimate_basis(points: Sequence[Point], scale: Scale) -> Point:
     """The earliest reading of the two years before the last one, but none from before a reset."""
     last = points[-1]
-    since, index = _years_before(last.at, ESTIMATE_FROM_YEARS), len(points) - 1
+    since, index = estimate_reaches_back_to(last.at), len(points) - 1
     while index and points[index - 1].at >= since and points[index - 1].mj <= points[index].mj:
         index -= 1
     if scale.at(last.at) - scale.at(points[index].at) >= ESTIMATE_MIN_WEIGHT:
@@ -72,6 +72,6 @@ def _estimate_basis(points: Sequence[Point], scale: Scale) -> Point:
     )
 
 
-def _years_before(moment: datetime, years: int) -> datetime:
+def estimate_reaches_back_to(moment: datetime) -> datetime:
     local = moment.astimezone(BERLIN)
-    return local.replace(year=local.year - years, day=1) + timedelta(days=local.day - 1)
+    return local.replace(year=local.year - ESTIMATE_FROM_YEARS, day=1) + timedelta(days=local.day - 1)

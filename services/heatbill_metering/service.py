@@ -2,17 +2,21 @@
 
 from pathlib import Path
 
-from heatbill_contracts import ReadingTaken, SettlementRequested
-from heatbill_metering import api, handlers
+from heatbill_contracts import ContractRecorded, DayClosed, ReadingTaken, SettlementRequested
+from heatbill_metering import api, handlers, meters, reports, screening
+from heatbill_metering.intake.messages import take_plain_readings
 from heatbill_metering.tables import SCHEMA
-from heatbill_runtime.service import Service, Subscription
+from heatbill_runtime.service import Job, Service, Subscription
 
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
     subscriptions=[
-        Subscription(ReadingTaken, handlers.record_readings),
+        Subscription(ContractRecorded, meters.note_contracts),
+        Subscription(ReadingTaken, handlers.record_readings, shortcut=take_plain_readings),
         Subscription(SettlementRequested, handlers.measure_consumption, after=[ReadingTaken]),
+        Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken]),
     ],
+    jobs=[Job(screening.is_due, screening.screen_some), Job(reports.is_due, reports.report_batch)],
 )

@@ -8,9 +8,11 @@ from sqlmodel import col, select
 
 from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.problems import Problem, refuse
+from heatbill_pricing.clauses.chains import check_chain
 from heatbill_pricing.clauses.series import IndexData
 from heatbill_runtime.columns import among, columns_of, select_all
 from heatbill_runtime.database import Work
+from heatbill_tariffs import catalogue
 from heatbill_tariffs.tables import StoredChain, StoredIndexValue
 
 
@@ -45,6 +47,7 @@ async def record(work: Work, values: Sequence[IndexValue], source: str) -> Index
 
 async def add_chain(work: Work, chain: ChainFactor) -> None:
     await work.take_turn("sheets")
+    check_chain(chain, (await catalogue.sheets(work)).values(), await data(work))
     await work.insert(StoredChain, [dict(chain)])
 
 

@@ -66,6 +66,10 @@ async def _open_options(
     """The contract's options that this order would use up."""
     if not is_full_connection(order, prices):
         return []
+    credited = select(UsedOption.quote_id).join(AcceptedQuote, col(AcceptedQuote.quote_id) == UsedOption.quote_id)
+    by = (await work.session.exec(credited.where(AcceptedQuote.contract_id == contract_id))).first()
+    if by and order.paid_option:
+        raise Refusal(f"the contract's option was credited with the quote {by}; leave out the paid option")
     unused = col(AcceptedQuote.quote_id).not_in(select(UsedOption.option_id))
     query = select(col(AcceptedQuote.event)).where(AcceptedQuote.contract_id == contract_id, unused)
     earlier = (each for each in await work.session.exec(query) if each.signed_on <= day)

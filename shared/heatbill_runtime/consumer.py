@@ -38,14 +38,14 @@ class Consumer:
 
     async def consume(self, messages: Sequence[bytes]) -> None:
         deliveries = []
-        for message in messages:
+        for message in await self._after_shortcut(messages):
             try:
                 deliveries.append(Delivery(message, self.subscription.event.decode(message)))
             except ValidationError as error:
                 await self._reject(message, reason_for(error))
         if deliveries:
             await self._deliver(deliveries)
-        self.database.wake()
+        self.database.wake(self.service)
 
     async def apply(self, work: Work, events: Sequence[Event]) -> None:
         """Hand on those of the events whose id is new, and remember the ids in the same transaction."""
@@ -55,6 +55,16 @@ class Consumer:
         inserted = await work.session.exec(insert_all(inbox, rows).on_conflict_do_nothing().returning(inbox.c.event_id))
         if new_ids := set(inserted.scalars()):
             await self.subscription.handle(work, [event for key, event in by_id.items() if key in new_ids])
+
+    async def _after_shortcut(self, messages: Sequence[bytes]) -> Sequence[bytes]:
+        """If the shortcut fails for any reason, the ordinary way knows how to wait or to find the bad message."""
+        if self.subscription.shortcut:
+            try:
+                async with self.database.work(self.service) as work:
+                    return await self.subscription.shortcut(work, messages)
+            except Exception as error:
+                log.warning("%s takes a batch one event at a time (%s)", self.name, describe(error))
+        return messages
 
     async def _deliver(self, deliveries: list[Delivery]) -> None:
         """A batch that fails is halved until the bad message stands alone."""

@@ -1,13 +1,15 @@
 """PostgreSQL, and the unit of work in which state and outgoing events commit together."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import asyncpg
-from sqlalchemy import Table, func
+from sqlalchemy import Table, func, text
 from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, select
 from sqlmodel.ext.asyncio.session import AsyncSession
@@ -66,6 +68,11 @@ class Work:
         rows = [{"topic": event.type, "key": event.key, "message": encoded(event)} for event in events]
         await self.insert(self.tables.outbox, rows)
 
+    async def sql(self, statement: str, **parameters: object) -> Sequence[Any]:
+        """For what reads better as SQL. Values go in as :parameters, never into the text."""
+        result = await (await self.session.connection()).execute(text(statement), parameters)
+        return result.all() if result.returns_rows else []
+
     async def take_turn(self, name: str) -> None:
         """Wait until no other transaction of this service, in any process, has the turn of that name."""
         await self.session.exec(select(func.pg_advisory_xact_lock(func.hashtext(f"{self.service}.{name}"))))
@@ -85,14 +92,14 @@ class Database:
             max_overflow=20,
             hide_parameters=True,
         )
-        self.changed = asyncio.Event()
-        """Set and replaced when this process may have made work, to wake those who wait for it."""
+        self.changed: dict[str, asyncio.Event] = defaultdict(asyncio.Event)
+        """By service. Set and replaced when this process may have made work, to wake those who wait for it."""
 
     @asynccontextmanager
     async def work(self, service: str) -> AsyncIterator[Work]:
         async with AsyncSession(self.engine, expire_on_commit=False) as session, session.begin():
             yield Work(session, service, self.utility, self.batch_size)
 
-    def wake(self) -> None:
-        self.changed.set()
-        self.changed = asyncio.Event()
+    def wake(self, service: str) -> None:
+        if waiting := self.changed.pop(service, None):
+            waiting.set()

@@ -56,6 +56,6 @@ async def resolve(database: Database, services: Sequence[Service], letter_id: UU
                     if is_passing(error):
                         raise
                     raise Refusal(f"the message still fails: {reason_for(error)}") from error
-        database.wake()
+        database.wake(service.name)
         return True
     return False

@@ -50,7 +50,7 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
         topics.name(consumer.topic),
         group_id=topics.name(consumer.name),
         batch=True,
-        max_records=consumer.database.batch_size,
+        max_records=consumer.database.batch_size * (20 if consumer.subscription.shortcut else 1),
         batch_timeout_ms=100,
         auto_offset_reset="earliest",
         isolation_level="read_committed",
@@ -78,7 +78,7 @@ async def _catch_up(topics: Topics, group: str, topic: str) -> None:
 
 async def _without_headers(records: Records, parse: Callable[[Records], Awaitable[Any]]) -> Any:
     """FastStream drops the whole batch over one header that is null or not UTF-8."""
-    return await parse(tuple(replace(record, headers=()) for record in records))
+    return await parse(tuple(replace(record, headers=()) if record.headers else record for record in records))
 
 
 async def _raw_values(batch: Any) -> list[bytes]:

@@ -21,6 +21,8 @@ class Subscription(Generic[E]):
     handle: Callable[[Work, list[E]], Awaitable[None]]
     after: Sequence[type[Event]] = ()
     """Topics that the service catches up on first."""
+    shortcut: Callable[[Work, Sequence[bytes]], Awaitable[Sequence[bytes]]] | None = None
+    """For a flood: takes the raw messages that are harmless to repeat, and returns the others for `handle`."""
 
 
 @dataclass(frozen=True)

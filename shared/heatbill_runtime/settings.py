@@ -16,6 +16,8 @@ class Settings(BaseSettings):
     topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
     partitions: int = Field(default=6, ge=1, le=1000)
     batch_size: int = Field(default=500, ge=1, le=10_000)
+    mqtt: str | None = None
+    mqtt_client_id: str = "heatbill"
     utility: Path | None = None
 
     @classmethod

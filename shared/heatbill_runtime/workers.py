@@ -54,7 +54,7 @@ async def do_job(database: Database, service: str, job: Job) -> bool:
         if not await job.is_due(work):
             return False
         await job.step(work)
-    database.wake()
+    database.wake(service)
     return True
 
 
@@ -75,7 +75,7 @@ async def has_work(database: Database, services: Sequence[Service]) -> bool:
 async def _repeat(database: Database, service: str, step: Callable[[], Awaitable[bool]]) -> None:
     waits = pauses()
     while True:
-        changed = database.changed
+        changed = database.changed[service]
         try:
             worked = await step()
         except Exception as error:

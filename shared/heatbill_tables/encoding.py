@@ -35,6 +35,8 @@ def _is_in(path: Path, encoding: str) -> bool:
     try:
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK_BYTES):
+                if len(chunk) == _CHUNK_BYTES and b"\n" not in chunk and b"\r" not in chunk:
+                    raise Refusal(Problem(path.name, "a line is longer than the limit of 1 MB"))
                 if "\0" in decoder.decode(chunk) or (encoding == "cp1252" and _UTF8_ACCENT.search(chunk)):
                     return False
         decoder.decode(b"", final=True)

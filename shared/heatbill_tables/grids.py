@@ -5,11 +5,12 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,19 +18,25 @@ from heatbill_contracts.problems import Problem, Refusal
 from heatbill_tables.encoding import check_size, encoding_of
 
 MAX_TABLE_MB = 1_000
-MAX_LINE_CHARS = 100_000
 MAX_COLUMNS = 500
 
 Cell = str | Decimal | date | datetime
-"""Trimmed, and "" if empty. Only a workbook has cells that are not text."""
-Rows = Generator[tuple[int, list[Cell]], None, None]
+"""An empty cell is "". Only a workbook has cells that are not text."""
+Blocks = Iterator[tuple[Sequence[int], list[list[Cell]]]]
 
 
 class Grid(NamedTuple):
-    rows: Callable[[], Rows]
-    """The rows that are not empty, each with its number as a spreadsheet shows it. Each call starts anew."""
+    blocks: Callable[[int], Blocks]
+    """So many rows at a time, untrimmed, with their numbers as a spreadsheet shows them. Each call starts anew."""
     delimiter: str | None = None
     worksheet: str | None = None
+
+    def rows(self) -> Iterator[tuple[int, list[Cell]]]:
+        """Those that are not empty, trimmed."""
+        for numbers, rows in self.blocks(100):
+            for number, row in zip(numbers, rows, strict=True):
+                if any(cell != "" for cell in map(trimmed, row)):
+                    yield number, list(map(trimmed, row))
 
 
 @contextmanager
@@ -41,7 +48,7 @@ def open_grids(path: Path) -> Iterator[list[Grid]]:
             raise Refusal(Problem(path.name, "this is an old .xls or has a password; save it as plain .xlsx"))
         if start != b"PK\x03\x04":
             encoding = encoding_of(path)
-            yield [Grid(partial(_text_rows, path, encoding, mark), delimiter=mark) for mark in ",;\t|"]
+            yield [Grid(partial(_text_blocks, path, encoding, mark), delimiter=mark) for mark in ",;\t|"]
             return
         from openpyxl import load_workbook  # slow to import, and most files are CSV
 
@@ -51,36 +58,38 @@ def open_grids(path: Path) -> Iterator[list[Grid]]:
             with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
                 workbook = load_workbook(file, read_only=True, data_only=True)
         with closing(workbook):
-            yield [Grid(partial(_sheet_rows, path, each), worksheet=each.title) for each in workbook.worksheets]
+            yield [Grid(partial(_sheet_blocks, path, each), worksheet=each.title) for each in workbook.worksheets]
 
 
-def _text_rows(path: Path, encoding: str, delimiter: str) -> Rows:
-    def bounded(line: str) -> str:
-        if len(line) > MAX_LINE_CHARS:
-            raise csv.Error(f"the line is longer than {MAX_LINE_CHARS} characters")
-        return line
-
-    number = 0
+def _text_blocks(path: Path, encoding: str, delimiter: str, size: int) -> Blocks:
     with path.open(encoding=encoding, newline="") as file:
-        lines = map(bounded, iter(partial(file.readline, MAX_LINE_CHARS + 1), ""))
-        try:
-            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
-                number += 1
-                cells: list[Cell] = list(map(_trimmed, row))
-                if any(cells):
-                    yield number, cells
-        except csv.Error as error:
-            cause = f"the row cannot be read ({error}); look for a stray or missing quotation mark"
-            raise Refusal(Problem(f"{path.name}, row {number + 1}", cause)) from None
+        reader, done = csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=True), 0
+        while True:
+            rows, failure = list[Any](), None
+            try:
+                rows.extend(islice(reader, size))
+            except csv.Error as error:
+                failure = f"the row cannot be read ({error}); look for a stray or missing quotation mark"
+            if rows:
+                yield range(done + 1, done + len(rows) + 1), rows
+            done += len(rows)
+            if failure:
+                raise Refusal(Problem(f"{path.name}, row {done + 1}", failure))
+            if len(rows) < size:
+                return
 
 
-def _sheet_rows(path: Path, worksheet: Any) -> Rows:
+def _sheet_blocks(path: Path, worksheet: Any, size: int) -> Blocks:
     worksheet.reset_dimensions()  # some programs state too few rows
     with _damage_named(path):
-        for number, row in enumerate(worksheet.iter_rows(), start=1):
-            cells = [_sheet_cell(cell.value, cell.number_format or "") for cell in row[:MAX_COLUMNS]]
-            if any(cell != "" for cell in cells):
-                yield number, cells
+        rows = (
+            [_sheet_cell(cell.value, cell.number_format or "") for cell in row[:MAX_COLUMNS]]
+            for row in worksheet.iter_rows()
+        )
+        done = 0
+        while block := list(islice(rows, size)):
+            yield range(done + 1, done + len(block) + 1), block
+            done += len(block)
 
 
 def _sheet_cell(value: object, number_format: str) -> Cell:
@@ -98,10 +107,12 @@ def _sheet_cell(value: object, number_format: str) -> Cell:
             return value.date()
         case date():
             return value
-    return _trimmed(str(value))
+    return str(value)
 
 
-def _trimmed(text: str) -> str:
+def trimmed(text: Cell) -> Cell:
+    if not isinstance(text, str):
+        return text
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "")
     if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from dropping zeros

@@ -24,6 +24,7 @@ _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
 _WITH_POINT = re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.))(?:\.\d+)?")
 _WITH_COMMA = re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+|(?=,))(?:,\d+)?")
 _DAY = re.compile(r"(\d{1,4})([-./]) ?(\d\d?)\2 ?(\d{1,4})(?:(?:,? |T)(\d.*?)(?: Uhr)?)?")
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:.*")
 _YES = {"yes", "y", "ja", "j", "true", "wahr", "1", "x"}
 _NO = {"no", "n", "nein", "false", "falsch", "0"}
 
@@ -76,6 +77,9 @@ def _moments(cell: Cell) -> dict[str, date]:
     if isinstance(cell, date):
         return {ANY: cell}
     found = {}
+    if cell_is_iso := _ISO_MOMENT.fullmatch(str(cell)):
+        with suppress(ValueError):
+            return {ANY: datetime.fromisoformat(cell_is_iso[0])}
     if parts := _DAY.fullmatch(str(cell)):
         first, separator, second, third, clock = parts.groups()
         if len(first) == 4:
@@ -86,7 +90,7 @@ def _moments(cell: Cell) -> dict[str, date]:
             orders = {ANY: (third, second, first)} if separator == "." or len(third) == 4 else {}
         for convention, (year, month, day) in orders.items():
             with suppress(ValueError, OverflowError):
-                found[convention] = _at(date(_year(year), int(month), int(day)), clock)
+                found[convention] = at_time(date(_year(year), int(month), int(day)), clock)
     if not found:
         raise ValueError(f"{quoted(str(cell))} is not a date; write it like 31.12.2025 or 2025-12-31")
     return found
@@ -100,7 +104,7 @@ def _year(digits: str) -> int:
     return int(digits)
 
 
-def _at(day: date, clock: str | None) -> date:
+def at_time(day: date, clock: str | None) -> date:
     if clock is None:
         return day
     if clock in ("24:00", "24:00:00"):

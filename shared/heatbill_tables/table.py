@@ -1,21 +1,21 @@
-"""Reading a table: once to learn its conventions, and once more for its rows."""
+"""A table, opened for reading in blocks or row by row."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from heatbill_contracts.problems import Problem, Refusal, cause, quoted
+from heatbill_contracts.problems import Problem, Refusal, cause
+from heatbill_tables.blocks import Block, read_blocks
 from heatbill_tables.columns import Column, Header, find_header
-from heatbill_tables.grids import Cell, Rows, open_grids
-from heatbill_tables.notation import ANY, DecimalMark, Parsed, meanings
+from heatbill_tables.grids import open_grids
+from heatbill_tables.notation import DecimalMark
 
 MAX_PROBLEMS = 1_000
-_TOTALS = {"total", "sum", "summe", "summe:", "gesamt", "gesamtergebnis"}
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -48,85 +48,54 @@ class Row:
             return None
 
 
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header: Header
+    complaints: list[Problem]
+    """About the header."""
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        return {column.name: str(self.header.cells[index]) for index, column in self.header.columns.items()}
+
+    def blocks(self, decimal: DecimalMark | None) -> Iterator[Block]:
+        """`decimal` settles numbers like 1.234 where nothing else in the file does."""
+        return read_blocks(self.header, decimal)
+
+
+@contextmanager
+def open_table(path: Path, columns: Sequence[Column], *, others_too: bool = False) -> Iterator[Table]:
+    """`others_too` passes over columns that are unknown."""
+    with open_grids(path) as grids:
+        header = find_header(path.name, grids, columns)
+        if others_too:
+            header.unknown.clear()
+        complaints = [Problem(f"{path.name}, row {header.number}", why) for why in header.complaints(columns)]
+        yield Table(path.name, header, complaints)
+
+
 def read_table(
     path: Path, columns: Sequence[Column], problems: list[Problem], decimal: DecimalMark | None = None
 ) -> Iterator[Row]:
-    """Whatever is wrong is added to `problems`, and reading goes on as far as it can.
-
-    `decimal` settles numbers like 1.234 where nothing else in the file does.
-    """
+    """Row by row. Whatever is wrong is added to `problems`, and reading goes on as far as it can."""
     try:
-        with open_grids(path) as grids:
-            header = find_header(path.name, grids, columns)
-            problems += (Problem(f"{path.name}, row {header.number}", why) for why in header.complaints(columns))
-            conventions = _conventions(header, decimal)
-            titles = {column.name: str(header.cells[index]) for index, column in header.columns.items()}
-            missing = {column.name for column in header.missing(columns)}
-            for number, cells in _body(header):
-                row = Row(f"{path.name}, row {number}", {}, set(missing), titles, problems)
-                if len(problems) >= MAX_PROBLEMS:
-                    raise Refusal(Problem(row.where, f"reading stops here, after {MAX_PROBLEMS} problems"))
-                _fill(row, cells, header, conventions)
-                yield row
+        with open_table(path, columns) as table:
+            problems += table.complaints
+            missing = {column.name for column in table.header.missing(columns)}
+            for block in table.blocks(decimal):
+                for index, (number, *cells) in enumerate(zip(block.numbers, *block.columns.values(), strict=True)):
+                    values = {name: cell for name, cell in zip(block.columns, cells, strict=True) if cell is not None}
+                    faults = block.faults.get(index, {})
+                    row = Row(f"{path.name}, row {number}", values, missing | faults.keys(), table.titles, problems)
+                    stop_after_many(problems, row.where)
+                    for column, error in faults.items():
+                        row.complain(column, str(error))
+                    yield row
     except Refusal as refusal:
         problems += refusal.problems
 
 
-def _body(header: Header) -> Rows:
-    """Without the header, also where files were joined and it is repeated, and without a row of totals."""
-    dated = [index for index, column in header.columns.items() if column.kind in ("day", "moment")]
-    for number, cells in header.grid.rows():
-        is_total = str(cells[0]).lower() in _TOTALS and dated and not any(any(cells[i : i + 1]) for i in dated)
-        if number > header.number and cells != header.cells and not is_total:
-            yield number, cells
-
-
-def _conventions(header: Header, decimal: DecimalMark | None) -> dict[int, str | None]:
-    """By column: what its own cells prove, else what the other columns of its kind prove."""
-    proven: dict[int, set[str]] = defaultdict(set)
-    with suppress(Refusal):  # reported in its place, when the rows are read
-        for _, cells in _body(header):
-            for index, column in header.columns.items():
-                with suppress(ValueError, IndexError):
-                    if column.kind != "text" and len(found := meanings(cells[index], column)) == 1:
-                        proven[index] |= found.keys() - {ANY}
-    own_names = all(header.cells[index] == column.name for index, column in header.columns.items())
-    fallback = decimal or ("point" if header.grid.delimiter == "," and own_names else None)
-
-    def convention(index: int, is_number: bool) -> str | None:
-        alike = (proven[other] for other, each in header.columns.items() if (each.kind == "number") == is_number)
-        evidence = proven[index] or set[str]().union(*alike)
-        if len(evidence) == 1:
-            return min(evidence)
-        return (decimal if evidence else fallback) if is_number else None
-
-    return {index: convention(index, column.kind == "number") for index, column in header.columns.items()}
-
-
-def _fill(row: Row, cells: list[Cell], header: Header, conventions: dict[int, str | None]) -> None:
-    for index, cell in enumerate(cells):
-        if cell == "":
-            continue
-        if column := header.columns.get(index):
-            try:
-                row.values[column.name] = _settle(cell, column, conventions[index])
-            except ValueError as error:
-                row.unreadable.add(column.name)
-                row.complain(column.name, str(error))
-        elif index >= len(header.cells) or header.cells[index] == "":
-            row.unreadable.add("")
-            row.complain("", f"{quoted(str(cell))} stands under no header; is there a delimiter inside a cell?")
-    for name, implied in header.implied.items():
-        if (stated := row.values.setdefault(name, implied)).lower() != implied.lower():
-            row.complain(name, f"the row says {quoted(stated)}, but the header says {quoted(implied)}")
-
-
-def _settle(cell: Cell, column: Column, convention: str | None) -> Parsed:
-    found = meanings(cell, column)
-    first, *others = found.values()
-    if all(other == first for other in others):
-        return first
-    if convention in found:
-        return found[convention]
-    mend = "say --decimal point or --decimal comma" if column.kind == "number" else "write it like 31.12.2025"
-    raise ValueError(f"{quoted(str(cell))} could be {first} or {others[0]}; {mend}")
+def stop_after_many(problems: Sequence[Problem], where: str) -> None:
+    if len(problems) >= MAX_PROBLEMS:
+        raise Refusal(Problem(where, f"reading stops here, after {MAX_PROBLEMS} problems"))

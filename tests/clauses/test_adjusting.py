@@ -11,6 +11,7 @@ from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.problems import Refusal
 from heatbill_pricing.audit import audit
 from heatbill_pricing.clauses.adjusting import adjust, kept_lower
+from heatbill_pricing.clauses.chains import check_chain
 from heatbill_pricing.clauses.series import IndexData
 from heatbill_pricing.sheets import Sheet, shipped_sheets
 from tests.pricing.bills import bill, lines, version
@@ -201,3 +202,18 @@ def test_prices_that_one_clause_made_always_pass_the_audit(bases, index):
     of = sheet(energy=[*rows[:-1], rows[-1] | {"up_to_kwh": None}])
     of.versions.append(adjust(of, DAY, IndexData(monthly("G", 2025, index))))
     assert audit(of) == []
+
+
+def test_stray_values_outside_the_window_stop_nothing():
+    wages = {"tables": ["energy"], "weights": {"L": "1"}}
+    stray = single("L", "2019-01", "90") + single("L", "2019-01", "91") + monthly("L", 2018, "80", base_year=2020)
+    assert adjust(sheet(wages), DAY, IndexData(monthly("L", 2025, "120") + stray)).energy[0].price == 120
+
+
+@pytest.mark.parametrize(
+    ("series", "years", "cause"), [("GAS", (2021, 2015), "no price clause uses"), ("G", (2020, 2010), "neither")]
+)
+def test_a_chaining_factor_that_fits_nothing_is_refused(series, years, cause):
+    factor = ChainFactor(series=series, from_base_year=years[0], to_base_year=years[1], factor="1.1")
+    with pytest.raises(Refusal, match=cause):
+        check_chain(factor, [sheet()], IndexData(monthly("G", 2025, "120", base_year=2021)))

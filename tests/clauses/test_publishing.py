@@ -9,6 +9,7 @@ from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Period
 from heatbill_tariffs import catalogue, indices, proposals
 from heatbill_tariffs.proposals import Publication
+from tests.command import heatbill
 from tests.samples import CASES, contract
 
 YEAR_2021 = Period(first_day="2021-01-01", last_day="2021-12-31")
@@ -77,3 +78,12 @@ async def test_a_revision_supersedes_a_proposal_and_never_changes_a_published_ve
     assert published.energy[0].price > Decimal("78.22")
     history = [each.value for each in await in_tariffs(network, indices.history, "HEL") if each.period == "2021-06"]
     assert history[1:] == [99, 1]
+
+
+def test_the_calculators_use_published_prices_when_given_the_data(tmp_path):
+    data = ("--data", tmp_path / "data")
+    heatbill("indices", "import", CASES / "indices" / "pullach.csv", *data, check=True)
+    heatbill("prices", "publish", "1", "--by", "Muster", "--keep", "energy.1=75.00", *data, check=True)
+    estimate = ("estimate", "--sheet", "pullach", "--kw", "15", "--kwh", "20000", "--from", "2021-10-01")
+    assert "20000 kWh × 75.00 EUR/MWh" in heatbill(*estimate, *data, "--json").stdout.replace("\\u00d7", "×")
+    assert "no prices for 2021-10-01" in heatbill(*estimate).stderr

@@ -57,13 +57,13 @@ def test_a_folder_saved_the_german_way_is_the_same_folder(tmp_path):
     assert read_folder(tmp_path).contracts == clean.contracts[:1]
 
 
-def test_what_is_left_out_is_said(tmp_path):
-    write_tables(tmp_path, readings=[*year_of("a"), "m-a,2025-06-30,,kWh"])
+async def test_what_is_left_out_is_said(tmp_path, network):
+    write_tables(tmp_path, contracts=[contract("a")], readings=[*year_of("a"), "m-a,2025-06-30,,kWh"])
     (tmp_path / "payment.csv").write_text("")
 
-    folder = read_folder(tmp_path)
+    folder = await network.load(tmp_path)
 
-    assert ([note.where for note in folder.notes], len(folder.readings)) == (["payment.csv", "readings.csv, row 4"], 2)
+    assert ([note.where for note in folder.notes], folder.readings) == (["payment.csv", "readings.csv, row 4"], 2)
 
 
 def test_a_faulty_utility_file_is_refused(tmp_path):

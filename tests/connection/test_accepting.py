@@ -104,3 +104,10 @@ def test_over_http_and_with_the_command(tmp_path):
         assert client.get("/api/quotes/O/1").json()["quote_id"] == "O/1"
         assert len(client.get("/api/quotes?contract_id=a").json()["items"]) == 2
         wait_for(lambda: client.get("/api/invoices/2024-0000002/recomputed").json().get("quote_id") == "Q", 30)
+
+
+async def test_an_option_that_was_credited_cannot_be_credited_again_by_hand(network):
+    await accept(network, "O", "2020-11-02", "plot-option", option_lapses_on="2022-01-01")
+    await accept(network, "Q1", "2021-03-01")
+    with pytest.raises(Refusal, match="credited with the quote Q1"):
+        await accept(network, "Q2", "2021-03-01", paid_option="1512.61", option_lapses_on="2022-01-01")

@@ -111,3 +111,8 @@ def test_more_never_costs_less_and_every_part_is_a_row_of_the_sheet(sheet):
         assert less.net <= more.net == sum(line.net for line in more.lines)
         assert abs(more.gross - more.net * Decimal("1.19")) <= Decimal("0.005")
         assert all(rows[part.key].price == part.price for line in more.lines for part in line.parts)
+
+
+def test_free_units_are_granted_once_an_order():
+    lines = result("quote --sheet pullach --on 2021-03-01 --with clearing=0.5 --with clearing=2")["lines"]
+    assert sum(Decimal(line["net"]) for line in lines) == Decimal("1.5") * 42

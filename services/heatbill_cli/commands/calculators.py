@@ -1,6 +1,5 @@
 """Commands that need no services."""
 
-import os
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +11,7 @@ from heatbill_cli.account_view import print_spans
 from heatbill_cli.bill_view import print_bill
 from heatbill_cli.commands.base_rates import stored_base_rates
 from heatbill_cli.commands.options import AsJson, day, number
+from heatbill_cli.commands.price_lists import PriceList, SheetOption, StoredData, uses_installation
 from heatbill_cli.terminal import print_json, print_list, print_table, say
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.problems import Refusal, checked
@@ -24,9 +24,6 @@ from heatbill_pricing.sheets import (
     Sheet,
     shipped_base_rates,
     shipped_sheets,
-    shipped_vat_rates,
-    unknown_sheet,
-    with_shipped,
 )
 from heatbill_runtime.utility import load_utility
 from heatbill_tables import read_toml
@@ -34,7 +31,6 @@ from heatbill_tables import read_toml
 MAX_KWH = 10**10
 
 app = typer.Typer()
-SheetOption = Annotated[str, typer.Option(metavar="ID", help="A shipped sheet's id, or a sheet's TOML file.")]
 UtilityOption = Annotated[
     Path | None, typer.Option(metavar="FILE", envvar="HEATBILL_UTILITY", help="The utility's settings.")
 ]
@@ -44,15 +40,6 @@ class _Debt(Input):
     amount: Amount
     due: Day
     paid: Day
-
-
-def find_sheet(id_or_file: str) -> Sheet:
-    if id_or_file.lower() in shipped_sheets():
-        return shipped_sheets()[id_or_file.lower()]
-    if not Path(id_or_file).suffix:
-        raise Refusal(unknown_sheet(id_or_file, shipped_sheets()))
-    own = read_toml(Path(id_or_file), Sheet)
-    return with_shipped([own])[own.id]
 
 
 def whole_kwh(kwh: Decimal) -> int:
@@ -71,11 +58,13 @@ def estimate_bill(
     meter_size: Annotated[Decimal | None, number(help="Qp, where the meter price goes by size.")] = None,
     signed_on: Annotated[date | None, day(help="Where a tariff depends on it.")] = None,
     interim: Annotated[bool, typer.Option("--interim", help="Add the fee for an interim bill.")] = False,
+    data: StoredData = None,
     utility: UtilityOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out one bill from a sheet, kW and kWh."""
-    found = find_sheet(sheet)
+    price_list = PriceList.load(data)
+    found = price_list.find(sheet)
     newest = found.versions[-1]
     first_day = first_day or newest.valid_from
     if last_day is None and first_day <= newest.valid_to:
@@ -89,7 +78,7 @@ def estimate_bill(
         signed_on=signed_on,
         starts_on=first_day,
     )
-    basis = PriceBasis(found.versions, shipped_vat_rates(), load_utility(utility).billing)
+    basis = PriceBasis(found.versions, price_list.vat_rates, load_utility(utility).billing)
     try:
         terms, assumptions = with_assumptions(terms, found.versions)
         charges = estimate(terms, period, whole_kwh(kwh), basis, interim=interim)
@@ -108,13 +97,13 @@ def interest(
     due: Annotated[date, day(help="The due date.")],
     paid: Annotated[date, day(help="The day of payment.")],
     business: Annotated[bool, typer.Option("--business", help="The debtor is no consumer.")] = False,
-    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Also use the base rates stored here.")] = None,
+    data: StoredData = None,
     utility: UtilityOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out the interest on a late payment, span by span."""
     debt, rules = checked(_Debt, amount=amount, due=due, paid=paid), load_utility(utility).receivables
-    base_rates = stored_base_rates(data) if data or os.environ.get("HEATBILL_DATABASE") else shipped_base_rates()
+    base_rates = stored_base_rates(data) if uses_installation(data) else shipped_base_rates()
     accrual = Accrual(rules.business_points if business else rules.consumer_points, base_rates)
     accrual.run(debt.amount, due + ONE_DAY, paid)
     if accrual.waits_for:

@@ -54,12 +54,13 @@ def chain(factor: Annotated[str, typer.Argument(metavar="SERIES:FROM:TO:FACTOR")
     """Store the factor that brings a series from one base year to another."""
     from heatbill_tariffs import indices, proposals
 
-    async def task(work: "Work") -> None:
+    async def task(work: "Work") -> list[proposals.Outlook]:
         await indices.add_chain(work, chain_factor(factor))
-        await proposals.review(work)
+        return [each for each in await proposals.review(work) if each.proposal]
 
-    in_transaction(data, "tariffs", task)
+    proposed = in_transaction(data, "tariffs", task)
     say("The factor is stored.")
+    print_list("Waiting for `heatbill prices publish`", proposed, "")
 
 
 @app.command("list")

@@ -1,6 +1,6 @@
 """API keys."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,12 +19,17 @@ class _Named(Input):
 
 
 @app.command()
-def create(name: Name, data: Data = None, as_json: AsJson = False) -> None:
+def create(
+    name: Name,
+    role: Annotated[Literal["admin", "gateway"], typer.Option(help="A gateway can only submit readings.")] = "admin",
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
     """Print a new key. It cannot be shown again."""
     from heatbill_runtime.access import keys
 
     name = checked(_Named, name=name).name
-    key = in_transaction(data, keys.SCHEMA, lambda work: keys.create(work, name), create=True)
+    key = in_transaction(data, keys.SCHEMA, lambda work: keys.create(work, name, role), create=True)
     return print_json({"name": name, "key": key}) if as_json else say(key)
 
 
@@ -36,8 +41,10 @@ def list_keys(data: Data = None, as_json: AsJson = False) -> None:
     found = in_transaction(data, keys.SCHEMA, keys.list_all)
     if as_json:
         return print_json({"keys": [key.model_dump(exclude={"key_hash"}) for key in found]})
-    rows = ((key.name, key.created_at.date(), key.revoked_at.date() if key.revoked_at else "") for key in found)
-    return print_table(("Name", "Created", "Revoked"), rows)
+    rows = (
+        (key.name, key.role, key.created_at.date(), key.revoked_at.date() if key.revoked_at else "") for key in found
+    )
+    return print_table(("Name", "Role", "Created", "Revoked"), rows)
 
 
 @app.command()

@@ -10,15 +10,14 @@ from heatbill_tables import Column
 from heatbill_tables.notation import meanings
 
 
-def parse(text: str, kind: Literal["day", "number"]) -> Any:
+def parse(text: str, kind: Literal["day", "moment", "number"]) -> Any:
     try:
         found = meanings(text, Column("", kind))
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
     if len(set(found.values())) > 1:
-        raise typer.BadParameter(
-            f"{text} can be read in two ways; write it like {'4000 or 4.5' if kind == 'number' else '2025-12-31'}"
-        )
+        clear = f"{text.replace('.', '').replace(',', '')} or {text}0" if kind == "number" else "2025-12-31"
+        raise typer.BadParameter(f"{text} can be read in two ways; write it like {clear}")
     return next(iter(found.values()))
 
 

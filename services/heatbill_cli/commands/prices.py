@@ -3,27 +3,22 @@
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from heatbill_cli.commands.calculators import SheetOption, find_sheet, whole_kwh
+from heatbill_cli.commands.calculators import whole_kwh
 from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, number, parse
+from heatbill_cli.commands.price_lists import PriceList, SheetOption, StoredData
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.price_view import print_adjustment
 from heatbill_cli.terminal import print_json, print_list, print_table, say
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.indices import ChainFactor
 from heatbill_contracts.problems import Refusal, checked
-from heatbill_pricing.sheets import shipped_sheets, shipped_vat_rates
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer(help="Adjust, publish, audit and compare prices.", no_args_is_help=True)
-SomeSheets = Annotated[
-    list[str] | None, typer.Option(metavar="ID", help="An id or a file. Repeatable. Default: all shipped.")
-]
+SomeSheets = Annotated[list[str] | None, typer.Option(metavar="ID", help="An id or a file. Repeatable. Default: all.")]
 
 
 def chain_factor(text: str) -> ChainFactor:
@@ -46,16 +41,21 @@ def adjust(
         list[str] | None, typer.Option(metavar="SERIES:FROM:TO:FACTOR", help="Between base years.")
     ] = None,
     decimal: DecimalOption = None,
+    data: StoredData = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out a sheet's new prices from index files. Nothing is stored."""
+    from heatbill_pricing.clauses import adjusting
+    from heatbill_pricing.clauses.chains import check_chain
+    from heatbill_pricing.clauses.series import IndexData
     from heatbill_tariffs.index_files import read_index_file
 
-    from heatbill_pricing.clauses import adjusting
-    from heatbill_pricing.clauses.series import IndexData
-
-    found, values = find_sheet(sheet), [each for file in indices for each in read_index_file(file, decimal)]
-    version = adjusting.adjust(found, on, IndexData(values, [chain_factor(each) for each in chain or []]))
+    found = PriceList.load(data).find(sheet)
+    values = [each for file in indices for each in read_index_file(file, decimal)]
+    given = IndexData(values, [chain_factor(each) for each in chain or []])
+    for factor in given.chains:
+        check_chain(factor, [found], given)
+    version = adjusting.adjust(found, on, given)
     assert version.adjustment, "an adjusted version says how it came about"
     if as_json:
         prices = {move.key: move.new for move in version.adjustment.moves}
@@ -125,21 +125,24 @@ def withdraw(
 def audit(
     sheet: SomeSheets = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is an error.")] = False,
+    data: StoredData = None,
     as_json: AsJson = False,
 ) -> None:
     """Check weights, gaps, gross against net, and whether a clause's prices share one factor."""
     from heatbill_pricing.audit import Finding
     from heatbill_pricing.audit import audit as audit_sheet
 
+    price_list = PriceList.load(data)
+
     def findings(name: str) -> list[Finding]:
         try:
-            return audit_sheet(find_sheet(name))
+            return audit_sheet(price_list.find(name))
         except Refusal as refusal:  # overlaps and the like keep a sheet from being read at all
             if not Path(name).is_file():
                 raise
             return [Finding("error", *problem) for problem in refusal.problems]
 
-    found = [{"sheet": name, **each._asdict()} for name in sheet or shipped_sheets() for each in findings(name)]
+    found = [{"sheet": name, **each._asdict()} for name in sheet or price_list.sheets for each in findings(name)]
     if as_json:
         print_json({"findings": found})
     elif found:
@@ -156,18 +159,19 @@ def compare(
     sheet: SomeSheets = None,
     meter_size: Annotated[Decimal | None, number(help="Qp, where the meter price goes by size.")] = None,
     signed_on: Annotated[date | None, day(help="Where a tariff depends on it. Default: a new contract.")] = None,
+    data: StoredData = None,
     as_json: AsJson = False,
 ) -> None:
     """A customer's yearly cost at each sheet's newest prices, and where its other tariffs break even."""
     from heatbill_pricing.compare import yearly_cost
 
-    costs = []
-    for found in map(find_sheet, sheet or shipped_sheets()):
+    costs, price_list = [], PriceList.load(data)
+    for found in map(price_list.find, sheet or price_list.sheets):
         starts_on = found.versions[-1].valid_from
         terms = checked(
             Terms, price_sheet=found.id, capacity_kw=kw, meter_size=meter_size, signed_on=signed_on, starts_on=starts_on
         )
-        costs.append(yearly_cost(found, terms, whole_kwh(kwh), shipped_vat_rates()[-1].percent))
+        costs.append(yearly_cost(found, terms, whole_kwh(kwh), price_list.vat_rates[-1].percent))
     costs.sort(key=lambda each: each.net)
     if as_json:
         return print_json({"costs": costs})

@@ -6,15 +6,14 @@ from typing import Annotated
 
 import typer
 
-from heatbill_cli.commands.calculators import SheetOption, find_sheet
 from heatbill_cli.commands.options import AsJson, Data, day, number, parse
+from heatbill_cli.commands.price_lists import PriceList, SheetOption, StoredData
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.quote_view import print_extras, print_quote
 from heatbill_cli.terminal import print_json, say
 from heatbill_contracts.problems import Refusal, checked, quoted
 from heatbill_contracts.quotes import Acceptance, Order
 from heatbill_pricing.connection.quote import quote, terms_on
-from heatbill_pricing.sheets import shipped_vat_rates
 
 app = typer.Typer()
 Kw = Annotated[Decimal | None, number(help="The connection's capacity. Leave it out for listed work alone.")]
@@ -44,12 +43,14 @@ def quote_connection(
     paid_option: PaidOption = None,
     option_lapses_on: LapsesOn = None,
     offers: Annotated[bool, typer.Option("--list", help="List what the sheet offers for --with.")] = False,
+    data: StoredData = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out what a connection, an option or listed work costs."""
-    found = find_sheet(sheet)
+    price_list = PriceList.load(data)
+    found = price_list.find(sheet)
     on = on or found.versions[-1].valid_from
-    prices, vat_percent = terms_on(on, found, shipped_vat_rates())
+    prices, vat_percent = terms_on(on, found, price_list.vat_rates)
     if offers:
         return print_json(prices) if as_json else print_extras(prices)
     route = {"kw": kw, "dn": dn, "soil_m": soil_m, "building_m": building_m, "paved_m": paved_m}
@@ -107,7 +108,8 @@ def accept_quote(
     if as_json:
         return print_json(accepted)
     print_quote(accepted.quote)
-    return say(f"\nQuote {quote_id} is accepted. `heatbill accounts show {contract}` lists its invoice.")
+    owed = f"`heatbill accounts show {contract}` lists its invoice" if accepted.quote.gross else "Nothing is owed"
+    return say(f"\nQuote {quote_id} is accepted. {owed}.")
 
 
 def _extras(texts: list[str] | None) -> list[dict[str, object]]:

@@ -1,5 +1,6 @@
 """The tables of a folder, with their German headers."""
 
+from heatbill_metering.intake.layout import READINGS
 from heatbill_tables import Column
 
 _CONTRACT = Column("contract_id", "text", ["Vertragsnummer", "Vertrag", "Vertragsnr"])
@@ -25,6 +26,7 @@ TABLES = {
         Column("meter_id", "text", _METER_HEADERS, optional=True),
         Column("instalment", "number", ["Abschlag"], optional=True, marks=_EUROS),
         Column("expected_kwh", "number", ["Erwarteter Verbrauch"], optional=True, marks=["kWh"]),
+        Column("max_return_c", "number", ["Rücklauftemperatur"], optional=True, marks=["°C"]),
     ],
     "mandates": [
         _CONTRACT,
@@ -54,13 +56,7 @@ TABLES = {
         Column("key", "text", ["Position"]),
         Column("base_price", "number", ["Basispreis"]),
     ],
-    "readings": [
-        Column("meter_id", "text", _METER_HEADERS),
-        Column("read_at", "moment", ["Ablesedatum"]),
-        Column("value", "number", ["Zählerstand"], unit_column="unit"),
-        Column("unit", "text", ["Einheit"]),
-        Column("correction", "yes_no", ["Korrektur"], optional=True, marks=["ja/nein", "yes/no"]),
-    ],
+    "readings": READINGS,
     "payments": [
         _CONTRACT,
         Column("paid_on", "day", ["Zahldatum"]),

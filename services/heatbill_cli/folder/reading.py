@@ -6,18 +6,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from heatbill_tariffs.index_files import read_index_file
-
 from heatbill_cli.folder.contracts import read_contracts
 from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import IndexValue
-from heatbill_contracts.metering import Reading
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
+from heatbill_metering.intake.tables import check_table
 from heatbill_pricing.sheets import Sheet, with_shipped
 from heatbill_runtime.utility import Utility
 from heatbill_tables import DecimalMark, Row, read_table, read_toml
+from heatbill_tariffs.index_files import read_index_file
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
 
@@ -27,9 +26,11 @@ class Folder:
     sheets: list[Sheet] = field(default_factory=list)
     indices: list[IndexValue] = field(default_factory=list)
     contracts: list[Contract] = field(default_factory=list)
-    readings: list[Reading] = field(default_factory=list)
+    readings: int = 0
+    readings_file: Path | None = None
+    """It may be huge, so it is only checked here, and read again when it is stored."""
+    decimal: DecimalMark | None = None
     payments: list[Payment] = field(default_factory=list)
-    reading_rows: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)
     """Where "contract 17" or "sheet north" stands, for what a service says about it."""
     notes: list[Problem] = field(default_factory=list)
@@ -46,7 +47,7 @@ def read_folder(
 ) -> Folder:
     if not path.is_dir():
         raise Refusal(Problem(str(path), "there is no such folder"))
-    folder, problems = Folder(), list[Problem]()
+    folder, problems = Folder(decimal=decimal), list[Problem]()
     files = _table_files(path, required, folder.notes, problems)
 
     def rows_of(table: str) -> Iterator[Row]:
@@ -56,7 +57,9 @@ def read_folder(
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
     folder.contracts, contract_rows = read_contracts(rows_of, sheets)
     folder.places |= {f"contract {contract_id}": row.where for contract_id, row in contract_rows.items()}
-    _read_readings(rows_of("readings"), folder)
+    if "readings" in files:
+        with _collected(problems):
+            folder.readings_file, folder.readings = files["readings"], check_table(files["readings"], decimal, problems)
     _read_payments(rows_of("payments"), folder, contract_rows.keys() | stored_contract_ids)
     for file in sorted(each for each in path.glob("indices/[!.~]*") if each.is_file()):
         with _collected(problems):
@@ -103,15 +106,6 @@ def _read_sheets(path: Path, folder: Folder, problems: list[Problem]) -> bool:
             if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
                 raise Refusal(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
     return len(problems) == before
-
-
-def _read_readings(rows: Iterable[Row], folder: Folder) -> None:
-    for row in rows:
-        if "value" not in row.values and not row.unreadable:
-            folder.notes.append(Problem(row.where, "skipped, as it has no value"))
-        elif reading := row.to(Reading):
-            folder.readings.append(reading)
-            folder.reading_rows.append(row.where)
 
 
 def _read_payments(rows: Iterable[Row], folder: Folder, contract_ids: Set[str]) -> None:

@@ -5,16 +5,14 @@ from datetime import date
 from pathlib import Path
 
 from heatbill_cli.folder.reading import Folder, read_folder
-from heatbill_contracts.problems import Problem, Refusal
+from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_customers import contracts
-from heatbill_metering import readings
+from heatbill_metering.intake.tables import import_table
 from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
 from heatbill_tables import DecimalMark
 from heatbill_tariffs import catalogue, indices, proposals
-
-ROWS_PER_STATEMENT = 20_000
 
 
 async def read_against(
@@ -55,15 +53,13 @@ async def _store_indices(work: Work, folder: Folder) -> int:
 
 
 async def _store_readings(work: Work, folder: Folder) -> int:
-    new = 0
-    for start in range(0, len(folder.readings), ROWS_PER_STATEMENT):
-        receipt = await readings.record(work, folder.readings[start : start + ROWS_PER_STATEMENT])
-        folder.notes += (Problem(folder.reading_rows[start + each.index], each.cause) for each in receipt.conflicts)
-        new += receipt.stored + receipt.corrected
-    first_rows = dict(zip((each.meter_id for each in folder.readings[::-1]), folder.reading_rows[::-1], strict=True))
-    for meter_id in sorted(first_rows.keys() - await contracts.meters_among(work.of("customers"), first_rows)):
-        folder.notes.append(Problem(first_rows[meter_id], f"no contract has meter {meter_id}; its readings are kept"))
-    return new
+    if folder.readings_file is None:
+        return 0
+    meter_ids = await contracts.all_meter_ids(work.of("customers"))
+    receipt = await import_table(work, folder.readings_file, meter_ids, decimal=folder.decimal)
+    refuse([Problem(each.where, each.cause) for each in receipt.rejected])  # it has changed since it was checked
+    folder.notes += (Problem(each.where, each.cause) for each in (*receipt.conflicts, *receipt.notes))
+    return receipt.stored + receipt.corrected
 
 
 async def _store_payments(work: Work, folder: Folder) -> int:

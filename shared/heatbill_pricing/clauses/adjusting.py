@@ -129,7 +129,8 @@ class _Step:
                 new = rounded(current[key], places, self._price(self.rows[self.lead], self.now), current[self.lead])
             else:
                 new = rounded(self._price(row, self.now), places)
-            moves.append(PriceMove(key=key, unit=row.unit, old=row.price, computed=new, new=new))
+            base = None if self.clause.chained else row.base
+            moves.append(PriceMove(key=key, unit=row.unit, base=base, old=row.price, computed=new, new=new))
         return moves
 
     def result(self, data: IndexData) -> ClauseResult:

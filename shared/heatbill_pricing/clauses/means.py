@@ -65,7 +65,7 @@ def _base_years(index: Index, series: Series, *, any_will_do: bool) -> list[int 
     found = sorted(series.by_base, key=lambda year: -(year or 0))
     if any_will_do:
         return sorted(found, key=lambda year: year != index.base_year)
-    if index.base_year is None and found != [None]:
+    if index.base_year is None and None not in found:
         raise ValueError(f"has values on the base year {found[0]}, but the sheet gives it no base_year")
     return [index.base_year]
 

@@ -23,20 +23,22 @@ class IndexData(NamedTuple):
 class Series:
     by_base: dict[int | None, dict[str, Fraction]]
     given: dict[tuple[int, int], Fraction]
+    disputed: set[tuple[int | None, str]]
     notes: list[str] = field(default_factory=list)
 
     @classmethod
     def find(cls, symbol: str, index: Index, data: IndexData) -> "Series | None":
         names = names_for(symbol, index, {each.series for each in data.values})
         by_base: dict[int | None, dict[str, Fraction]] = defaultdict(dict)
+        disputed = set()
         for each in (each for each in data.values if each.series in names):
-            if by_base[each.base_year or index.base_year].setdefault(each.period, Fraction(each.value)) != each.value:
-                raise ValueError(f"has two different values for {each.period}")
+            base_year = each.base_year or index.base_year
+            if by_base[base_year].setdefault(each.period, Fraction(each.value)) != each.value:
+                disputed.add((base_year, each.period))
         given = {(int(year), index.base_year or 0): Fraction(factor) for year, factor in index.chain.items()}
-        ours = {_plain(name) for name in (symbol, *names, *index.codes)}
-        for chain in (each for each in data.chains if _plain(each.series) in ours):
+        for chain in (each for each in data.chains if is_for(each, symbol, index, names)):
             given[chain.from_base_year, chain.to_base_year] = Fraction(chain.factor)
-        return cls(dict(by_base), given) if by_base else None
+        return cls(dict(by_base), given, disputed) if by_base else None
 
     def values(self, months: Months, base_year: int | None, *, may_run_on: bool = False) -> dict[str, Fraction]:
         periods = months.periods(finest(period for each in self.by_base.values() for period in each))
@@ -50,9 +52,9 @@ class Series:
             years = [year for year in ranked if period in self.by_base[year]]
             chained = ((year, self._factor(year, base_year)) for year in years)
             if usable := next(((year, factor) for year, factor in chained if factor), None):
-                found[period] = self.by_base[usable[0]][period] * usable[1]
+                found[period] = self._value(usable[0], period) * usable[1]
             elif may_run_on and (last := self._last_before_rebasing(period, base_year)):
-                found[period] = self.by_base[base_year][last]
+                found[period] = self._value(base_year, last)
                 self._note(f"the series on {base_year} = 100 ended with {last}, and its last value runs on")
             elif years:
                 raise ValueError(
@@ -64,6 +66,11 @@ class Series:
         if lacking:
             raise ValueError(f"has no value for {', '.join(lacking)}")
         return found
+
+    def _value(self, base_year: int | None, period: str) -> Fraction:
+        if (base_year, period) in self.disputed:
+            raise ValueError(f"has two different values for {period}")
+        return self.by_base[base_year][period]
 
     def _factor(self, source: int | None, target: int | None, tried: frozenset[int] = frozenset()) -> Fraction | None:
         if source == target:
@@ -85,8 +92,8 @@ class Series:
         old, new = self.by_base.get(target, {}), self.by_base.get(source, {})
         if common := [each for each in sorted(old.keys() & new.keys()) if old[each] and new[each]]:
             periods = _best_overlap([each for each in common if months_in(each) == finest(common)], max(source, target))
-            factor = Fraction(sum(old[each] for each in periods), sum(new[each] for each in periods))
-            yield factor, f"from their overlap {periods[0]} to {periods[-1]}"
+            old_sum, new_sum = (sum(self._value(year, each) for each in periods) for year in (target, source))
+            yield Fraction(old_sum, new_sum), f"from their overlap {periods[0]} to {periods[-1]}"
 
     def _last_before_rebasing(self, period: str, base_year: int | None) -> str | None:
         """Only a series that a newer base year has taken over from has ended. Any other just has a gap."""
@@ -114,6 +121,10 @@ def names_for(symbol: str, index: Index, known: Iterable[str]) -> set[str]:
             raise ValueError(f"could be the series {' or '.join(fitting[:5])}; put the right one among its codes")
         names.update(fitting)
     return names
+
+
+def is_for(chain: ChainFactor, symbol: str, index: Index, known: Iterable[str]) -> bool:
+    return _plain(chain.series) in map(_plain, (symbol, *index.codes, *names_for(symbol, index, known)))
 
 
 def _best_overlap(common: list[str], new_base_year: int) -> list[str]:

@@ -13,6 +13,8 @@ from heatbill_contracts.values import CENT
 from heatbill_pricing.connection import rows
 from heatbill_pricing.connection.charge import Charge, lump_sum, no_price
 
+ZERO, ONE = Decimal(0), Decimal(1)
+
 
 def check_names(order: Order, prices: Connection) -> None:
     """Work may be asked for several times, as by each worker. The rest shapes a connection, once."""
@@ -33,28 +35,30 @@ def check_names(order: Order, prices: Connection) -> None:
 
 
 def work(order: Order, prices: Connection) -> list[Charge]:
-    return [
-        _listed(extra, prices.items[extra.name], order.dn)
-        if extra.name in prices.items
-        else _at_cost(extra, prices.at_cost[extra.name])
-        for extra in order.extras
-        if extra.name in prices.items or extra.name in prices.at_cost
-    ]
+    charges = []
+    for place, extra in enumerate(order.extras):
+        if extra.name in prices.items:
+            before = sum((each.quantity or ONE for each in order.extras[:place] if each.name == extra.name), ZERO)
+            charges.append(_listed(extra, prices.items[extra.name], order.dn, before))
+        elif extra.name in prices.at_cost:
+            charges.append(_at_cost(extra, prices.at_cost[extra.name]))
+    return charges
 
 
 def discounts(order: Order, prices: Connection) -> list[Charge]:
     return [_discount(each, prices.discounts[each.name]) for each in order.extras if each.name in prices.discounts]
 
 
-def _listed(extra: Extra, table: list[Item], dn: int | None) -> Charge:
+def _listed(extra: Extra, table: list[Item], dn: int | None, before: Decimal) -> Charge:
+    """`before` is how much of this work the order has listed already: free units are granted once."""
     index = rows.by_size(table, dn, extra.name)
-    item, quantity = table[index], extra.quantity or Decimal(1)
+    item, quantity = table[index], extra.quantity or ONE
     measure = item.unit.partition("/")[2]
     if measure and extra.quantity is None:
         raise Refusal(f"{extra.name} is priced by quantity; give it in {measure}, like {extra.name}=2.5")
     if not measure and quantity % 1:
         raise Refusal(f"{extra.name} is priced by the piece, so {quantity} must be a whole number")
-    quantity = max(quantity - (item.included or 0), Decimal(0))
+    quantity = max(quantity - max((item.included or ZERO) - before, ZERO), ZERO)
     if item.started:
         quantity = ceil(quantity / item.started) * item.started
     unit: str = item.unit

@@ -4,12 +4,15 @@ import secrets
 from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
+from typing import Literal
 
-from sqlalchemy import DateTime, MetaData
+from sqlalchemy import DateTime, MetaData, String
 from sqlmodel import Field, SQLModel, col, select
 
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.database import Work
+
+Role = Literal["admin", "gateway"]
 
 SCHEMA = "access"
 MIGRATIONS = Path(__file__).parent / "migrations"
@@ -23,16 +26,17 @@ class ApiKey(Table, table=True):
     __tablename__ = "api_keys"
 
     name: str = Field(primary_key=True)
+    role: Role = Field(sa_type=String)
     key_hash: str = Field(unique=True)
     created_at: datetime = Field(sa_type=DateTime(timezone=True))
     revoked_at: datetime | None = Field(default=None, sa_type=DateTime(timezone=True))
 
 
-async def create(work: Work, name: str) -> str:
+async def create(work: Work, name: str, role: Role = "admin") -> str:
     if await work.session.get(ApiKey, name):
         raise Refusal(f"there is or was a key named {name!r}; choose another name")
     key = f"hb_{secrets.token_urlsafe(32)}"
-    work.session.add(ApiKey(name=name, key_hash=_hash(key), created_at=datetime.now(UTC)))
+    work.session.add(ApiKey(name=name, role=role, key_hash=_hash(key), created_at=datetime.now(UTC)))
     return key
 
 
@@ -53,9 +57,8 @@ async def list_all(work: Work) -> list[ApiKey]:
     return list(await work.session.exec(select(ApiKey).order_by(ApiKey.name)))
 
 
-async def name_of(work: Work, key: str) -> str | None:
-    """The name of the key, if it is valid."""
-    query = select(ApiKey.name).where(ApiKey.key_hash == _hash(key), col(ApiKey.revoked_at).is_(None))
+async def find_valid(work: Work, key: str) -> ApiKey | None:
+    query = select(ApiKey).where(ApiKey.key_hash == _hash(key), col(ApiKey.revoked_at).is_(None))
     return (await work.session.exec(query)).first()
 
 

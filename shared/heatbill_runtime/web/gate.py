@@ -15,6 +15,7 @@ from heatbill_runtime.faults import is_passing
 
 MAX_BODY_MB = 20
 MAX_REQUESTS_PER_MINUTE = 12_000
+GATEWAY_ROUTE = ("POST", "/api/readings")
 
 
 def refusal(status: int, *problems: Problem, headers: dict[str, str] | None = None) -> JSONResponse:
@@ -30,7 +31,7 @@ class Gate:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             if scope["type"] == "http" and scope["path"].startswith("/api/"):
-                if reply := await self._turn_away(Headers(scope=scope)):
+                if reply := await self._turn_away(scope):
                     return await reply(scope, receive, send)
                 receive = _bounded(receive)
             return await self.app(scope, receive, send)
@@ -40,19 +41,21 @@ class Gate:
             problem = Problem("", "the database does not answer; send the same request again later")
             return await refusal(503, problem, headers={"Retry-After": "5"})(scope, receive, send)
 
-    async def _turn_away(self, headers: Headers) -> JSONResponse | None:
-        scheme, _, key = headers.get("authorization", "").partition(" ")
-        name = None
+    async def _turn_away(self, scope: Scope) -> JSONResponse | None:
+        scheme, _, secret = Headers(scope=scope).get("authorization", "").partition(" ")
+        key = None
         if scheme.lower() == "bearer":
             async with self.database.work(keys.SCHEMA) as work:
-                name = await keys.name_of(work, key.strip())
-        if name is None:
+                key = await keys.find_valid(work, secret.strip())
+        if key is None:
             problem = Problem("Authorization", "send a valid API key, as `Authorization: Bearer KEY`")
             return refusal(401, problem, headers={"WWW-Authenticate": "Bearer"})
+        if key.role == "gateway" and (scope["method"], scope["path"]) != GATEWAY_ROUTE:
+            return refusal(403, Problem("Authorization", f"a gateway's key can only {' '.join(GATEWAY_ROUTE)}"))
         if time.monotonic() - self.window_start >= 60:
             self.window_start, self.requests = time.monotonic(), Counter()
-        self.requests[name] += 1
-        if self.requests[name] > MAX_REQUESTS_PER_MINUTE:
+        self.requests[key.name] += 1
+        if self.requests[key.name] > MAX_REQUESTS_PER_MINUTE:
             problem = Problem("", f"a key may send {MAX_REQUESTS_PER_MINUTE} requests a minute")
             return refusal(429, problem, headers={"Retry-After": "60"})
         return None

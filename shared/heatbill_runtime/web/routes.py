@@ -19,6 +19,7 @@ FILE_BODY = {
     "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 }
 """For the `openapi_extra` of a route whose body is a file."""
+FileName = Annotated[str, Query(pattern=r"^[^./\\\x00-\x1f][^/\\\x00-\x1f]{0,59}$", description="For messages.")]
 Batch = Annotated[list[T], Body(min_length=1, max_length=MAX_BATCH)]
 
 
@@ -30,7 +31,7 @@ def transaction(service: str) -> Any:
         async with database.work(service) as work:
             yield work
         if request.method != "GET":
-            database.wake()
+            database.wake(service)
 
     return Depends(open_work, scope="function")
 

@@ -10,6 +10,7 @@ def upgrade() -> None:
     execute("""
         CREATE TABLE access.api_keys (
             name varchar PRIMARY KEY,
+            role varchar NOT NULL,
             key_hash varchar NOT NULL UNIQUE,
             created_at timestamptz NOT NULL,
             revoked_at timestamptz

@@ -1,0 +1,130 @@
+"""Readings: importing files, and what needs a clerk."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, parse
+from heatbill_cli.commands.session import in_transaction
+from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
+from heatbill_contracts.metering import as_sent
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import BERLIN
+
+app = typer.Typer(help="Import readings, and see to those that need a clerk.", no_args_is_help=True)
+File = Annotated[Path, typer.Argument(help="A table, or a file in a meter feed's format.")]
+
+
+@app.command("import")
+def import_file(
+    file: File,
+    mapping: Annotated[str | None, typer.Option(metavar="NAME", help="A saved column mapping.")] = None,
+    decimal: DecimalOption = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store a file's readings. A bad one is listed and costs no other; the exit status is then 1."""
+    from heatbill_metering.intake import files
+
+    with Progress() as progress:
+        progress.step(f"Importing {file.name}")
+        receipt = in_transaction(
+            data,
+            "metering",
+            lambda work: files.import_file(
+                work,
+                file,
+                mapping=mapping,
+                decimal=decimal,
+                progress=lambda rows: progress.count(f"Importing {file.name}", rows),
+            ),
+            create=True,
+        )
+    if as_json:
+        print_json(receipt)
+    else:
+        say(f"stored: {receipt.stored:,}, duplicates: {receipt.duplicates:,}, corrected: {receipt.corrected:,}")
+        for heading, remarks in (
+            ("Rejected", receipt.rejected),
+            ("Conflicts", receipt.conflicts),
+            ("Notes", receipt.notes),
+        ):
+            print_list(heading, [f"{each.where}: {each.cause}" for each in remarks], "with --json")
+    if receipt.rejected:
+        raise Refusal(f"readings were rejected ({len(receipt.rejected):,}); the others are stored")
+
+
+@app.command()
+def show(file: Annotated[Path, typer.Argument(help="In a meter feed's format.")], as_json: AsJson = False) -> None:
+    """Show what a meter feed's file says, and store nothing."""
+    from heatbill_metering import feeds
+    from heatbill_tables.encoding import check_size
+
+    check_size(file, feeds.MAX_MB)
+    decoded = [
+        {"where": each.where, **(each.fields or {"cause": each.cause})} for each in feeds.decode(file.read_bytes())
+    ]
+    if as_json:
+        return print_json({"readings": decoded})
+    names = ("where", "meter_id", "read_at", "value", "unit", "flow_c", "return_c", "error_flags", "cause")
+    return print_table(names, ([each.get(name, "") for name in names] for each in decoded))
+
+
+@app.command("list")
+def list_notices(
+    kind: Literal["silent", "set-aside", "errors", "unknown", "conflicts", "undeliverable"],
+    since: Annotated[date | None, day(help="For silent meters and errors. Default: a week ago.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """List silent meters, set-aside readings, meter errors, unknown meters, conflicts or unusable MQTT messages."""
+    from heatbill_metering import attention
+
+    start = since or datetime.now(BERLIN).date() - attention.SILENT_AFTER
+    found = in_transaction(data, "metering", lambda work: attention.notices(work, kind, start))
+    if as_json:
+        return print_json({"notices": found})
+    rows = [(each.meter_id or "", as_sent(each.at) if each.at else "", each.what) for each in found]
+    return print_table(("Meter", "When", "What"), rows) if rows else say("There are none.")
+
+
+@app.command("mapping")
+def save_mapping(
+    name: str,
+    column: Annotated[list[str], typer.Option(metavar="FIELD=HEADER", help="Such as value=Energie. Repeatable.")],
+    unit: Annotated[str | None, typer.Option(help="If no column holds it.")] = None,
+    utc: Annotated[bool, typer.Option("--utc", help="Times without an offset are UTC.")] = False,
+    decimal: DecimalOption = None,
+    data: Data = None,
+) -> None:
+    """Save which columns of another system's table hold what."""
+    from heatbill_metering.intake import files
+    from heatbill_metering.intake.layout import Mapping
+
+    columns = {field: header for field, _, header in (each.partition("=") for each in column)}
+    mapping = checked(Mapping, columns=columns, unit=unit, utc=utc, decimal=decimal)
+    in_transaction(data, "metering", lambda work: files.save_mapping(work, name, mapping), create=True)
+    say(f"Use it with `heatbill readings import FILE --mapping {name}`.")
+
+
+def _add_verdict(command: str, what_it_does: str) -> None:
+    @app.command(command, help=what_it_does)
+    def judge(
+        meter: str,
+        when: Annotated[str, typer.Argument(help="As `readings list` shows it.")],
+        reason: Reason,
+        data: Data = None,
+    ) -> None:
+        from heatbill_metering import attention
+
+        order = checked(
+            attention.Judgement, meter_id=meter, read_at=parse(when, "moment"), verdict=f"{command}ed", reason=reason
+        )
+        in_transaction(data, "metering", lambda work: attention.judge(work, order))
+        say(f"The reading is {command}ed.")
+
+
+_add_verdict("accept", "Vouch for a reading, so that it is never the one that is set aside.")
+_add_verdict("reject", "Make a reading count for nothing. It stays on record.")

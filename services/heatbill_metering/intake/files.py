@@ -1,0 +1,54 @@
+"""A file of readings, whatever it is: a meter feed's format, or a table."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from sqlmodel import select
+
+from heatbill_contracts.problems import Refusal
+from heatbill_metering import feeds, meters
+from heatbill_metering.intake import messages
+from heatbill_metering.intake.layout import Mapping
+from heatbill_metering.intake.storing import Receipt
+from heatbill_metering.intake.tables import import_table
+from heatbill_metering.tables import SavedMapping
+from heatbill_runtime.database import Work
+from heatbill_tables import DecimalMark
+from heatbill_tables.encoding import check_size
+from heatbill_tables.grids import MAX_TABLE_MB
+
+
+def feed_format(path: Path) -> feeds.Format | None:
+    check_size(path, MAX_TABLE_MB)
+    with path.open("rb") as file:
+        if format := feeds.detect(file.read(64_000)):
+            check_size(path, feeds.MAX_MB)
+    return format
+
+
+async def import_file(
+    work: Work,
+    path: Path,
+    *,
+    mapping: str | None = None,
+    decimal: DecimalMark | None = None,
+    progress: Callable[[int], None] = lambda rows: None,
+) -> Receipt:
+    if mapping is None and (format := feed_format(path)):
+        return await messages.receive(work, path.read_bytes(), format, None)
+    saved = await mappings(work)
+    if mapping and mapping not in saved:
+        raise Refusal(f"there is no mapping {mapping!r}; saved are: {', '.join(saved) or 'none'}")
+    return await import_table(
+        work, path, await meters.all_ids(work), decimal=decimal, mapping=saved.get(mapping or ""), progress=progress
+    )
+
+
+async def mappings(work: Work) -> dict[str, Mapping]:
+    return {
+        each.name: each.mapping for each in await work.session.exec(select(SavedMapping).order_by(SavedMapping.name))
+    }
+
+
+async def save_mapping(work: Work, name: str, mapping: Mapping) -> None:
+    await work.upsert(SavedMapping, [{"name": name, "mapping": mapping}])

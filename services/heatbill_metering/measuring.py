@@ -1,0 +1,57 @@
+"""Measuring a batch of contracts from the stored readings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+
+from heatbill_contracts.customers import Contract, Meter
+from heatbill_contracts.metering import MeterRegisters, end_of
+from heatbill_contracts.values import Period
+from heatbill_metering import consumption, screening
+from heatbill_metering.plausibility import Point
+from heatbill_metering.registers import estimate_reaches_back_to
+from heatbill_pricing.hold import Hold
+from heatbill_pricing.seasons import Scale, seasonal
+from heatbill_runtime.database import Work
+
+Plan = dict[Meter, list[date]]
+
+
+class Measurement(NamedTuple):
+    meters: list[MeterRegisters]
+    problem: str | None
+
+
+async def measure_all(work: Work, wanted: Sequence[tuple[Contract, Period]]) -> list[Measurement]:
+    plans: list[Plan | Hold] = []
+    moments: dict[str, set[datetime]] = defaultdict(set)
+    for contract, supplied in wanted:
+        try:
+            plans.append(plan := consumption.boundaries(contract, supplied))
+        except Hold as hold:
+            plans.append(hold)
+            continue
+        for meter, days in plan.items():
+            moments[meter.meter_id].update(map(end_of, days))
+    points = await screening.outlines(work, moments)
+    to_estimate = {
+        meter_id: {*moments[meter_id], estimate_reaches_back_to(each[-1].at)}
+        for meter_id, each in points.items()
+        if each[-1].at < max(moments[meter_id])
+    }
+    if to_estimate:
+        points |= await screening.outlines(work, to_estimate)
+    seasons = seasonal(work.utility.billing.month_weights)
+    return [Measurement([], str(plan)) if isinstance(plan, Hold) else _measure(plan, points, seasons) for plan in plans]
+
+
+def _measure(plan: Plan, points: dict[str, list[Point]], seasons: Scale) -> Measurement:
+    meters, problems = [], []
+    for meter, days in plan.items():
+        try:
+            meters.append(consumption.measure(meter, days, points.get(meter.meter_id, []), seasons))
+        except Hold as hold:
+            problems.append(str(hold))
+    meters.sort(key=lambda meter: (meter.role, meter.registers[0].day, meter.meter_id))
+    return Measurement([], "; ".join(problems)) if problems else Measurement(meters, None)

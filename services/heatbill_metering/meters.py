@@ -1,0 +1,50 @@
+"""Which meter serves which contract, as customers has announced it."""
+
+from datetime import date
+
+from sqlmodel import delete, select
+
+from heatbill_contracts import ContractRecorded
+from heatbill_metering.tables import KnownContract, MeterUse
+from heatbill_runtime.columns import among
+from heatbill_runtime.database import Work
+
+
+async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
+    await work.take_turn("contracts")
+    latest = {event.contract_id: event for event in sorted(events, key=lambda event: event.revision)}
+    query = select(KnownContract.contract_id, KnownContract.revision).where(among(KnownContract.contract_id, latest))
+    known = dict((await work.session.exec(query)).all())
+    newer = {each: event for each, event in latest.items() if event.revision > known.get(each, 0)}
+    await work.upsert(
+        KnownContract,
+        [
+            {
+                "contract_id": each,
+                "revision": event.revision,
+                "has_return_limit": bool(event.contract.max_return_c),
+                "contract": event.contract,
+            }
+            for each, event in newer.items()
+        ],
+    )
+    await work.session.exec(delete(MeterUse).where(among(MeterUse.contract_id, newer)))
+    await work.insert(
+        MeterUse,
+        [
+            {
+                "meter_id": meter.meter_id,
+                "contract_id": contract.contract_id,
+                "first_day": span[0],
+                "last_day": None if span[1] == date.max else span[1],
+                "wraps_at_kwh": meter.wraps_at_kwh,
+            }
+            for contract in (event.contract for event in newer.values())
+            for meter in contract.meters
+            if (span := meter.serves_in(contract.starts_on, contract.ends_on or date.max))
+        ],
+    )
+
+
+async def all_ids(work: Work) -> set[str]:
+    return set(await work.session.exec(select(MeterUse.meter_id)))

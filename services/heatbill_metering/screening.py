@@ -1,0 +1,99 @@
+"""Measuring without reading every reading.
+
+Between two falls a register only rises, so all that matters is the readings next to the boundaries and around
+the falls. The falls are found once, after new readings arrive: by a job, or at the latest before a measurement.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+
+from heatbill_contracts.metering import MJ_PER
+from heatbill_metering.plausibility import Point
+from heatbill_metering.tables import unscreened
+from heatbill_runtime.database import Work
+
+SPANS_PER_STEP = 20_000
+
+
+def in_mj(reading: str) -> str:
+    """SQL for a reading's register."""
+    factors = " ".join(f"WHEN '{unit}' THEN {mj}" for unit, mj in MJ_PER.items())
+    return f"{reading}.value * CASE {reading}.unit {factors} END"
+
+
+def _next(direction: str, moment: str, limit: object, meter: str) -> str:
+    order = "DESC" if "<" in direction else "ASC"
+    return f"""(
+        SELECT read_at, {in_mj("reading")} AS mj, verdict FROM metering.readings AS reading
+        WHERE meter_id = {meter}.meter_id AND read_at {direction} {moment} AND verdict IS DISTINCT FROM 'rejected'
+        ORDER BY read_at {order} LIMIT {limit}
+    )"""
+
+
+def _falls_in(unscreened: str) -> str:
+    return f"""
+        SELECT meter_id, read_at FROM (
+            SELECT meter_id, min(first_at) AS first_at, max(last_at) AS last_at FROM {unscreened} GROUP BY meter_id
+        ) AS spans, LATERAL (
+            SELECT read_at, mj < lag(mj) OVER (ORDER BY read_at) AS falls FROM (
+                {_next("<", "first_at", 1, "spans")} UNION ALL {_next(">", "last_at", 1, "spans")} UNION ALL
+                SELECT read_at, {in_mj("reading")}, verdict FROM metering.readings AS reading
+                WHERE meter_id = spans.meter_id AND read_at BETWEEN first_at AND last_at
+                    AND verdict IS DISTINCT FROM 'rejected'
+            ) AS span
+        ) AS steps WHERE falls
+    """
+
+
+def _screen(which: str) -> str:
+    return f"""
+        WITH taken AS (DELETE FROM metering.unscreened WHERE {which} RETURNING *)
+        INSERT INTO metering.falls {_falls_in("taken")} ON CONFLICT DO NOTHING
+    """
+
+
+_OURS = "meter_id = ANY (CAST(:meters AS text[]))"
+_SCREEN_SOME = _screen(f"ctid = ANY (ARRAY (SELECT ctid FROM metering.unscreened LIMIT {SPANS_PER_STEP}))")
+_SCREEN_METERS = _screen(_OURS)
+# Readings may arrive between the screening and this statement, so it looks for falls among those itself.
+_OUTLINES = f"""
+    WITH probes (meter_id, at, reach) AS (
+        SELECT *, 1 FROM unnest(CAST(:probed AS text[]), CAST(:moments AS timestamptz[]))
+        UNION ALL SELECT meter_id, read_at, 3 FROM metering.falls WHERE {_OURS}
+        UNION ALL SELECT *, 3 FROM ({_falls_in(f"metering.unscreened WHERE {_OURS}")}) AS newest
+    ), found AS (
+        SELECT DISTINCT ON (meter_id, near.read_at) meter_id, near.* FROM probes,
+            LATERAL ({_next("<", "at", "reach", "probes")} UNION ALL {_next(">=", "at", "reach", "probes")}) AS near
+    )
+    SELECT meter_id, array_agg(read_at ORDER BY read_at), array_agg(mj ORDER BY read_at),
+        array_agg(verdict IS NOT NULL ORDER BY read_at)
+    FROM found GROUP BY meter_id
+"""
+
+
+async def outlines(work: Work, moments: Mapping[str, Collection[datetime]]) -> dict[str, list[Point]]:
+    """By meter, the readings that decide its registers at these moments. A meter with none is left out."""
+    await work.sql(_SCREEN_METERS, meters=list(moments))
+    probed = [meter_id for meter_id, each in moments.items() for _ in each]
+    rows = await work.sql(
+        _OUTLINES, probed=probed, moments=[at for each in moments.values() for at in each], meters=list(moments)
+    )
+    return {meter_id: list(map(Point, *columns)) for meter_id, *columns in rows}
+
+
+async def note_changed(work: Work, readings: Sequence[tuple[str, datetime]]) -> None:
+    await work.insert(unscreened, [{"meter_id": meter_id, "first_at": at, "last_at": at} for meter_id, at in readings])
+
+
+async def is_due(work: Work) -> bool:
+    """A minute's wait lets a burst of readings be screened at once."""
+    oldest = await work.sql("SELECT noted_at < now() - interval '1 minute' FROM metering.unscreened LIMIT 1")
+    return bool(oldest and oldest[0][0])
+
+
+async def screen_some(work: Work) -> None:
+    await work.sql(_SCREEN_SOME)
+
+
+async def screen_all(work: Work) -> None:
+    await work.sql(_screen("true"))

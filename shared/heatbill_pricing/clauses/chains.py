@@ -1,0 +1,24 @@
+"""A chaining factor that fits no index would be ignored without a word, and another used in its place."""
+
+from collections.abc import Iterable
+
+from heatbill_contracts.indices import ChainFactor
+from heatbill_contracts.problems import Refusal
+from heatbill_pricing.clauses.series import IndexData, is_for, names_for
+from heatbill_pricing.sheets import Sheet
+
+
+def check_chain(chain: ChainFactor, sheets: Iterable[Sheet], data: IndexData) -> None:
+    known = {each.series for each in data.values}
+    indices = (each for sheet in sheets if sheet.adjustment for each in sheet.adjustment.indices.items())
+    fitting = [(symbol, index) for symbol, index in indices if is_for(chain, symbol, index, known)]
+    if not fitting:
+        raise Refusal(f"the chaining factor is for {chain.series}, which no price clause uses")
+    names = {name for symbol, index in fitting for name in names_for(symbol, index, known)}
+    years = {each.base_year for each in data.values if each.series in names}
+    if years:
+        years |= {index.base_year for _, index in fitting} | {int(year) for _, index in fitting for year in index.chain}
+        if not years & {chain.from_base_year, chain.to_base_year}:
+            raise Refusal(
+                f"{chain.series} is neither on the base year {chain.from_base_year} nor on {chain.to_base_year}"
+            )
