@@ -6,16 +6,21 @@ import secrets
 from contextlib import ExitStack
 
 import asyncpg
+import httpx
 import hypothesis
 import pytest
 
 from heatbill_cli import wiring
 from heatbill_cli.installation import open_installation
+from heatbill_runtime.access import keys
 from heatbill_runtime.local.kafka import NoKafka, local_kafka
 from heatbill_runtime.local.postgres import local_postgres
 from heatbill_runtime.settings import Settings
 from heatbill_runtime.topics import Topics
+from heatbill_runtime.web.app import create_app
 from tests.network import Network
+
+pytest_plugins = ["tests.mosquitto"]
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 hypothesis.settings.load_profile("seeded")
@@ -106,3 +111,14 @@ async def either_network(either_settings, tmp_path):
     """The same test, embedded and on Kafka."""
     async with Network.open(either_settings, tmp_path) as opened:
         yield opened
+
+
+@pytest.fixture
+async def api(network):
+    async with network.database.work(keys.SCHEMA) as work:
+        key = await keys.create(work, "test")
+    transport = httpx.ASGITransport(create_app(network.database, network.services))
+    async with httpx.AsyncClient(
+        transport=transport, base_url="http://test", headers={"Authorization": f"Bearer {key}"}
+    ) as client:
+        yield client

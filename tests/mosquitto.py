@@ -1,4 +1,4 @@
-"""A real MQTT broker for one test. A test module gets it with `pytest_plugins = ["tests.mosquitto"]`."""
+"""A real MQTT broker for one test."""
 
 import getpass
 import os

@@ -1,7 +1,7 @@
 """Measuring without reading every reading.
 
 Between two falls a register only rises, so all that matters is the readings next to the boundaries and around
-the falls. The falls are found once, after new readings arrive: by a job, or at the latest before a measurement.
+the falls. The falls are found once, after new readings arrive: by an import, by a job, or before a measurement.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -47,15 +47,18 @@ def _falls_in(unscreened: str) -> str:
 
 def _screen(which: str) -> str:
     return f"""
-        WITH taken AS (DELETE FROM metering.unscreened WHERE {which} RETURNING *)
+        WITH taken AS (
+            DELETE FROM metering.unscreened
+            WHERE ctid = ANY (ARRAY (SELECT ctid FROM metering.unscreened {which} FOR UPDATE SKIP LOCKED)) RETURNING *
+        )
         INSERT INTO metering.falls {_falls_in("taken")} ON CONFLICT DO NOTHING
     """
 
 
 _OURS = "meter_id = ANY (CAST(:meters AS text[]))"
-_SCREEN_SOME = _screen(f"ctid = ANY (ARRAY (SELECT ctid FROM metering.unscreened LIMIT {SPANS_PER_STEP}))")
-_SCREEN_METERS = _screen(_OURS)
-# Readings may arrive between the screening and this statement, so it looks for falls among those itself.
+_SCREEN_SOME = _screen(f"LIMIT {SPANS_PER_STEP}")
+_SCREEN_METERS = _screen(f"WHERE {_OURS}")
+# This looks for falls itself among readings that have just arrived, or that another transaction is screening.
 _OUTLINES = f"""
     WITH probes (meter_id, at, reach) AS (
         SELECT *, 1 FROM unnest(CAST(:probed AS text[]), CAST(:moments AS timestamptz[]))
@@ -96,4 +99,4 @@ async def screen_some(work: Work) -> None:
 
 
 async def screen_all(work: Work) -> None:
-    await work.sql(_screen("true"))
+    await work.sql(_screen(""))

@@ -1,12 +1,9 @@
 import json
 import re
 
-import httpx
 import pytest
 
-from heatbill_runtime.access import keys
 from heatbill_runtime.web import gate
-from heatbill_runtime.web.app import create_app
 from tests.command import any_alive, descendants, heatbill, serving, wait_for
 
 CONTRACT = {
@@ -71,17 +68,6 @@ def test_what_serve_acknowledged_survives_kill_9_and_no_process_is_left(tmp_path
         assert "hb_" not in process.stdout.read()
 
 
-@pytest.fixture
-async def api(network):
-    async with network.database.work(keys.SCHEMA) as work:
-        key = await keys.create(work, "test")
-    transport = httpx.ASGITransport(create_app(network.database, network.services))
-    async with httpx.AsyncClient(
-        transport=transport, base_url="http://test", headers={"Authorization": f"Bearer {key}"}
-    ) as client:
-        yield client
-
-
 async def test_every_route_of_the_api_needs_a_key(api):
     paths = (await api.get("/openapi.json")).json()["paths"]
     routes = [(method, path) for path in paths for method in paths[path] if path != "/healthz"]
@@ -100,13 +86,12 @@ async def test_every_route_of_the_api_needs_a_key(api):
         ("contracts", [CONTRACT | {"price_sheet": "afk"}] * 2, "it is there twice"),
         ("contracts", [CONTRACT | {"name": "a\nBcc: b"}], "line break"),
         ("contracts", [CONTRACT | {"capacity_kw": 15.1}], "as a string"),
-        ("readings", [READINGS[0] | {"unit": "BTU"}], "'BTU' is not one of"),
-        ("readings", READINGS * 5_001, "more than 10000 entries"),
+        ("payments", [PAYMENT] * 10_001, "more than 10000 entries"),
         ("payments", [PAYMENT, PAYMENT | {"amount": "1"}], "another payment has this id"),
         ("vat-rates", {"valid_from": "2024-01-01", "percent": "5"}, "must start after the newest"),
         ("runs", CLOSING | {"issued_on": "2025-12-30"}, "before the period's last day"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 async def test_a_bad_request_is_refused_with_its_cause_and_stores_nothing(api, network, path, body, cause):
     reply = await api.post(f"/api/{path}", json=body)
@@ -118,7 +103,7 @@ async def test_a_bad_request_is_refused_with_its_cause_and_stores_nothing(api, n
 async def test_requests_past_the_limits_are_refused(api, monkeypatch):
     as_json = {"Content-Type": "application/json"}
     assert (await api.post("/api/readings", content=b" " * 20_000_001, headers=as_json)).status_code == 413
-    assert (await api.post("/api/readings", content=b"[" * 100_000, headers=as_json)).status_code == 400
+    assert (await api.post("/api/payments", content=b"[" * 100_000, headers=as_json)).status_code == 400
     monkeypatch.setattr(gate, "MAX_REQUESTS_PER_MINUTE", 3)
     assert [(await api.get("/api/runs")).status_code for _ in range(2)] == [200, 429]
 

@@ -10,8 +10,6 @@ from heatbill_contracts.problems import Refusal
 from heatbill_runtime import mqtt
 from heatbill_runtime.local.child import free_ports
 
-pytest_plugins = ["tests.mosquitto"]
-
 
 async def until(condition):
     async with asyncio.timeout(10):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_metering import screening
 from heatbill_metering.intake.layout import READINGS, Mapping
 from heatbill_metering.intake.storing import Receipt, record
 from heatbill_metering.intake.validation import Sent, Valid, validate
@@ -99,6 +100,7 @@ async def import_table(
             finally:
                 block = await reading_on  # also after a fault, so that the file is not closed under it
             progress(rows := rows + sent.count)
+    await screening.screen_all(work)
     return receipt
 
 
