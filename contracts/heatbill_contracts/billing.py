@@ -10,7 +10,7 @@ from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
-from heatbill_contracts.values import Day, Id, Money, Number, Period, Value
+from heatbill_contracts.values import Day, Id, Money, Number, Period, Text, Value
 
 
 class LinePart(Value):
@@ -37,6 +37,11 @@ class Line(Value):
     calculation: str = Field(description="The arithmetic, for people.")
     net: Money
     vat_percent: Number
+    billed_with: Id | None = Field(
+        default=None,
+        description="The line is negative, and takes back what this interim bill charged, since the year's limits or "
+        "best tariff give those days another price.",
+    )
 
 
 class VatTotal(Value):
@@ -83,6 +88,10 @@ class InvoiceIssued(Charges, Event):
         default="heat", description="A connection's invoice has no heat, and its period is the day of signing."
     )
     quote_id: Id | None = None
+    occasion: Literal["period", "interim", "move_out"] = Field(
+        default="period", description="An interim bill stops before the period's end while the supply goes on."
+    )
+    replaces: Id | None = Field(default=None, description="The reversed bill whose days this one bills again.")
     number: Id = Field(description="Unique, and without gaps within the year of issue.")
     contract_id: Id
     customer: Customer
@@ -97,10 +106,24 @@ class InvoiceIssued(Charges, Event):
     prepaid: Money
     prepaid_vat: Money
     balance: Money = Field(description="gross - prepaid. Negative is the customer's credit.")
-    next_instalment: Money | None = Field(description="None when the contract has ended.")
+    next_instalment: Money | None = Field(
+        description="None when the contract has ended, and on an interim or replacing bill, which keep the plan."
+    )
     instalments_per_year: int
     first_instalment_on: Day | None = Field(default=None, description="None if the next ones are only printed.")
     direct_debit: bool = Field(default=False, description="What is owed will be collected.")
+
+
+class InvoiceReversed(Event):
+    """A bill was reversed in full (Stornorechnung). Its days and its instalments are unbilled again."""
+
+    type: Literal["invoice.reversed"] = "invoice.reversed"
+    number: Id = Field(description="Its own, from the same series as the bills.")
+    contract_id: Id
+    customer: Customer
+    issued_on: Day
+    reason: Text
+    original: InvoiceIssued
 
 
 class SettlementHeld(Event):

@@ -53,6 +53,7 @@ class Customer(Value):
     city: Text
     email: Email | None = None
     consumer: bool = Field(description="A private person (Verbraucher, § 13 BGB).")
+    leitweg_id: Id | None = Field(default=None, description="A public body's routing id. It gets an XRechnung.")
 
 
 class Meter(Input):

@@ -15,6 +15,14 @@ class Closing(Period):
     closing_id: UUID = Field(description="The `event_id` of the `period.closed`.")
     issued_on: Day
     demand_instalments: bool = True
+    through: Day | None = None
+    interim_fee: bool = False
+    preview: bool = False
+    release: bool = False
+
+    @property
+    def billed(self) -> Period:
+        return Period(first_day=self.first_day, last_day=self.through or self.last_day)
 
 
 class PeriodClosed(Period, Event, Input):
@@ -27,23 +35,29 @@ class PeriodClosed(Period, Event, Input):
         default=None, min_length=1, max_length=10_000, description="Only these contracts. Left out: all."
     )
 
+    through: Day | None = Field(
+        default=None, description="For a move-out or an interim bill: only the period's days up to this one."
+    )
+    interim_fee: bool = Field(default=False, description="The customer asked for the bill, and pays the sheet's fee.")
+    preview: bool = Field(default=False, description="Work the bills out, and issue nothing.")
+    release: bool = Field(default=False, description="Also issue the bills that are far from last year's.")
+
     # A misspelt `contract_ids` must not bill the whole network.
     unknown_fields: ClassVar[Literal["ignore", "forbid"]] = "forbid"
 
     @property
     def closing(self) -> Closing:
-        return Closing(
-            closing_id=self.event_id,
-            first_day=self.first_day,
-            last_day=self.last_day,
-            issued_on=self.issued_on,
-            demand_instalments=self.demand_instalments,
-        )
+        return Closing(closing_id=self.event_id, **self.model_dump(include=set(Closing.model_fields)))
 
     @model_validator(mode="after")
     def _is_over(self) -> Self:
-        if self.issued_on < self.last_day:
-            raise ValueError(f"bills cannot be issued on {self.issued_on}, before the period's last day")
+        if self.through and not self.first_day <= self.through <= self.last_day:
+            raise ValueError(f"{self.through} is no day of the period")
+        if (self.through or self.interim_fee) and not self.contract_ids:
+            raise ValueError("name the contracts that get a move-out or an interim bill")
+        if self.issued_on < (self.through or self.last_day):
+            last = self.through or "the period's last day"
+            raise ValueError(f"bills cannot be issued on {self.issued_on}, before {last}")
         return self
 
 

@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from heatbill_contracts.sepa import Bic, CreditorId, Iban
-from heatbill_contracts.values import Amount, Input, PositiveAmount, Quantity, Text
+from heatbill_contracts.values import Amount, Input, Period, PositiveAmount, Quantity, Text
 from heatbill_pricing.rules import BillingRules
 from heatbill_runtime.accounting_settings import AccountingSettings
+from heatbill_runtime.publisher import SAMPLE_LETTERHEAD, Letterhead
 from heatbill_tables import read_toml
 
 Days = Annotated[int, Field(ge=1, le=365)]
@@ -36,13 +37,26 @@ class Bank(Input):
 
 class Utility(Input):
     name: Text
+    sample: bool = False
+    """For trials: each document is marked as a sample, and sample facts fill what is missing."""
+    letterhead: Letterhead | None = None
     billing: BillingRules = BillingRules()
     receivables: ReceivablesRules = ReceivablesRules()
     bank: Bank | None = None
     accounting: AccountingSettings = AccountingSettings()
 
+    def lacks(self, supplied: Period) -> list[str]:
+        """The mandatory settings without which no real bill for these days is issued."""
+        if self.sample:
+            return []
+        if self.letterhead is None:
+            return ["letterhead"]
+        return [] if self.letterhead.tax_number or self.letterhead.vat_id else ["letterhead.tax_number or vat_id"]
 
-SAMPLE_UTILITY = Utility(name="Musterwärme GmbH (Muster, kein echter Versorger)")
+
+SAMPLE_UTILITY = Utility(
+    name="Musterwärme GmbH (Muster, kein echter Versorger)", sample=True, letterhead=SAMPLE_LETTERHEAD
+)
 
 
 def load_utility(path: Path | None) -> Utility:

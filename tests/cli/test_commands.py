@@ -58,7 +58,7 @@ def test_a_refusal_names_its_cause_and_shows_no_traceback(arguments, named, tmp_
 def test_a_clerk_mends_a_held_contract_on_lasting_storage(tmp_path):
     data, out = ["--data", tmp_path / "data"], tmp_path / "out"
     folder = write_tables(tmp_path / "in", contracts=map(contract, "ab"), readings=year_of("a"))
-    (folder / "utility.toml").write_text('name = "Dorfwärme eG"\n[billing]\ndays_to_pay = 30\n')
+    (folder / "utility.toml").write_text('name = "Dorfwärme eG"\nsample = true\n[billing]\ndays_to_pay = 30\n')
     first = heatbill("run", folder, *DATES, "--out", out, *data)
     assert "1 billed (0 of them estimated), 1 held" in first.stdout
     assert read_lines(out / "invoices.jsonl")[0]["due_on"] == "2026-02-12"

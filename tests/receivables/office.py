@@ -15,7 +15,9 @@ from tests.receivables.bank_files import OWN_IBAN
 from tests.samples import contract, year_of
 
 CUSTOMER_IBAN = "DE89370400440532013000"
-UTILITY = Utility(name="Müller & Söhne Wärme", bank={"iban": OWN_IBAN, "creditor_id": "DE98ZZZ09999999999"})
+UTILITY = Utility(
+    name="Müller & Söhne Wärme", sample=True, bank={"iban": OWN_IBAN, "creditor_id": "DE98ZZZ09999999999"}
+)
 
 
 class Office:

@@ -17,6 +17,7 @@ TABLES = {
         Column("city", "text", ["Ort"]),
         Column("email", "text", ["E-Mail", "E-Mail-Adresse"], optional=True),
         Column("consumer", "yes_no", ["Verbraucher"], marks=["ja/nein", "yes/no"]),
+        Column("leitweg_id", "text", ["Leitweg-ID"], optional=True),
         Column("price_sheet", "text", ["Preisblatt"]),
         Column("capacity_kw", "number", _CAPACITY_HEADERS, marks=["kW"]),
         Column("meter_size", "number", ["Zählergröße"], optional=True, marks=["Qp", "qp", "m³/h"]),
