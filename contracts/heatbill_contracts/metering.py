@@ -131,6 +131,22 @@ class ConsumptionMeasured(Event):
     problem: str | None = None
 
 
+class RegisterRevised(Event):
+    """Readings have come that bear on a register which was measured for a bill. It may well be unchanged."""
+
+    type: Literal["register.revised"] = "register.revised"
+    meter_id: Id
+    day: Day
+    revision: int = Field(ge=1, lt=2**31, description="The highest is the register as it stands.")
+    kwh: int
+    at_least_kwh: int = Field(description="The real reading before, or the register itself if it was read.")
+    at_most_kwh: int
+
+    @property
+    def key(self) -> str:
+        return self.meter_id
+
+
 class MonthMeasured(Event):
     """A contract's consumption in a month, from actual readings (§ 4 (4) FFVAV)."""
 

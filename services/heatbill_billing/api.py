@@ -1,11 +1,12 @@
 from typing import Annotated
+from uuid import UUID
 
 from fastapi import APIRouter, Depends
 from sqlmodel import select
 
-from heatbill_billing import invoices, runs
-from heatbill_billing.tables import SCHEMA, Invoice
-from heatbill_contracts import InvoiceIssued, PeriodClosed
+from heatbill_billing import corrections, invoices, previews, reversals, runs
+from heatbill_billing.tables import SCHEMA, Invoice, Reversal
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
 from heatbill_runtime.database import Work
@@ -24,10 +25,17 @@ KnownRun = Annotated[runs.Run, Depends(_run)]
 
 
 @router.post("/runs", status_code=202)
-async def close_period(event: PeriodClosed, work: Transaction) -> runs.Run:
+async def close_period(event: PeriodClosed, work: Transaction) -> runs.Run | previews.Preview:
     """Publish `period.closed`. Closing again retries what is held, and bills nothing twice."""
     await runs.close(work, event)
-    return await _run(event.first_day, event.last_day, work)
+    if event.preview:
+        return await get_preview(event.event_id, work)
+    return await _run(event.first_day, event.closing.billed.last_day, work)
+
+
+@router.get("/previews/{closing_id}")
+async def get_preview(closing_id: UUID, work: Transaction) -> previews.Preview:
+    return found(await previews.find(work, closing_id), f"preview {closing_id}")
 
 
 @router.get("/runs")
@@ -66,3 +74,25 @@ async def get_invoice(number: Id, work: Transaction) -> InvoiceIssued:
 async def recompute_invoice(number: Id, work: Transaction) -> InvoiceIssued:
     """Computed again from its stored inputs, for comparing. Nothing is issued."""
     return await invoices.recompute(work, found(await work.session.get(Invoice, number), f"invoice {number}"))
+
+
+@router.post("/reversals")
+async def reverse_invoices(order: reversals.ReversalOrder, work: Transaction) -> reversals.Reversed:
+    return await reversals.reverse(work, order)
+
+
+@router.get("/reversals")
+async def list_reversals(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[InvoiceReversed]:
+    query = select(Reversal).where(Reversal.contract_id == contract_id) if contract_id else select(Reversal)
+    return await paging.page(work, query, Reversal.number, lambda row: row.event)
+
+
+@router.get("/corrections")
+async def list_corrections(work: Transaction) -> list[corrections.Correction]:
+    """Bills that readings now contradict."""
+    return await corrections.proposed(work)
+
+
+@router.post("/corrections/dismiss", status_code=204)
+async def dismiss_correction(order: corrections.Dismissal, work: Transaction) -> None:
+    await corrections.dismiss(work, order)

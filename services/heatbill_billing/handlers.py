@@ -35,11 +35,14 @@ async def keep_counts(work: Work, events: list[SettlementsCounted]) -> None:
     for event in events:
         closing = await work.session.get_one(StoredClosing, event.closing.closing_id)
         closing.counted = closing.counted or event
+        if closing.preview:
+            continue
         # A contract that was held, and has since turned out not to be supplied, gets no newer outcome.
         earlier = select(StoredClosing.closing_id).where(
             StoredClosing.first_day == closing.first_day,
             StoredClosing.last_day == closing.last_day,
             StoredClosing.sequence < closing.sequence,
+            ~col(StoredClosing.preview),
         )
         in_scope = true() if event.everyone else among(Settlement.contract_id, event.not_supplied)
         held = (col(Settlement.closing_id).in_(earlier), col(Settlement.state) == "held", in_scope)
@@ -78,7 +81,9 @@ async def _note(work: Work, closings: Iterable[Closing]) -> None:
         each.closing_id: {
             "closing_id": each.closing_id,
             "first_day": each.first_day,
-            "last_day": each.last_day,
+            "last_day": each.billed.last_day,
+            "is_cut_short": each.billed.last_day < each.last_day,
+            "preview": each.preview,
         }
         for each in closings
     }

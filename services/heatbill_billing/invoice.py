@@ -1,17 +1,21 @@
 """An invoice is a pure function of its inputs and its prices."""
 
+from typing import Literal
+
 from heatbill_contracts import InvoiceIssued, PricesFixed
 from heatbill_contracts.billing import Charges, Deduction
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters
+from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
-from heatbill_contracts.values import ZERO, Period, Value
+from heatbill_contracts.values import ONE_DAY, ZERO, Id, Period, Value
 from heatbill_pricing import vat
 from heatbill_pricing.charges import price_supply, supply_in
 from heatbill_pricing.due_dates import due_date, instalment_days
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.instalments import next_instalment
+from heatbill_pricing.interim import InterimBill
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.segments import PriceBasis
 from heatbill_pricing.sheets import unknown_sheet
@@ -23,6 +27,8 @@ class BillInputs(Value):
     meters: list[MeterRegisters]
     instalments: list[Instalment]
     rules: BillingRules
+    earlier: list[InterimBill] = []
+    replaces: Id | None = None
 
 
 def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssued:
@@ -30,21 +36,26 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     if contract.price_sheet not in prices.sheets:
         raise Hold(unknown_sheet(contract.price_sheet, prices.sheets))
     basis = PriceBasis(prices.sheets[contract.price_sheet], prices.vat_rates, inputs.rules)
-    supply = supply_in(closing, contract, inputs.meters, basis)
+    supply = supply_in(closing.billed, contract, inputs.meters, basis, inputs.earlier)
     estimated = any(each.source == "estimated" for meter in inputs.meters for each in meter.registers)
-    charges = price_supply(supply, estimated=estimated)
+    charges = price_supply(supply, estimated=estimated, interim=closing.interim_fee, earlier=inputs.earlier)
     deductions = [_deduction(instalment, basis) for instalment in inputs.instalments]
     prepaid = sum((each.amount for each in deductions), ZERO)
-    due_on, instalment = due_date(closing.issued_on, inputs.rules), next_instalment(supply, basis, closing.issued_on)
+    due_on, occasion = due_date(closing.issued_on, inputs.rules), _occasion(contract, closing)
+    sets_plan = occasion == "period" and not inputs.replaces
+    instalment = next_instalment(supply, basis, closing.issued_on) if sets_plan else None
+    first_day = inputs.earlier[-1].supplied.last_day + ONE_DAY if inputs.earlier else supply.segments[0].first_day
     _, first_instalment_on = next(instalment_days(due_on, inputs.rules))
     return InvoiceIssued(
         **dict(charges),
         number=number,
+        occasion=occasion,
+        replaces=inputs.replaces,
         contract_id=contract.contract_id,
         customer=contract.customer,
         price_sheet=contract.price_sheet,
         period=Period(first_day=closing.first_day, last_day=closing.last_day),
-        supplied=Period(first_day=supply.segments[0].first_day, last_day=supply.segments[-1].last_day),
+        supplied=Period(first_day=first_day, last_day=supply.segments[-1].last_day),
         issued_on=closing.issued_on,
         due_on=due_on,
         meters=inputs.meters,
@@ -58,6 +69,12 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         first_instalment_on=first_instalment_on if instalment and closing.demand_instalments else None,
         direct_debit=contract.mandate_on(closing.issued_on) is not None,
     )
+
+
+def _occasion(contract: Contract, closing: Closing) -> Literal["period", "interim", "move_out"]:
+    if closing.through and contract.ends_on and contract.ends_on <= closing.through:
+        return "move_out"
+    return "interim" if closing.billed.last_day < closing.last_day else "period"
 
 
 def _price_changes(supply: Supply, charges: Charges) -> list[Adjustment]:

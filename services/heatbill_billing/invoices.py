@@ -1,7 +1,8 @@
 """Issued invoices: their numbers, storing them with what they used up, and reading them back."""
 
 from collections import defaultdict
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 from uuid import UUID
 
@@ -19,9 +20,10 @@ from heatbill_billing.tables import (
     Invoice,
     LastNumber,
     PriceList,
+    Reversal,
     StoredClosing,
 )
-from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued
+from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued, PricesFixed
 from heatbill_contracts.values import Period
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
@@ -60,7 +62,11 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
     )
     await work.insert(
         BilledDays,
-        [{"number": each.number, "contract_id": each.contract_id, **dict(each.supplied)} for each in events],
+        [
+            {"number": each.number, "contract_id": each.contract_id, "kwh": each.consumption_kwh, "gross": each.gross}
+            | dict(each.supplied)
+            for each in events
+        ],
     )
     await work.insert(
         DeductedInstalment,
@@ -80,27 +86,46 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
 
 
 async def earlier_than(
-    work: Work, measured: Sequence[ConsumptionMeasured], totalled: Sequence[InstalmentsTotalled]
+    work: Work, period: Period, measured: Sequence[ConsumptionMeasured], totalled: Sequence[InstalmentsTotalled]
 ) -> EarlierBills:
     """What issued invoices have used of these contracts, meters and instalments."""
-    spans = defaultdict(list)
-    contract_ids = (each.contract_id for each in measured)
-    for days in await work.session.exec(select(BilledDays).where(among(BilledDays.contract_id, contract_ids))):
-        spans[days.contract_id].append(Span(days.number, days.first_day, days.last_day))
+    spans, freed = defaultdict(list), defaultdict[str, list[InvoiceIssued]](list)
+    contract_ids = [each.contract_id for each in measured]
+    billed = select(BilledDays).where(among(BilledDays.contract_id, contract_ids)).order_by(col(BilledDays.first_day))
+    for days in await work.session.exec(billed):
+        spans[days.contract_id].append(Span(days.number, days.first_day, days.last_day, days.kwh, days.gross))
+    reversals = select(col(Reversal.event)).where(among(Reversal.contract_id, contract_ids)).order_by(Reversal.number)
+    for reversal in await work.session.exec(reversals):
+        freed[reversal.contract_id] += [reversal.original] if reversal.original.kind == "heat" else []
+    early = (
+        each.number for some in spans.values() for each in some if period.first_day <= each.last_day < period.last_day
+    )
+    interim = await work.session.exec(select(col(Invoice.event)).where(among(Invoice.number, early)))
     meter_ids = (meter.meter_id for each in measured for meter in each.meters)
     registers = await work.session.exec(select(BilledRegister).where(among(BilledRegister.meter_id, meter_ids)))
-    offered = (instalment.instalment_id for each in totalled for instalment in each.instalments)
+    offers: list[InstalmentsTotalled | InvoiceIssued] = [*totalled, *chain.from_iterable(freed.values())]
+    offered = (instalment.instalment_id for each in offers for instalment in each.instalments)
     deducted = select(DeductedInstalment.instalment_id).where(among(DeductedInstalment.instalment_id, offered))
     return EarlierBills(
         spans,
         {(each.meter_id, each.day): each.kwh for each in registers},
         set(await work.session.exec(deducted)),
+        {each.number: each for each in interim if each.period == period},
+        freed,
     )
 
 
 def of_period(period: Period) -> SelectOfScalar[Invoice]:
+    """Those that stand."""
     closings = select(StoredClosing.closing_id).filter_by(first_day=period.first_day, last_day=period.last_day)
-    return select(Invoice).where(col(Invoice.closing_id).in_(closings))
+    stands = ~select(Reversal).where(Reversal.original == Invoice.number).exists()
+    return select(Invoice).where(col(Invoice.closing_id).in_(closings), stands)
+
+
+async def of_contract(work: Work, contract_id: str) -> Sequence[tuple[InvoiceIssued, str | None]]:
+    """Each with the number of its reversal."""
+    query = select(col(Invoice.event), Reversal.number).outerjoin(Reversal, col(Reversal.original) == Invoice.number)
+    return (await work.session.exec(query.where(Invoice.contract_id == contract_id).order_by(Invoice.number))).all()
 
 
 async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]:
@@ -112,10 +137,18 @@ async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]
 
 
 async def recompute(work: Work, stored: Invoice) -> InvoiceIssued:
+    return computed_again(stored, await prices_of(work, [stored]))
+
+
+async def prices_of(work: Work, stored: Sequence[Invoice]) -> dict[UUID | None, PricesFixed]:
+    query = select(PriceList).where(col(PriceList.closing_id).in_({each.closing_id for each in stored}))
+    return {each.closing_id: each.prices for each in await work.session.exec(query)}
+
+
+def computed_again(stored: Invoice, prices: Mapping[UUID | None, PricesFixed]) -> InvoiceIssued:
     """The invoice as today's code makes it from the stored inputs."""
     if isinstance(stored.inputs, QuoteInputs):
         again = connection_invoice.compute(stored.number, stored.inputs)
     else:
-        prices = (await work.session.get_one(PriceList, stored.closing_id)).prices
-        again = invoice.compute(stored.number, stored.inputs, prices)
+        again = invoice.compute(stored.number, stored.inputs, prices[stored.closing_id])
     return again.model_copy(update={"event_id": stored.event.event_id})

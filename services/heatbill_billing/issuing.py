@@ -9,11 +9,12 @@ from sqlalchemy import exists
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_billing import invoice, invoices
+from heatbill_billing import invoice, invoices, previews
 from heatbill_billing.continuity import EarlierBills
 from heatbill_billing.invoice import BillInputs
 from heatbill_billing.invoices import Issued
-from heatbill_billing.tables import IS_READY, PriceList, Settlement, StoredClosing
+from heatbill_billing.review import far_from_last_year
+from heatbill_billing.tables import IS_READY, LastNumber, PriceList, Settlement, StoredClosing
 from heatbill_contracts import (
     ConsumptionMeasured,
     InstalmentsTotalled,
@@ -21,6 +22,7 @@ from heatbill_contracts import (
     SettlementHeld,
     SettlementRequested,
 )
+from heatbill_contracts.values import ONE_DAY, Period
 from heatbill_pricing.hold import Hold
 from heatbill_runtime.consumer import reason_for
 from heatbill_runtime.database import Work, encoded
@@ -45,42 +47,59 @@ async def settle_batch(work: Work) -> None:
     if closing_id is None:
         return
     prices = (await work.session.get_one(PriceList, closing_id)).prices
-    batch = await _ready(work, closing_id)
+    closing, rules, batch = prices.closing, work.utility.billing, await _ready(work, closing_id)
+    period = Period(first_day=closing.first_day, last_day=closing.last_day)
     earlier = await invoices.earlier_than(
-        work, [each.consumption for each in batch], [each.instalments for each in batch]
+        work, period, [each.consumption for each in batch], [each.instalments for each in batch]
     )
-    counter = await invoices.counter_of(work, prices.closing.issued_on.year)
+    year = closing.issued_on.year
+    counter = LastNumber(year=year, last_number=0) if closing.preview else await invoices.counter_of(work, year)
+    reviews = closing.preview or (rules.hold_far_bills and not closing.release)
     issued: list[Issued] = []
     reasons: dict[str, str] = {}
+    far: dict[str, str] = {}
     for answers in batch:
+        contract_id = answers.request.contract_id
         try:
             if bill := _bill(work, invoices.number_after(counter), answers, earlier, prices):
+                if reviews and (oddity := far_from_last_year(bill.event, earlier.spans.get(contract_id, []), rules)):
+                    far[contract_id] = oddity
+                    if not closing.preview:
+                        raise Hold(f"{oddity}; check it, and release it by closing again with --release")
                 issued.append(bill)
                 counter.last_number += 1
         except Hold as hold:
-            reasons[answers.request.contract_id] = str(hold)
+            reasons[contract_id] = str(hold)
         except Exception as error:  # Even a fault in the rules stops only the contract that meets it.
             log.exception("a bill could not be computed")
-            reasons[answers.request.contract_id] = f"the bill could not be computed: {reason_for(error)}"
-    await invoices.store(work, closing_id, issued)
-    await work.publish(bill.event for bill in issued)
-    await work.publish(
-        SettlementHeld(closing=prices.closing, contract_id=contract_id, reason=reason)
-        for contract_id, reason in reasons.items()
-    )
+            reasons[contract_id] = f"the bill could not be computed: {reason_for(error)}"
+    if closing.preview:
+        await previews.store(work, closing_id, [bill.event for bill in issued], far)
+    else:
+        await invoices.store(work, closing_id, issued)
+        await work.publish(bill.event for bill in issued)
+        await work.publish(SettlementHeld(closing=closing, contract_id=each, reason=reasons[each]) for each in reasons)
     await _mark_settled(work, closing_id, batch, reasons)
 
 
 def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, prices: PricesFixed) -> Issued | None:
-    if earlier.cover(answers.request.contract_id, answers.request.supplied):
+    contract_id, days = answers.request.contract_id, answers.request.supplied
+    if (interim := earlier.covering(contract_id, days)) is None:
         return None
+    if interim:
+        days = Period(first_day=interim[-1].supplied.last_day + ONE_DAY, last_day=days.last_day)
+    if lacking := work.utility.lacks(days):
+        raise Hold(f"a bill must state what utility.toml lacks: {', '.join(lacking)}")
     if answers.consumption.problem or not answers.consumption.meters:
         raise Hold(answers.consumption.problem or "no meter was measured")
+    replaced = earlier.replaced_by(contract_id, days)
     inputs = BillInputs(
         contract=answers.request.contract,
-        meters=[earlier.joined_up(meter) for meter in answers.consumption.meters],
-        instalments=earlier.not_deducted(answers.instalments.instalments),
+        meters=earlier.from_day(days.first_day, answers.consumption.meters),
+        instalments=earlier.to_deduct(contract_id, days, answers.instalments.instalments),
         rules=work.utility.billing,
+        earlier=interim,
+        replaces=replaced.number if replaced else None,
     )
     event = invoice.compute(number, inputs, prices)
     encoded(event)  # refuses one that is too large, while it can still be held alone
@@ -91,7 +110,11 @@ def _next_closing() -> SelectOfScalar[UUID]:
     """Of the closings that have their prices and a contract ready, that of the earliest period."""
     has_ready = exists().where(col(Settlement.closing_id) == StoredClosing.closing_id, IS_READY)
     query = select(StoredClosing.closing_id).join(PriceList, col(PriceList.closing_id) == StoredClosing.closing_id)
-    return query.where(has_ready).order_by(col(StoredClosing.first_day), col(StoredClosing.sequence)).limit(1)
+    return (
+        query.where(has_ready)
+        .order_by(col(StoredClosing.first_day), col(StoredClosing.last_day), col(StoredClosing.sequence))
+        .limit(1)
+    )
 
 
 async def _ready(work: Work, closing_id: UUID) -> list[_Answers]:

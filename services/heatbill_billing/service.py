@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from heatbill_billing import api, connections, handlers, issuing
+from heatbill_billing import api, connections, corrections, handlers, issuing
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     ConsumptionMeasured,
@@ -10,6 +10,7 @@ from heatbill_contracts import (
     PeriodClosed,
     PricesFixed,
     QuoteAccepted,
+    RegisterRevised,
     SettlementRequested,
     SettlementsCounted,
 )
@@ -27,6 +28,7 @@ SERVICE = Service(
         Subscription(ConsumptionMeasured, handlers.keep_consumption),
         Subscription(InstalmentsTotalled, handlers.keep_instalments),
         Subscription(QuoteAccepted, connections.invoice_quotes),
+        Subscription(RegisterRevised, corrections.note_revisions),
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch)],
 )

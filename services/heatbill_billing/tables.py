@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from heatbill_contracts import (
     ConsumptionMeasured,
     InstalmentsTotalled,
     InvoiceIssued,
+    InvoiceReversed,
     PricesFixed,
     SettlementRequested,
     SettlementsCounted,
@@ -28,7 +30,7 @@ class Table(SQLModel):
 
 
 class StoredClosing(Table, table=True):
-    """A run is all closings of one period."""
+    """A run is all closings of one period, which a move-out or an interim bill cuts short. Previews belong to none."""
 
     __tablename__ = "closings"
 
@@ -36,6 +38,8 @@ class StoredClosing(Table, table=True):
     sequence: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))
     first_day: date
     last_day: date
+    is_cut_short: bool
+    preview: bool
     counted: SettlementsCounted | None = document(SettlementsCounted)
 
 
@@ -74,6 +78,27 @@ class Invoice(Table, table=True):
     inputs: BillInputs | QuoteInputs = document(BillInputs | QuoteInputs)
 
 
+class Reversal(Table, table=True):
+    __tablename__ = "reversals"
+
+    number: str = Field(primary_key=True)
+    original: str = Field(unique=True, foreign_key="invoices.number")
+    contract_id: str = Field(index=True)
+    event: InvoiceReversed = document(InvoiceReversed)
+
+
+class PreviewedBill(Table, table=True):
+    __tablename__ = "previewed_bills"
+
+    closing_id: UUID = Field(primary_key=True)
+    contract_id: str = Field(primary_key=True)
+    consumption_kwh: int = Field(sa_type=BigInteger)
+    net: Decimal
+    gross: Decimal
+    balance: Decimal
+    far: str | None
+
+
 class LastNumber(Table, table=True):
     __tablename__ = "last_numbers"
 
@@ -90,6 +115,8 @@ class BilledDays(Table, table=True):
     contract_id: str
     first_day: date
     last_day: date
+    kwh: int = Field(sa_type=BigInteger)
+    gross: Decimal
 
 
 class DeductedInstalment(Table, table=True):
@@ -108,3 +135,24 @@ class BilledRegister(Table, table=True):
     day: date = Field(primary_key=True)
     number: str = Field(primary_key=True)
     kwh: int = Field(sa_type=BigInteger)
+
+
+class Revision(Table, table=True):
+    """What the readings now say of a register that may have been billed."""
+
+    __tablename__ = "revisions"
+
+    meter_id: str = Field(primary_key=True)
+    day: date = Field(primary_key=True)
+    revision: int
+    kwh: int = Field(sa_type=BigInteger)
+    at_least_kwh: int = Field(sa_type=BigInteger)
+    at_most_kwh: int = Field(sa_type=BigInteger)
+
+
+class DismissedCorrection(Table, table=True):
+    __tablename__ = "dismissed_corrections"
+
+    number: str = Field(primary_key=True)
+    kwh: int = Field(primary_key=True, sa_type=BigInteger)
+    reason: str

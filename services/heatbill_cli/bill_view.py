@@ -18,10 +18,10 @@ _COMPONENTS = {
 def print_bill(bill: Charges) -> None:
     shown, segment = table("Item", "Calculation", ">EUR"), None
     for line in bill.lines:
-        if segment != line.first_day:
-            segment = line.first_day
+        if segment != (line.first_day, line.last_day):
+            segment = line.first_day, line.last_day
             shown.add_row("", f"{line.first_day} to {line.last_day}", style="italic")
-        shown.add_row(_COMPONENTS[line.component], line.calculation, f"{line.net:,}")
+        shown.add_row(line.label or _COMPONENTS[line.component], line.calculation, f"{line.net:,}")
     shown.add_section()
     shown.add_row("Net", "", f"{bill.net:,}")
     for total in bill.vat_totals:

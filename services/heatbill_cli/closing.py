@@ -26,7 +26,7 @@ async def close_and_wait(installation: Installation, event: PeriodClosed, progre
 
     async def look() -> Run:
         async with installation.database.work("billing") as work:
-            run = await runs.status(work, event)
+            run = await runs.status(work, event.closing.billed)
         assert run, "closing a period starts its run"
         progress.count("Billing", run.billed + run.held, run.billed + run.held + run.waiting)
         return run
@@ -53,6 +53,19 @@ async def close_days_and_wait(installation: Installation, until: date, progress:
         return status
 
     return await _start_and_wait(installation, "receivables", start, look)
+
+
+async def follow_up(installation: Installation, service: str, task: Callable[[Work], Awaitable[T]]) -> T:
+    """Does the task, and returns its result when every event that followed is handled."""
+    results: list[T] = []
+
+    async def start(work: Work) -> None:
+        results.append(await task(work))
+
+    async def look() -> T:
+        return results[0]
+
+    return await _start_and_wait(installation, service, start, look)
 
 
 async def _start_and_wait(

@@ -19,6 +19,7 @@ from heatbill_cli.commands import (
     dead_letters,
     debits,
     indices,
+    invoices,
     keys,
     payments,
     prices,
@@ -39,6 +40,7 @@ app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(quotes.app)
 app.add_typer(servers.app)
+app.add_typer(invoices.app, name="invoices")
 app.add_typer(readings.app, name="readings")
 app.add_typer(accounts.app, name="accounts")
 app.add_typer(payments.app, name="payments")

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import AsyncIterator, Sequence
+from datetime import date
 
 from sqlmodel import col, delete, select
 
 from heatbill_contracts.customers import Contract, ContractRecorded
-from heatbill_contracts.problems import Problem, refuse
+from heatbill_contracts.problems import Problem, Refusal, checked, refuse
 from heatbill_customers.meter_use import overlaps
 from heatbill_customers.tables import ContractMeter, Revision, StoredContract
 from heatbill_runtime.columns import among
@@ -37,6 +38,15 @@ async def record(work: Work, contracts: Sequence[Contract]) -> int:
         await work.session.exec(delete(ContractMeter).where(changed))
         await work.insert(ContractMeter, [{"meter_id": meter, "contract_id": owner} for meter, owner in meters])
     return len(rows)
+
+
+async def end(work: Work, contract_id: str, last_day: date) -> None:
+    await work.take_turn("contracts")
+    if (stored := await work.session.get(StoredContract, contract_id)) is None:
+        raise Refusal(f"there is no contract {contract_id}")
+    if (ends_on := stored.contract.ends_on) and ends_on < last_day:
+        raise Refusal(f"the contract {contract_id} ended on {ends_on} already")
+    await record(work, [checked(Contract, **stored.contract.model_dump() | {"ends_on": last_day})])
 
 
 async def all_ids(work: Work) -> set[str]:

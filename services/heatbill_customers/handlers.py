@@ -28,7 +28,7 @@ async def _requests(work: Work, event: PeriodClosed) -> AsyncIterator[list[Settl
         yield [
             SettlementRequested(closing=closing, contract=contract, supplied=supplied)
             for contract in batch
-            if (supplied := contract.supplied_in(closing))
+            if (supplied := contract.supplied_in(closing.billed))
         ]
 
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,6 +23,23 @@ class _Found(NamedTuple):
     register: Register
     first_used: int
     last_used: int
+
+
+class Bounded(NamedTuple):
+    kwh: int
+    at_least_kwh: int
+    at_most_kwh: int
+    last_at: datetime
+
+
+def between_readings(day: date, points: Sequence[Point], scale: Scale) -> Bounded | None:
+    """The register with the readings that it rests on. None if it is an estimate, or cannot be told."""
+    with suppress(Hold):
+        register, first_used, last_used = _register_at(day, points, scale)
+        first, last = points[first_used], points[last_used]
+        if register.source != "estimated" and first.mj <= last.mj:
+            return Bounded(register.kwh, first.whole_kwh, last.whole_kwh, last.at)
+    return None
 
 
 def registers_at(days: Sequence[date], points: Sequence[Point], scale: Scale) -> list[Register]:

@@ -50,6 +50,10 @@ def _screen(which: str) -> str:
         WITH taken AS (
             DELETE FROM metering.unscreened
             WHERE ctid = ANY (ARRAY (SELECT ctid FROM metering.unscreened {which} FOR UPDATE SKIP LOCKED)) RETURNING *
+        ), doubts AS (
+            INSERT INTO metering.doubted
+            SELECT DISTINCT meter_id FROM taken JOIN metering.watched_registers USING (meter_id)
+            WHERE coalesce(first_at <= matters_until, true)
         )
         INSERT INTO metering.falls {_falls_in("taken")} ON CONFLICT DO NOTHING
     """

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from heatbill_contracts import ContractRecorded, DayClosed, ReadingTaken, SettlementRequested
-from heatbill_metering import api, handlers, meters, reports, screening
+from heatbill_metering import api, handlers, meters, reports, revising, screening
 from heatbill_metering.intake.messages import take_plain_readings
 from heatbill_metering.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
@@ -18,5 +18,9 @@ SERVICE = Service(
         Subscription(SettlementRequested, handlers.measure_consumption, after=[ReadingTaken]),
         Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken]),
     ],
-    jobs=[Job(screening.is_due, screening.screen_some), Job(reports.is_due, reports.report_batch)],
+    jobs=[
+        Job(screening.is_due, screening.screen_some),
+        Job(revising.is_due, revising.revise_batch),
+        Job(reports.is_due, reports.report_batch),
+    ],
 )

@@ -6,7 +6,7 @@ from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, 
 from sqlalchemy import Table as CoreTable
 from sqlmodel import Field, SQLModel
 
-from heatbill_contracts.customers import Contract
+from heatbill_contracts.customers import Contract, MeterRole
 from heatbill_contracts.metering import Unit
 from heatbill_metering.intake.layout import Mapping
 from heatbill_runtime.columns import Written, document
@@ -81,6 +81,22 @@ class Fall(Table, table=True):
 
     meter_id: str = Field(primary_key=True)
     read_at: datetime = _moment(primary_key=True)
+
+
+class WatchedRegister(Table, table=True):
+    __tablename__ = "watched_registers"
+
+    meter_id: str = Field(primary_key=True)
+    day: date = Field(primary_key=True)
+    role: MeterRole = Field(sa_type=String)
+    wraps_at_kwh: Decimal | None
+    matters_until: datetime | None = _moment()
+    """No later reading bears on it. None while it is an estimate."""
+    revision: int
+
+
+doubted = CoreTable("doubted", Table.metadata, Column("meter_id", String, nullable=False))
+"""Meters whose watched registers are to be measured again."""
 
 
 class Undeliverable(Table, table=True):

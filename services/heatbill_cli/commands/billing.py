@@ -97,11 +97,19 @@ def close(
     last_day: LastDay,
     issued_on: IssuedOn,
     contract: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this contract. Repeatable.")] = None,
+    release: Annotated[bool, typer.Option("--release", help="Also issue bills that are far from last year's.")] = False,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
     """Close a period and wait for its run. Closing again retries what is held, and bills nothing twice."""
-    closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, contract_ids=contract)
+    closing = checked(
+        PeriodClosed,
+        first_day=first_day,
+        last_day=last_day,
+        issued_on=issued_on,
+        contract_ids=contract,
+        release=release,
+    )
     from heatbill_billing import runs
     from heatbill_cli.closing import close_and_wait
 
@@ -119,6 +127,30 @@ def close(
             raise Refusal(f"unknown, or not supplied in this period: {', '.join(run.not_supplied)}")
 
     on_installation(data, task)
+
+
+@app.command()
+def preview(
+    first_day: FirstDay, last_day: LastDay, issued_on: IssuedOn, data: Data = None, as_json: AsJson = False
+) -> None:
+    """Show what closing a period would give, and issue nothing."""
+    closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, preview=True)
+    from heatbill_billing import previews, runs
+    from heatbill_cli.closing import follow_up
+
+    async def task(installation: "Installation") -> previews.Preview | None:
+        await follow_up(installation, "billing", lambda work: runs.close(work, closing))
+        async with installation.database.work("billing") as work:
+            return await previews.find(work, closing.event_id)
+
+    found = on_installation(data, task)
+    assert found, "closing stores its preview"
+    if as_json:
+        return print_json(found)
+    say(f"{found.bills:,} would be billed, {len(found.held):,} held. Nothing is issued.", "bold")
+    say(f"{found.consumption_kwh:,} kWh, {found.gross:,} EUR gross, {found.balance:,} EUR after instalments.")
+    print_list("Held", found.held, "with --json")
+    return print_list("Far from last year's", found.far_from_last_year, "with --json")
 
 
 @app.command("runs")

@@ -51,6 +51,16 @@ def upgrade() -> None:
             message varchar NOT NULL,
             noted_at timestamptz NOT NULL DEFAULT now()
         );
+        CREATE TABLE metering.watched_registers (
+            meter_id varchar,
+            day date,
+            role varchar NOT NULL,
+            wraps_at_kwh numeric,
+            matters_until timestamptz,
+            revision integer NOT NULL,
+            PRIMARY KEY (meter_id, day)
+        );
+        CREATE TABLE metering.doubted (meter_id varchar NOT NULL);
         CREATE TABLE metering.mappings (name varchar PRIMARY KEY, mapping text NOT NULL);
         CREATE TABLE metering.contracts (
             contract_id varchar PRIMARY KEY,

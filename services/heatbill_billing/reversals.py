@@ -1,0 +1,103 @@
+"""A bill is never changed. It is reversed in full, and its days may then be billed again."""
+
+from collections import defaultdict
+from datetime import date
+
+from pydantic import BaseModel, Field
+from sqlmodel import col, delete, select, update
+
+from heatbill_billing import invoices, runs
+from heatbill_billing.tables import (
+    BilledDays,
+    BilledRegister,
+    DeductedInstalment,
+    Invoice,
+    Reversal,
+    Settlement,
+    StoredClosing,
+)
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import Day, Id, Input, Text
+from heatbill_runtime.columns import among
+from heatbill_runtime.database import Work
+
+
+class ReversalOrder(Input):
+    numbers: list[Id] = Field(min_length=1, max_length=1_000, description="Give bills that share a register together.")
+    issued_on: Day
+    reason: Text
+    rebill: bool = False
+
+
+class Reversed(BaseModel):
+    reversals: list[InvoiceReversed]
+    closings: list[PeriodClosed] = Field(description="Published, to bill the days again.")
+
+
+async def reverse(work: Work, order: ReversalOrder) -> Reversed:
+    """A bill that is reversed already stays as it is, so the same order can be given again."""
+    await work.take_turn("issuing")
+    stored = (await work.session.exec(select(Invoice).where(among(Invoice.number, order.numbers)))).all()
+    if unknown := set(order.numbers) - {each.number for each in stored}:
+        raise Refusal(f"there is no bill {', '.join(sorted(unknown))}")
+    in_order = sorted(stored, key=lambda each: (each.event.supplied.first_day, each.number))
+    reversals = [await _reverse(work, each.event, order) for each in reversed(in_order)][::-1]
+    years = defaultdict(list)
+    for each in in_order if order.rebill else ():
+        years[each.contract_id, each.event.period].append(each)
+    closings = [await _closing_again(work, bills, order.issued_on) for bills in years.values()]
+    for closing in closings:
+        await runs.close(work, closing)
+    return Reversed(reversals=reversals, closings=closings)
+
+
+async def _reverse(work: Work, bill: InvoiceIssued, order: ReversalOrder) -> InvoiceReversed:
+    if known := (await work.session.exec(select(Reversal).filter_by(original=bill.number))).first():
+        return known.event
+    if order.issued_on < bill.issued_on:
+        raise Refusal(f"{bill.number} was issued on {bill.issued_on}, and cannot be reversed before")
+    counter = await invoices.counter_of(work, order.issued_on.year)
+    event = InvoiceReversed(
+        number=invoices.number_after(counter),
+        contract_id=bill.contract_id,
+        customer=bill.customer,
+        issued_on=order.issued_on,
+        reason=order.reason,
+        original=bill,
+    )
+    counter.last_number += 1
+    work.session.add(Reversal(number=event.number, original=bill.number, contract_id=bill.contract_id, event=event))
+    if bill.kind == "heat":
+        await _free_days(work, bill)
+    await work.publish([event])
+    return event
+
+
+async def _free_days(work: Work, bill: InvoiceIssued) -> None:
+    later = select(BilledDays.number).where(
+        BilledDays.contract_id == bill.contract_id,
+        BilledDays.first_day > bill.supplied.last_day,
+        BilledDays.first_day <= bill.period.last_day,
+    )
+    if number := (await work.session.exec(later)).first():
+        raise Refusal(f"the bill {number} builds on {bill.number}; reverse both")
+    for table in (BilledDays, DeductedInstalment, BilledRegister):
+        await work.session.exec(delete(table).filter_by(number=bill.number))
+    touched = select(StoredClosing.closing_id).where(
+        StoredClosing.first_day <= bill.supplied.last_day, StoredClosing.last_day >= bill.supplied.first_day
+    )
+    settled = update(Settlement).filter_by(contract_id=bill.contract_id, state="billed")
+    reason = f"its bill {bill.number} was reversed; close the period again"
+    await work.session.exec(settled.where(col(Settlement.closing_id).in_(touched)).values(state="held", reason=reason))
+
+
+async def _closing_again(work: Work, bills: list[Invoice], issued_on: date) -> PeriodClosed:
+    """A contract's bills of one year become one."""
+    last = bills[-1]
+    if last.closing_id is None:
+        raise Refusal(f"{last.number} is for a connection; reverse it without rebilling, and accept a new quote")
+    prices = await invoices.prices_of(work, bills)
+    fee = any(each.closing.interim_fee for each in prices.values())
+    anew = {"issued_on": issued_on, "contract_ids": [last.contract_id], "interim_fee": fee, "release": True}
+    return checked(PeriodClosed, **prices[last.closing_id].closing.model_dump(exclude={"closing_id"}) | anew)

@@ -1,0 +1,163 @@
+"""The life of a bill: move-out and interim bills, reversal, corrections and verifying."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from heatbill_cli.bill_view import print_bill
+from heatbill_cli.commands.options import AsJson, ContractId, Data, IssuedOn, Reason, day
+from heatbill_cli.commands.session import in_transaction, on_installation
+from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.problems import Refusal, checked
+
+if TYPE_CHECKING:
+    from heatbill_billing.corrections import Correction
+    from heatbill_cli.installation import Installation
+
+app = typer.Typer(help="Show, reverse and verify bills; move-out and interim bills.", no_args_is_help=True)
+Number = Annotated[str, typer.Argument(help="The bill's number.")]
+LastDay = Annotated[date, day("--through", help="The last day to bill.")]
+YearStart = Annotated[
+    date | None, day("--year-from", help="The billing year's first day. Default: as in the last run.")
+]
+Fee = Annotated[bool, typer.Option(help="Charge the sheet's fee for an interim bill.")]
+
+
+@app.command("list")
+def list_bills(contract: ContractId, data: Data = None, as_json: AsJson = False) -> None:
+    """A contract's bills."""
+    from heatbill_billing import invoices
+
+    found = in_transaction(data, "billing", lambda work: invoices.of_contract(work, contract))
+    if as_json:
+        return print_json({"invoices": [dict(bill) | {"reversed_by": reversal} for bill, reversal in found]})
+    rows = ((bill.number, bill.issued_on, bill.supplied, f"{bill.gross:,}", reversal or "") for bill, reversal in found)
+    return print_table(("Number", "Issued", "For", ">Gross EUR", "Reversed by"), rows)
+
+
+@app.command()
+def show(number: Number, data: Data = None, as_json: AsJson = False) -> None:
+    """A bill, line by line."""
+    from heatbill_billing.tables import Invoice
+
+    if (stored := in_transaction(data, "billing", lambda work: work.session.get(Invoice, number))) is None:
+        raise Refusal(f"there is no bill {number}")
+    _print(stored.event, as_json=as_json)
+
+
+@app.command()
+def interim(
+    contract: ContractId,
+    through: LastDay,
+    issued_on: IssuedOn,
+    year_from: YearStart = None,
+    fee: Fee = True,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Bill a contract's days so far. The yearly run bills the rest."""
+    from heatbill_cli.single_bills import EarlyBill, bill_early
+
+    order = EarlyBill(contract, through, issued_on, year_from, fee, moves_out=False)
+    _print(on_installation(data, lambda installation: bill_early(installation, order)), as_json=as_json)
+
+
+@app.command("move-out")
+def move_out(
+    contract: ContractId,
+    through: LastDay,
+    issued_on: IssuedOn,
+    year_from: YearStart = None,
+    fee: Fee = False,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """End a contract with that day, and issue its last bill."""
+    from heatbill_cli.single_bills import EarlyBill, bill_early
+
+    order = EarlyBill(contract, through, issued_on, year_from, fee, moves_out=True)
+    _print(on_installation(data, lambda installation: bill_early(installation, order)), as_json=as_json)
+
+
+@app.command()
+def reverse(
+    numbers: Annotated[list[str], typer.Argument(help="Give bills that share a register together.")],
+    issued_on: IssuedOn,
+    reason: Reason,
+    rebill: Annotated[bool, typer.Option("--rebill", help="Bill the same days again, as the data now stands.")] = False,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Reverse bills in full. The reason is printed on the reversal."""
+    from heatbill_billing.reversals import ReversalOrder
+    from heatbill_cli.single_bills import reverse_bills
+
+    order = checked(ReversalOrder, numbers=numbers, issued_on=issued_on, reason=reason, rebill=rebill)
+    reversals, bills, held = on_installation(data, lambda installation: reverse_bills(installation, order))
+    if as_json:
+        print_json({"reversals": reversals, "invoices": bills})
+    else:
+        for each in reversals:
+            say(f"{each.number} reverses {each.original.number}, of {each.original.gross:,} EUR gross.")
+        for bill in bills:
+            say(f"{bill.number} bills {bill.supplied} again, at {bill.gross:,} EUR gross.")
+    if held:
+        raise Refusal("reversed, but not billed again; mend the cause, and give the same command again", *held)
+
+
+@app.command()
+def corrections(data: Data = None, as_json: AsJson = False) -> None:
+    """Bills that readings now contradict. `reverse --rebill` corrects one, and `dismiss` lets it stand."""
+    found = _proposed(data)
+    if as_json:
+        return print_json({"corrections": found})
+    rows = ((e.number, e.contract_id, e.meter_id, e.day, f"{e.billed_kwh:,}", f"{e.kwh:,}") for e in found)
+    headings = ("Bill", "Contract", "Meter", "Day", ">Billed kWh", ">Now kWh")
+    return print_table(headings, rows) if found else say("No reading contradicts a bill.")
+
+
+@app.command()
+def dismiss(number: Number, reason: Reason, data: Data = None) -> None:
+    """Let a contradicted bill stand. The meter's next bill starts where this one stopped."""
+    from heatbill_billing import corrections
+
+    order = checked(corrections.Dismissal, number=number, reason=reason)
+    in_transaction(data, "billing", lambda work: corrections.dismiss(work, order))
+    say(f"The bill {number} stands.")
+
+
+@app.command()
+def verify(data: Data = None, as_json: AsJson = False) -> None:
+    """Compute every bill again from its stored inputs, and look for gaps in the numbers. Exits with 1 on a finding."""
+    from heatbill_billing import verifying
+
+    result = in_transaction(data, "billing", verifying.verify)
+    if as_json:
+        print_json(result)
+    else:
+        say(f"bills: {result.bills:,}, reversals: {result.reversals:,}, findings: {len(result.findings):,}")
+        print_list("Findings", result.findings, "with --json")
+    raise typer.Exit(bool(result.findings))
+
+
+def _proposed(data: Path | None) -> "list[Correction]":
+    from heatbill_billing import corrections
+    from heatbill_cli.closing import follow_up
+    from heatbill_metering import screening
+
+    async def task(installation: "Installation") -> "list[Correction]":
+        await follow_up(installation, "metering", screening.screen_all)
+        async with installation.database.work("billing") as work:
+            return await corrections.proposed(work)
+
+    return on_installation(data, task)
+
+
+def _print(bill: InvoiceIssued, *, as_json: bool) -> None:
+    if as_json:
+        return print_json(bill)
+    say(f"Bill {bill.number} for contract {bill.contract_id}: {bill.consumption_kwh:,} kWh, {bill.supplied}\n", "bold")
+    return print_bill(bill)

@@ -1,0 +1,80 @@
+"""Bills outside the yearly run: on a move-out, on request, and after a reversal."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from heatbill_billing import invoices, reversals, runs
+from heatbill_billing.reversals import ReversalOrder
+from heatbill_cli.closing import follow_up
+from heatbill_cli.installation import Installation
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import ONE_DAY, year_after
+from heatbill_customers import contracts
+
+
+class EarlyBill(NamedTuple):
+    contract_id: str
+    through: date
+    issued_on: date
+    year_from: date | None
+    fee: bool
+    moves_out: bool
+
+
+async def bill_early(installation: Installation, order: EarlyBill) -> InvoiceIssued:
+    database, through = installation.database, order.through
+    async with database.work("billing") as work:
+        first_day = order.year_from or await runs.year_around(work, through)
+        standing = [bill for bill, reversal in await invoices.of_contract(work, order.contract_id) if not reversal]
+    if first_day is None:
+        raise Refusal("no year has been billed yet; say when the billing year starts, with --year-from")
+    if later := [each.number for each in standing if each.kind == "heat" and each.supplied.last_day > through]:
+        raise Refusal(f"days after {through} are billed already; first reverse {', '.join(later)}")
+    closing = checked(
+        PeriodClosed,
+        first_day=first_day,
+        last_day=year_after(first_day) - ONE_DAY,
+        through=through,
+        issued_on=order.issued_on,
+        contract_ids=[order.contract_id],
+        interim_fee=order.fee,
+        release=True,
+    )
+    if order.moves_out:
+        await follow_up(installation, "customers", lambda work: contracts.end(work, order.contract_id, through))
+    await follow_up(installation, "billing", lambda work: runs.close(work, closing))
+    bills, held = await _outcome(installation, [closing])
+    if not bills:
+        raise Refusal(*held)
+    return bills[0]
+
+
+async def reverse_bills(
+    installation: Installation, order: ReversalOrder
+) -> tuple[list[InvoiceReversed], list[InvoiceIssued], list[str]]:
+    done = await follow_up(installation, "billing", lambda work: reversals.reverse(work, order))
+    return done.reversals, *await _outcome(installation, done.closings)
+
+
+async def _outcome(
+    installation: Installation, closings: Sequence[PeriodClosed]
+) -> tuple[list[InvoiceIssued], list[str]]:
+    """For each closing of one contract, the bill that its days end with, or why there is none."""
+    bills, held = [], []
+    async with installation.database.work("billing") as work:
+        for closing in closings:
+            [contract_id], days = closing.contract_ids or [], closing.closing.billed
+            standing = [
+                bill
+                for bill, reversal in await invoices.of_contract(work, contract_id)
+                if bill.kind == "heat" and not reversal and days.first_day <= bill.supplied.last_day <= days.last_day
+            ]
+            if causes := [str(each) for each in await runs.held(work, days) if each.contract_id == contract_id]:
+                held += causes
+            elif standing:
+                bills.append(standing[-1])
+            else:
+                held.append(f"{contract_id} is unknown, or not supplied from {days}")
+    return bills, held

@@ -1,0 +1,69 @@
+"""A register at which a bill may have started or stopped is watched, and announced anew when readings bear on it."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sqlmodel import select
+
+from heatbill_contracts import RegisterRevised
+from heatbill_contracts.customers import Contract
+from heatbill_contracts.metering import MeterRegisters, end_of
+from heatbill_metering import screening
+from heatbill_metering.plausibility import screen
+from heatbill_metering.registers import NEAR, between_readings
+from heatbill_metering.tables import WatchedRegister
+from heatbill_pricing.seasons import PLAIN_DAYS, seasonal
+from heatbill_runtime.columns import among
+from heatbill_runtime.database import Work
+
+_TAKE = """
+    DELETE FROM metering.doubted WHERE ctid = ANY (ARRAY (SELECT ctid FROM metering.doubted LIMIT :count))
+    RETURNING meter_id
+"""
+
+
+async def watch(work: Work, measured: Iterable[tuple[Contract, list[MeterRegisters]]]) -> None:
+    rows = [
+        {
+            "meter_id": meter.meter_id,
+            "day": register.day,
+            "role": meter.role,
+            "wraps_at_kwh": next(each.wraps_at_kwh for each in contract.meters if each.meter_id == meter.meter_id),
+            "matters_until": None if register.source == "estimated" else end_of(register.day) + NEAR,
+            "revision": 0,
+        }
+        for contract, meters in measured
+        for meter in meters
+        for register in (meter.registers[0], meter.registers[-1])
+    ]
+    await work.insert_new(WatchedRegister, sorted(rows, key=lambda row: (row["meter_id"], row["day"])))
+
+
+async def is_due(work: Work) -> bool:
+    return bool(await work.sql("SELECT 1 FROM metering.doubted LIMIT 1"))
+
+
+async def revise_batch(work: Work) -> None:
+    await work.take_turn("revising")
+    meter_ids = {each for (each,) in await work.sql(_TAKE, count=work.batch_size)}
+    watched = (await work.session.exec(select(WatchedRegister).where(among(WatchedRegister.meter_id, meter_ids)))).all()
+    moments = defaultdict(set)
+    for each in watched:
+        moments[each.meter_id].add(end_of(each.day))
+    points, events = await screening.outlines(work, moments), []
+    for each in watched:
+        scale = PLAIN_DAYS if each.role == "pool" else seasonal(work.utility.billing.month_weights)
+        trusted = screen(points.get(each.meter_id, []), each.wraps_at_kwh).trusted
+        if found := between_readings(each.day, trusted, scale):
+            each.revision, each.matters_until = each.revision + 1, max(found.last_at, end_of(each.day) + NEAR)
+            events.append(
+                RegisterRevised(
+                    meter_id=each.meter_id,
+                    day=each.day,
+                    revision=each.revision,
+                    kwh=found.kwh,
+                    at_least_kwh=found.at_least_kwh,
+                    at_most_kwh=found.at_most_kwh,
+                )
+            )
+    await work.publish(events)
