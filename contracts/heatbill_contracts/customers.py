@@ -33,6 +33,14 @@ def _one_address(text: str) -> str:
     return text
 
 
+def _leitweg_id(text: str) -> str:
+    if not re.fullmatch(r"[0-9]{2,12}(-[A-Za-z0-9]{1,30})?-[0-9]{2}", text):
+        raise ValueError(f"{quoted(text)} is not a Leitweg-ID, which is written like 04011000-1234512345-06")
+    if int("".join(str(int(each, 36)) for each in text.replace("-", ""))) % 97 != 1:  # ISO 7064
+        raise ValueError(f"{quoted(text)} is not a Leitweg-ID: its check digits are wrong")
+    return text
+
+
 def _not_before(start_field: str) -> AfterValidator:
     def check(end: date | None, row: ValidationInfo) -> date | None:
         start = row.data.get(start_field)
@@ -44,6 +52,7 @@ def _not_before(start_field: str) -> AfterValidator:
 
 
 Email = Annotated[Text, AfterValidator(_one_address)]
+LeitwegId = Annotated[Id, AfterValidator(_leitweg_id)]
 
 
 class Customer(Value):
@@ -53,7 +62,7 @@ class Customer(Value):
     city: Text
     email: Email | None = None
     consumer: bool = Field(description="A private person (Verbraucher, § 13 BGB).")
-    leitweg_id: Id | None = Field(default=None, description="A public body's routing id. It gets an XRechnung.")
+    leitweg_id: LeitwegId | None = Field(default=None, description="A public body's routing id. It gets an XRechnung.")
 
 
 class Meter(Input):
