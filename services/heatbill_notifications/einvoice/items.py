@@ -31,7 +31,8 @@ def item(position: int, line: Line, sign: int) -> str:
 
 def _measure(line: Line) -> tuple[Decimal, str, Decimal]:
     net = abs(line.net)
-    energy_kwh = abs(sum((part.quantity or 0 for part in line.parts if part.unit in EUR_PER_KWH), Decimal(0)))
+    quantities = [part.quantity for part in line.parts if part.quantity and part.unit in EUR_PER_KWH]
+    energy_kwh = sum(quantities, Decimal(0)).copy_abs()
     if not energy_kwh:
         return Decimal(1), _PIECE, net
     price = abs(line.parts[0].price) * EUR_PER_KWH.get(line.parts[0].unit, 1)

@@ -11,18 +11,17 @@ from heatbill_contracts import InvoiceIssued, InvoiceReversed
 from heatbill_notifications.einvoice.profiles import profile_for
 from heatbill_notifications.einvoice.xmp import with_invoice
 
-_XREF_ENTRY_BYTES = 20
-
 
 def embed(pdf: bytes, xml: bytes, bill: InvoiceIssued | InvoiceReversed) -> bytes:
     profile = profile_for(bill.customer)
     xref_at = int(_find(rb"startxref\s+(\d+)\s+%%EOF", pdf[-64:]))
-    table = _find(rb"(?s)\Axref\s+0 \d+\s+(.*)", pdf[xref_at:])
-    trailer = _find(rb"(?s)trailer\s*<<(.*)>>", table)
+    trailer = _find(rb"(?s)\Axref\s+0 .*?trailer\s*<<(.*)>>", pdf[xref_at:])
+    offsets = [int(each) for each in re.findall(rb"(\d{10}) \d{5} [fn]", pdf[xref_at:])]
 
     def body(number: int) -> bytes:
-        at = int(table[number * _XREF_ENTRY_BYTES :][:10])
-        return _find(rb"(?s)obj\s*(.*?)\s*\nendobj\s", pdf[at:xref_at])
+        """It ends where the next one starts: a title may hold any keyword."""
+        end = min((each for each in offsets if each > offsets[number]), default=xref_at)
+        return _find(rb"(?s)obj\s*(.*\S)\s*endobj", pdf[offsets[number] : end])
 
     root, file = int(_find(rb"/Root (\d+)", trailer)), int(_find(rb"/Size (\d+)", trailer))
     catalog, specification = body(root), file + 1

@@ -13,7 +13,7 @@ _COMPONENTS = {
     "meter": "Messpreis",
     "co2": "CO2-Preis",
     "emergency": "Notversorgung",
-    "pool": "Arbeitspreis Schwimmbad",
+    "pool": "Schwimmbadtarif",
     "interim_fee": "Zwischenabrechnung",
 }
 
