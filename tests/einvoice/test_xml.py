@@ -1,0 +1,187 @@
+import shutil
+from decimal import ROUND_HALF_UP, Decimal
+
+import pytest
+from lxml import etree
+
+from heatbill_contracts.customers import Customer
+from heatbill_contracts.problems import Refusal
+from heatbill_notifications.einvoice import xml_for
+from heatbill_runtime.publisher import SAMPLE_LETTERHEAD
+from heatbill_runtime.utility import Utility
+from tests.einvoice.bills import (
+    CUSTOMER,
+    LEITWEG_ID,
+    MANDATE,
+    TIERS,
+    UTILITY,
+    after_interim,
+    connection,
+    heat,
+    reversal,
+)
+from tests.einvoice.schematron import FACTUR_X, violations, xrechnung_rules
+
+HOSTILE = '</ram:Name>&amp; ]]> {urn} "Şükrü Iş\u0131k" Łódź 🔥'.ljust(200, "ß")
+
+
+def with_letterhead(**changes):
+    return Utility(name="Wärme eG", letterhead=SAMPLE_LETTERHEAD.model_copy(update=changes))
+
+
+def cases(**customer):
+    bills = {
+        "two rates": heat(**customer),
+        "prepayments": heat(instalment="107.00", email="erika@kunde.example", **customer),
+        "refund": heat(instalment="900.00", **customer),
+        "debit": heat(mandate=MANDATE, **customer),
+        "no heat": heat(kwh=(0, 0), **customer),
+        "tiers": heat(kwh=(41_234_567, 7), energy=TIERS, **customer),
+        "replacement": heat(**customer).model_copy(update={"replaces": "2024-000009"}),
+        "after interim": after_interim(heat(**customer)),
+        "connection": connection(**customer),
+        "reversal": reversal(heat(instalment="107.00", **customer)),
+        "reversed refund": reversal(heat(instalment="900.00", **customer)),
+        "reversed connection": reversal(connection(**customer)),
+        "hostile": reversal(heat(name=HOSTILE, street="Weg \ufffe\uffff", **customer), reason=HOSTILE),
+    }
+    return {name: xml_for(bill, UTILITY) for name, bill in bills.items()} | {
+        "sample": xml_for(bills["two rates"], Utility(name="Muster", sample=True)),
+        "tax number, no bank": xml_for(bills["two rates"], with_letterhead(vat_id=None, tax_number="143/123/45678")),
+    }
+
+
+ZUGFERD, XRECHNUNG = cases(), cases(leitweg_id=LEITWEG_ID)
+
+
+def broken_total(xml):
+    return xml.replace(b"GrandTotalAmount>1566.62", b"GrandTotalAmount>1566.63")
+
+
+def texts(xml, path):
+    return [each.text for each in etree.fromstring(xml).iterfind(".//{*}" + path.replace("/", "/{*}"))]
+
+
+@pytest.fixture(scope="module")
+def by_factur_x():
+    return violations([FACTUR_X / "FACTUR-X_EN16931.xslt"], ZUGFERD | {"total": broken_total(ZUGFERD["two rates"])})
+
+
+@pytest.fixture(scope="module")
+def by_kosit(tmp_path_factory):
+    if not shutil.which("mvn"):
+        pytest.skip("Maven fetches the XRechnung rules, and is not installed")
+    good = XRECHNUNG["two rates"]
+    broken = {"total": broken_total(good), "no reference": good.replace(b"BuyerReference", b"Reference")}
+    return violations(xrechnung_rules(tmp_path_factory.mktemp("rules")), XRECHNUNG | broken)
+
+
+@pytest.mark.parametrize("name", ZUGFERD)
+def test_zugferd_meets_the_official_rules(name, by_factur_x):
+    assert by_factur_x[name] == []
+
+
+@pytest.mark.parametrize("name", XRECHNUNG)
+def test_xrechnung_meets_the_official_rules(name, by_kosit):
+    assert by_kosit[name] == []
+
+
+def test_a_total_that_is_a_cent_off_fails(by_factur_x):
+    assert "BR-CO-15" in str(by_factur_x["total"])
+
+
+def test_a_broken_xrechnung_fails(by_kosit):
+    assert "BR-CO-15" in str(by_kosit["total"])
+    assert "BR-DE-15" in str(by_kosit["no reference"])
+
+
+def test_all_meet_the_schema():
+    schema = etree.XMLSchema(file=str(FACTUR_X / "Factur-X_EN16931.xsd"))
+    for xml in (*ZUGFERD.values(), *XRECHNUNG.values()):
+        schema.assertValid(etree.fromstring(xml))
+
+
+@pytest.mark.parametrize("name", ZUGFERD)
+def test_lines_and_vat_are_right_to_the_cent(name):
+    """The rules would let VAT pass that is 0.50 off."""
+
+    def check(one, other, product, over=1):
+        rows = zip(*(map(Decimal, texts(ZUGFERD[name], path)) for path in (one, other, product)), strict=True)
+        assert {(a * b / over).quantize(Decimal("0.01"), ROUND_HALF_UP) - c for a, b, c in rows} == {0}
+
+    check("BilledQuantity", "ChargeAmount", "SpecifiedTradeSettlementLineMonetarySummation/LineTotalAmount")
+    rate = "ApplicableHeaderTradeSettlement/ApplicableTradeTax/RateApplicablePercent"
+    check("BasisAmount", rate, "CalculatedAmount", over=100)
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "expected"),
+    [
+        ("two rates", "BasisAmount", ["491.00", "875.00"]),  # 91 days and 4,000 kWh; 275 days and 6,000 kWh
+        ("two rates", "CalculatedAmount", ["34.37", "166.25"]),
+        ("two rates", "BilledQuantity[@unitCode='KWH']", ["4000", "6000"]),
+        ("two rates", "SpecifiedTradeSettlementPaymentMeans/TypeCode", ["58"]),
+        ("two rates", "IncludedNote/Content", []),
+        ("prepayments", "TotalPrepaidAmount", ["321.00"]),
+        ("prepayments", "DuePayableAmount", ["1245.62"]),
+        (
+            "prepayments",
+            "IncludedNote/Content",
+            [
+                "Angerechnete Abschläge: 214,00 €, davon 200,00 € netto und 14,00 € Umsatzsteuer zu 7 %.",
+                "Angerechnete Abschläge: 107,00 €, davon 89,92 € netto und 17,08 € Umsatzsteuer zu 19 %.",
+            ],
+        ),
+        ("refund", "DuePayableAmount", ["-1133.38"]),
+        ("refund", "IBANID", []),
+        ("debit", "SpecifiedTradeSettlementPaymentMeans/TypeCode", ["59"]),
+        ("debit", "CreditorReferenceID", ["DE98ZZZ09999999999"]),
+        ("replacement", "InvoiceReferencedDocument/IssuerAssignedID", ["2024-000009"]),
+        ("reversal", "ExchangedDocument/TypeCode", ["384"]),
+        ("reversal", "InvoiceReferencedDocument/IssuerAssignedID", ["2025-000001"]),
+        ("reversal", "CalculatedAmount", ["-34.37", "-166.25"]),
+        ("reversal", "DuePayableAmount", ["-1245.62"]),
+        ("reversed connection", "TotalPrepaidAmount", ["0.00"]),
+        ("hostile", "BuyerTradeParty/Name", [HOSTILE]),
+        ("hostile", "BuyerTradeParty/PostalTradeAddress/LineOne", ["Weg \ufffd\ufffd"]),
+        ("sample", "IncludedNote/Content", ["Muster, keine echte Rechnung. Bitte nicht bezahlen."]),
+    ],
+)
+def test_it_says_what_the_bill_says(name, path, expected):
+    assert texts(ZUGFERD[name], path) == expected
+
+
+def test_a_leitweg_id_routes_an_xrechnung():
+    xml = XRECHNUNG["two rates"]
+    assert texts(xml, "BuyerReference") == [LEITWEG_ID]
+    assert texts(xml, "GuidelineSpecifiedDocumentContextParameter/ID")[0].endswith("xrechnung_3.0")
+
+
+def test_the_same_bill_gives_the_same_bytes():
+    assert cases() == ZUGFERD
+
+
+@pytest.mark.parametrize(
+    ("utility", "setting"), [(Utility(name="Wärme eG"), "letterhead$"), (with_letterhead(vat_id=None), "tax_number")]
+)
+def test_a_missing_setting_is_named_and_not_invented(utility, setting):
+    with pytest.raises(Refusal, match=setting):
+        xml_for(heat(), utility)
+
+
+@pytest.mark.parametrize("text", [LEITWEG_ID, "991-33333TEST-33", "991-33333test-33"])
+def test_a_leitweg_id_is_kept_as_written(text):
+    assert Customer(**CUSTOMER, leitweg_id=text).leitweg_id == text
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("04011000-1234512354-06", "check digits"),
+        ("04011000123451234506", "written like"),
+        ("991-Ä-33", "written like"),
+    ],
+)
+def test_a_mistyped_leitweg_id_is_refused(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        Customer(**CUSTOMER, leitweg_id=text)
