@@ -46,11 +46,14 @@ async def judge(work: Work, order: Judgement) -> None:
 
 
 async def silent(work: Work, since: date) -> list[Notice]:
-    """Meters in service on that day that have not been read on it or later."""
+    """Meters in service on that day that have not been read on it or later. A date to come is no sign of life."""
     rows = await work.sql(
         f"""
         SELECT meter_id, last_at, contract_id FROM metering.meter_uses AS uses,
-            LATERAL (SELECT max(read_at) AS last_at FROM metering.readings WHERE meter_id = uses.meter_id) AS heard
+            LATERAL (
+                SELECT max(read_at) AS last_at FROM metering.readings
+                WHERE meter_id = uses.meter_id AND read_at <= now() + interval '1 day'
+            ) AS heard
         WHERE first_day <= :since AND coalesce(last_day >= :since, true) AND coalesce(last_at <= :eve, true)
         ORDER BY last_at NULLS FIRST, meter_id LIMIT {MAX_LISTED}
         """,

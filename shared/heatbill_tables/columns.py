@@ -27,6 +27,12 @@ class Column:
     """What may stand beside the number, in the header or the cell, without changing it: kW, €."""
     unit_column: str | None = None
     """The column whose value may stand in this one's header instead: Zählerstand (MWh)."""
+    by_name: bool = True
+    """Whether its name is a header for it too."""
+
+    @property
+    def headers(self) -> Sequence[str]:
+        return (self.name, *self.also) if self.by_name else self.also
 
 
 @dataclass
@@ -43,7 +49,7 @@ class Header:
         return [
             *(_unknown_column(title, columns) for title in self.unknown),
             *(f"the column {quoted(title)} is there twice" for title in self.repeated),
-            *(f"the column {' or '.join((each.name, *each.also[:1]))} is missing" for each in self.missing(columns)),
+            *(f"the column {' or '.join(each.headers[:2])} is missing" for each in self.missing(columns)),
         ]
 
     def missing(self, columns: Sequence[Column]) -> list[Column]:
@@ -53,7 +59,7 @@ class Header:
 
 def find_header(file_name: str, grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
     """The row near the top of any grid that names the most columns."""
-    by_key = {_key(name): column for column in columns for name in (column.name, *column.also)}
+    by_key = {_key(name): column for column in columns for name in column.headers}
     candidates = []
     for grid in grids:
         with suppress(*[Refusal] if grid.delimiter else []):  # a wrong delimiter trips over quotes
@@ -61,7 +67,7 @@ def find_header(file_name: str, grids: Sequence[Grid], columns: Sequence[Column]
                 candidates.append(_read_header(Header(grid, number, cells), by_key))
     best = max(candidates, key=lambda header: len(header.columns), default=None)
     if best is None or not best.columns:
-        names = ", ".join(column.name for column in columns if not column.optional)
+        names = ", ".join(column.headers[0] for column in columns if not column.optional)
         raise Refusal(Problem(file_name, f"no header row was found; the table needs the columns {names}"))
     worksheets = {header.grid.worksheet for header in candidates if not header.missing(columns)} - {None}
     if len(worksheets) > 1:
@@ -89,7 +95,7 @@ def _read_header(header: Header, by_key: dict[str, Column]) -> Header:
 
 
 def _unknown_column(title: str, columns: Sequence[Column]) -> str:
-    close = get_close_matches(title[:100], [name for column in columns for name in (column.name, *column.also)], 1)
+    close = get_close_matches(title[:100], [name for column in columns for name in column.headers], 1)
     hint = f"did you mean {close[0]!r}?" if close else "known are " + ", ".join(each.name for each in columns)
     return f"the column {quoted(title)} is unknown; {hint}"
 

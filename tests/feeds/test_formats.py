@@ -47,6 +47,10 @@ def test_tables_are_not_ours(content):
     assert detect(content) is None
 
 
+def test_a_table_with_a_telegram_in_its_fifth_column_is_no_elvaco_report():
+    assert detect(b"1;2025-01-01;5;kWh;" + b.wired_frame(DATA)[4:-2].hex().encode()) is None
+
+
 def test_an_array_is_read_around_bad_elements():
     found = list(decode(b'[%s, 7, {"value": 1.}, %s, {"met' % (OWN, OWN)))
     assert [each.fields for each in found] == [IN_KWH, None, None, IN_KWH, None]
@@ -149,6 +153,7 @@ def test_single_fields(content, name, value):
         (b.elvaco_decoded(1, unit="erg"), "'erg'"),
         (b.elvaco_decoded(8012).split(b"2000")[0], "7 cells"),
         (b.elvaco_decoded(8).replace(b"8000", b"8.000"), "spreadsheet"),
+        (b.elvaco_decoded(8).replace(b"8000", b"8,016"), "spreadsheet"),
         (b.elvaco_raw(DATA, at="2025-02-30 00:00:00"), "2025-02-30"),
         (b'{"end_device_ids": {}, "join_accept": {}}', "passed over"),
         (b'{"deviceInfo": {}, "devAddr": "01"}', "passed over"),

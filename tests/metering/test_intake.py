@@ -6,6 +6,9 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
+from heatbill_cli.commands.options import parse
+from heatbill_cli.commands.readings import _exactly
+from heatbill_contracts.metering import parse_moment
 from heatbill_runtime.access import keys
 from tests.feeds import builders
 from tests.samples import contract
@@ -151,3 +154,47 @@ async def test_another_systems_table_is_read_by_a_saved_mapping(api):
     await upload(api, table, mapping="vendor")
     fields = ["read_at", "value", "unit", "return_c"]
     assert await stored(api, fields=fields) == [("2025-07-01T06:00:00Z", "12.5", "MWh", "41.2")]
+
+
+@pytest.mark.parametrize(("header", "values"), [("E1 (kWh)", []), ("value", []), ("E1 (MWh);E1 max;value", [("5",)])])
+async def test_a_mapping_takes_only_the_column_that_it_names(api, header, values):
+    columns = {"meter_id": "Serial", "read_at": "Tag", "value": "E1"}
+    await api.put("/api/readings/mappings/vendor", json={"columns": columns, "unit": "MWh"})
+    await upload(api, f"Serial;Tag;{header}\nm-a;01.07.2025;5\n", mapping="vendor")
+    assert await stored(api, fields=["value"]) == values
+
+
+@pytest.mark.parametrize(("celsius", "kept"), [(327.67, None), (-50.01, None), (250, "250"), (0.1 + 0.2, "0.3")])
+async def test_a_broken_sensor_does_not_cost_the_register(api, celsius, kept):
+    await api.post("/api/readings", content=builders.wmbusmeters(5, "m-a", return_c=celsius))
+    assert await stored(api, fields=["value", "return_c"]) == [("5", kept)]
+
+
+@pytest.mark.parametrize("flags", ["", 0, "ok"])
+async def test_flags_that_say_all_is_well_are_no_error(api, flags):
+    await post(api, reading(error_flags=flags))
+    assert await stored(api, fields=["error_flags"]) == [(None,)]
+
+
+async def test_a_correction_in_the_hour_that_comes_twice_must_say_which(api):
+    await post(api, reading("2025-10-26T02:30", "10"), reading("2025-10-26T02:30", "12"))
+    receipt = await post(api, reading("2025-10-26T02:30", "13", correction=True), reading("2025-10-27", "20"))
+    assert "+01:00" in receipt["rejected"][0]["cause"]
+    await post(api, reading("2025-10-26T02:30+01:00", "13", correction=True))
+    assert (await post(api, reading("2025-10-26T02:30", "13", correction=True)))["duplicates"] == 1
+    assert await stored(api, fields=["value"]) == [("10",), ("13",), ("20",)]
+
+
+async def test_a_mistyped_year_does_not_hide_a_silent_meter(api, network):
+    await network.load(contracts=[contract("a", meter="m-a")])
+    await network.settle()
+    await post(api, reading("2125-06-30"))
+    assert [each["meter_id"] for each in (await api.get("/api/readings/attention/silent")).json()] == ["m-a"]
+
+
+@pytest.mark.parametrize(
+    "at", ["2025-06-30T22:00Z", "2025-06-30T10:00Z", "2025-06-30T10:00:07.5Z", "2025-10-26T01:30Z"]
+)
+def test_a_listed_time_names_its_reading(at):
+    moment = datetime.fromisoformat(at)
+    assert parse_moment(parse(_exactly(moment), "moment")) == (moment, False)

@@ -1,5 +1,6 @@
 """Readings: importing files, and what needs a clerk."""
 
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,7 +10,7 @@ import typer
 from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, parse
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
-from heatbill_contracts.metering import as_sent
+from heatbill_contracts.metering import as_sent, parse_moment
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import BERLIN
 
@@ -86,8 +87,17 @@ def list_notices(
     found = in_transaction(data, "metering", lambda work: attention.notices(work, kind, start))
     if as_json:
         return print_json({"notices": found})
-    rows = [(each.meter_id or "", as_sent(each.at) if each.at else "", each.what) for each in found]
+    rows = [(each.meter_id or "", _exactly(each.at) if each.at else "", each.what) for each in found]
     return print_table(("Meter", "When", "What"), rows) if rows else say("There are none.")
+
+
+def _exactly(moment: datetime) -> str:
+    """So that `accept` and `reject` find this reading by it, also with seconds or in the hour that comes twice."""
+    short = as_sent(moment)
+    with suppress(ValueError):  # at the ends of the years allowed
+        if parse_moment(short) == (moment, False):
+            return short
+    return moment.astimezone(BERLIN).isoformat()
 
 
 @app.command("mapping")

@@ -10,7 +10,9 @@ from heatbill_metering.feeds.fields import Decoded, Fields, Unusable, attempt, e
 from heatbill_metering.feeds.text import lines
 
 HEADER = re.compile(r'^[ "]*#serial-number[ "]*;', re.MULTILINE | re.IGNORECASE)
-RAW_ROW = re.compile(r'^(?:[^;\n]*;){4}[ "]*[0-3]8[0-9a-f]{2}7[0-9a-f]{21,}[ ";]*$', re.MULTILINE | re.IGNORECASE)
+RAW_ROW = re.compile(
+    r'^(?:[^;\n]*;){3}[ "\d]*;[ "]*[0-3]8[0-9a-f]{2}7[0-9a-f]{21,}[ ";]*$', re.MULTILINE | re.IGNORECASE
+)
 
 # A column is "description,unit,function,tariff,subunit,storage".
 _CURRENT = re.compile(r"([a-z-]+)(?: no-error)?,([^,]*),inst-value,0,0,0", re.IGNORECASE)
@@ -78,7 +80,7 @@ def _decoded(columns: _Columns, cells: list[str]) -> Fields:
         raise Unusable("this is a cooling meter")
     if not (register := cell("energy")):
         raise Unusable("there is no value for energy,Wh,inst-value,0,0,0")
-    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|[\d,.]+[eE][-+]?\d+", register):
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}|[\d,.]+[eE][-+]?\d+", register):
         raise Unusable(f"a spreadsheet may have grouped or rounded {quoted(register)}; use the gateway's own file")
     return {
         "meter_id": _meter(cell("device-identification")),

@@ -14,6 +14,7 @@ P = ParamSpec("P")
 Fields = dict[str, object]
 
 MAX_FLAGS_CHARS = 100
+COLDEST_C, HOTTEST_C = -50, 250  # what a `Reading` allows
 EXACT = Context(prec=200)
 
 _NUMBER = re.compile(r"-?\d{1,40}(\.\d{1,40})?([eE][-+]?\d{1,2})?", re.ASCII)
@@ -71,8 +72,11 @@ def energy(value: object, unit: str) -> Fields:
 
 def extras(flow_c: object, return_c: object, errors: Iterable[str]) -> Fields:
     """A broken temperature is left out, because the register is worth having without it."""
-    temperatures = {"flow_c": number(flow_c), "return_c": number(return_c)}
-    fields: Fields = {name: _plain(value) for name, value in temperatures.items() if value is not None}
+    fields: Fields = {
+        name: _plain(round(value, 6))
+        for name, value in (("flow_c", number(flow_c)), ("return_c", number(return_c)))
+        if value is not None and COLDEST_C <= value <= HOTTEST_C
+    }
     if flags := "".join(filter(str.isprintable, ", ".join(errors)[:MAX_FLAGS_CHARS])).strip():
         fields["error_flags"] = flags
     return fields

@@ -36,7 +36,19 @@ class Mapping(Input):
     @property
     def layout(self) -> list[Column]:
         headers = {str(name): header for name, header in self.columns.items()}
-        return [replace(each, also=[headers[each.name]], optional=False) for each in READINGS if each.name in headers]
+        # Only the header as it was saved: "E1 (kWh)" or "E1 max" is another column than E1 in MWh.
+        return [
+            replace(
+                each,
+                also=[headers[each.name]],
+                by_name=False,
+                optional=False,
+                unit_column=None,
+                marks=[self.unit] if each.unit_column and self.unit else each.marks,
+            )
+            for each in READINGS
+            if each.name in headers
+        ]
 
     @model_validator(mode="after")
     def _is_enough(self) -> Self:

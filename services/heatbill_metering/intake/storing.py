@@ -88,11 +88,12 @@ class _Value(NamedTuple):
 async def record(work: Work, sent: Sent, receipt: Receipt, valid: Valid | None = None) -> Receipt:
     """Adds what became of these readings to the receipt. `valid` is their validation, if that is done."""
     valid = valid or validate(sent)
+    if valid.repeated_hour and (unclear := await _tell_the_hours_apart(work, valid)):
+        sent.faults |= dict.fromkeys(unclear, "read_at: this time came twice; add +02:00 or +01:00 to correct one")
+        return await record(work, sent, receipt)
     for index, cause in sorted(sent.faults.items()):
         if cause:
             receipt.remark(receipt.rejected, sent.where(index), cause)
-    if valid.repeated_hour:
-        await _tell_the_hours_apart(work, valid)
     if valid.indexes:
         [(stored,)] = await work.sql(_INSERT, **valid.columns)
         contested = await _settle_contests(work, sent, valid, receipt) if stored < len(valid.indexes) else 0
@@ -132,14 +133,23 @@ async def _settle_contests(work: Work, sent: Sent, valid: Valid, receipt: Receip
     return len(discarded)
 
 
-async def _tell_the_hours_apart(work: Work, valid: Valid) -> None:
-    """When the clocks go back, 02:30 comes twice. A register rises, so the higher value is the later one."""
+async def _tell_the_hours_apart(work: Work, valid: Valid) -> list[int]:
+    """When the clocks go back, 02:30 comes twice. A register rises, so the higher value is the later one.
+
+    Returns the sent indexes of corrections that could mean either of two readings.
+    """
     ids, times, values, units = (valid.columns[name] for name in ("meter_id", "read_at", "value", "unit"))
     doubtful = [position for position, index in enumerate(valid.indexes) if index in valid.repeated_hour]
     both = [(ids[each], times[each] + later) for each in doubtful for later in (0, _HOUR_S)]
     rows = await work.sql(_AROUND_THE_CHANGE, meter_id=[each[0] for each in both], read_at=[each[1] for each in both])
     known = {(meter_id, at): mj for meter_id, at, mj in rows}
+    unclear = []
     for mj, position in sorted((_Value(Decimal(values[each]), units[each]).mj, each) for each in doubtful):
         is_correction = any(valid.columns["correction"][position : position + 1])
-        if mj > known.setdefault((ids[position], times[position]), mj) and not is_correction:
+        first = known.setdefault((ids[position], times[position]), mj)
+        second = known.get((ids[position], times[position] + _HOUR_S))
+        if is_correction and second is not None and mj not in (first, second):
+            unclear.append(valid.indexes[position])
+        elif mj > first and (mj == second or not is_correction):
             times[position] += _HOUR_S
+    return unclear

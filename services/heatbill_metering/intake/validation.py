@@ -113,6 +113,8 @@ def _moment(given: object) -> tuple[float, bool]:
 def _field(name: str, given: object) -> object:
     if given is None and name in REQUIRED:
         raise ValueError("is missing")
+    if name == "error_flags" and str(given).strip().upper() in ("", "0", "OK"):
+        return None
     if given is _NESTED:
         raise ValueError("must be a single value")
     value = None if given is None else _ADAPTERS[name].validate_python(given)
