@@ -12,13 +12,22 @@ from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ONE_DAY, Id, Input, Text
 from heatbill_metering import screening
 from heatbill_metering.plausibility import screen
-from heatbill_metering.tables import Discarded, Fall, MeterUse, StoredReading, StoredVerdict, Undeliverable, Verdict
+from heatbill_metering.tables import (
+    Breach,
+    Discarded,
+    Fall,
+    MeterUse,
+    StoredReading,
+    StoredVerdict,
+    Undeliverable,
+    Verdict,
+)
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 MAX_LISTED = 1_000
 SILENT_AFTER = timedelta(days=7)
-Kind = Literal["silent", "set-aside", "errors", "unknown", "conflicts", "undeliverable"]
+Kind = Literal["silent", "set-aside", "errors", "unknown", "conflicts", "undeliverable", "breaches"]
 
 
 class Notice(BaseModel):
@@ -132,8 +141,20 @@ async def undeliverable(work: Work) -> list[Notice]:
     ]
 
 
+async def breaches(work: Work) -> list[Notice]:
+    rows = await work.session.exec(select(Breach).order_by(col(Breach.first_day).desc()).limit(MAX_LISTED))
+    told = "contract {0.contract_id}: {0.hours} hours above its return temperature in the {0.within} from {0.first_day}"
+    return [Notice(meter_id=None, at=None, what=told.format(each)) for each in rows]
+
+
 async def notices(work: Work, kind: Kind, since: date) -> list[Notice]:
     if kind in ("silent", "errors"):
         return await (silent if kind == "silent" else errors)(work, since)
-    lists = {"set-aside": set_aside, "unknown": unknown, "conflicts": conflicts, "undeliverable": undeliverable}
+    lists = {
+        "set-aside": set_aside,
+        "unknown": unknown,
+        "conflicts": conflicts,
+        "undeliverable": undeliverable,
+        "breaches": breaches,
+    }
     return await lists[kind](work)

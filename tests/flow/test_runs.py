@@ -150,7 +150,7 @@ async def test_an_invoice_is_recomputed_alike_after_its_contract_and_readings_ch
         ("UPDATE billing.invoices SET contract_id = 'b'", "append-only"),
         ("DELETE FROM billing.invoices", "append-only"),
         (
-            "INSERT INTO billing.billed_days VALUES ('x', 'a', '2025-12-31', '2026-06-30')",
+            "INSERT INTO billing.billed_days VALUES ('x', 'a', '2025-12-31', '2026-06-30', 0, 0)",
             "one_bill_per_contract_and_day",
         ),
     ],

@@ -91,6 +91,7 @@ async def test_more_than_two_hours_a_week_above_the_return_limit_are_reported_on
         await post(api, *(reading(f"2025-07-02T{hour}:00", hour, meter_id, return_c=c) for hour, c in hours))
     [breach] = await published(network, "return_temperature.breached", "2025-07-07", "2025-07-14")
     assert (breach["contract_id"], breach["first_day"], Decimal(breach["hours"])) == ("a", "2025-06-30", 3)
+    assert [what[:22] for _, what in await listed(api, "breaches")] == ["contract a: 3.00 hours"]
 
 
 async def test_measuring_from_the_outline_equals_measuring_from_every_reading(api, network):

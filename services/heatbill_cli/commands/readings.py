@@ -75,12 +75,12 @@ def show(file: Annotated[Path, typer.Argument(help="In a meter feed's format.")]
 
 @app.command("list")
 def list_notices(
-    kind: Literal["silent", "set-aside", "errors", "unknown", "conflicts", "undeliverable"],
+    kind: Literal["silent", "set-aside", "errors", "unknown", "conflicts", "undeliverable", "breaches"],
     since: Annotated[date | None, day(help="For silent meters and errors. Default: a week ago.")] = None,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
-    """List silent meters, set-aside readings, meter errors, unknown meters, conflicts or unusable MQTT messages."""
+    """List the meters, readings or messages that need a clerk, or breaches of a return temperature."""
     from heatbill_metering import attention
 
     start = since or datetime.now(BERLIN).date() - attention.SILENT_AFTER
