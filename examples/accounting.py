@@ -15,20 +15,26 @@ from contextlib import closing, suppress
 from aiokafka import AIOKafkaConsumer
 from pydantic import ValidationError
 
-from heatbill_contracts import InvoiceIssued
+from heatbill_contracts import InvoiceIssued, InvoiceReversed
 
 
-def book(books: sqlite3.Connection, invoice: InvoiceIssued) -> None:
-    for total in invoice.vat_totals:
-        row = (invoice.number, str(total.percent), str(invoice.issued_on), str(total.net), str(total.vat))
+def book(books: sqlite3.Connection, invoice: InvoiceIssued | InvoiceReversed) -> None:
+    """A reversal has a number of its own, and takes back just what its bill charged."""
+    bill, sign = (invoice, 1) if isinstance(invoice, InvoiceIssued) else (invoice.original, -1)
+    for total in bill.vat_totals:
+        net, vat = sign * total.net, sign * total.vat
+        row = (invoice.number, str(total.percent), str(invoice.issued_on), str(net), str(vat))
         if books.execute("INSERT OR IGNORE INTO revenue VALUES (?, ?, ?, ?, ?)", row).rowcount:
-            print(f"{invoice.number}: {total.net} EUR revenue, {total.vat} EUR VAT at {total.percent} %", flush=True)
+            print(f"{invoice.number}: {net} EUR revenue, {vat} EUR VAT at {total.percent} %", flush=True)
 
 
 async def follow(books: sqlite3.Connection) -> None:
     prefix = os.environ.get("HEATBILL_TOPIC_PREFIX", "")
+    events: dict[str, type[InvoiceIssued | InvoiceReversed]] = {
+        prefix + each.topic(): each for each in (InvoiceIssued, InvoiceReversed)
+    }
     async with AIOKafkaConsumer(
-        prefix + InvoiceIssued.topic(),
+        *events,
         bootstrap_servers=os.environ["HEATBILL_KAFKA"].split(","),
         group_id=prefix + "example-accounting",
         auto_offset_reset="earliest",
@@ -39,7 +45,7 @@ async def follow(books: sqlite3.Connection) -> None:
             with books:
                 for record in (record for batch in batches.values() for record in batch):
                     try:
-                        book(books, InvoiceIssued.decode(record.value or b""))
+                        book(books, events[record.topic].decode(record.value or b""))
                     except ValidationError as error:
                         print(f"skipped {record.partition}/{record.offset}: {error}", file=sys.stderr)
             if batches:

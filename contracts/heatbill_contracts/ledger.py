@@ -18,6 +18,7 @@ Account = Literal[
     "interest",
     "fees",
     # The customer's money: free of VAT, or paid ahead as an instalment and not yet demanded.
+    # Between a reversal and the next bill, `credit` also owes what was spent of the reversed bill's credit.
     "credit",
     "prepaid",
     # The other side of an instalment that is due, until a bill takes its place.
@@ -36,6 +37,7 @@ ADVANCE_ACCOUNTS: tuple[Account, ...] = ("instalment", "prepaid", "demanded")
 
 Kind = Literal[
     "bill",
+    "reversal",
     "instalment_due",
     "instalment_replaced",
     "instalments_deducted",

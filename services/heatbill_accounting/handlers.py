@@ -5,16 +5,16 @@ from typing import Any
 
 from heatbill_accounting import journal
 from heatbill_accounting.tables import BillHalf, Debtor, Journal, Table
-from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Work
 
 _HALF = ("source", "number", "invoice_number", "day", "amount")
 
 
-async def book_invoices(work: Work, bills: list[InvoiceIssued]) -> None:
+async def book_invoices(work: Work, bills: Sequence[InvoiceIssued | InvoiceReversed]) -> None:
     await _add(work, Journal, journal.Row._fields, (row for bill in bills for row in journal.of_invoice(bill)))
-    halves = ((journal.source_of(bill), 0, bill.number, bill.issued_on, bill.gross) for bill in bills)
+    halves = ((journal.source_of(bill), 0, bill.number, bill.issued_on, journal.gross_of(bill)) for bill in bills)
     await _add(work, BillHalf, _HALF, halves)
 
 
@@ -24,7 +24,7 @@ async def book_entries(work: Work, events: list[LedgerPosted]) -> None:
         (journal.source_of(event), number, each.reference, each.day, each.amount * (1 if each.debit == "sales" else -1))
         for event in events
         for number, each in enumerate(event.entries, event.first_number)
-        if each.kind == "bill"
+        if each.kind in journal.BOOKED_BY_INVOICE
     )
     await _add(work, BillHalf, _HALF, halves)
     debtors = {(event.contract_id, event.debtor_number) for event in events}

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, Account
 from heatbill_contracts.values import ZERO
 
@@ -30,6 +30,9 @@ ROLE_OF: dict[Account, Role] = {
 # The roles that bear VAT, and where it is taken out of them. Advances stay gross, as in the ledger.
 VAT_TAKEN_FROM: dict[Role, Role] = {"advances": "advances_vat", "bad_debts": "bad_debts", "revenue": "revenue"}
 
+# The invoice or the reversal books these, by kind and rate.
+BOOKED_BY_INVOICE = ("bill", "reversal")
+
 
 class Row(NamedTuple):
     source: str
@@ -51,27 +54,33 @@ class Row(NamedTuple):
         return self.source.startswith("invoice ")
 
 
-def source_of(event: InvoiceIssued | LedgerPosted) -> str:
-    return f"invoice {event.number}" if isinstance(event, InvoiceIssued) else f"contract {event.contract_id}"
+def source_of(event: InvoiceIssued | InvoiceReversed | LedgerPosted) -> str:
+    return f"contract {event.contract_id}" if isinstance(event, LedgerPosted) else f"invoice {event.number}"
 
 
-def of_invoice(bill: InvoiceIssued) -> Iterator[Row]:
+def gross_of(event: InvoiceIssued | InvoiceReversed) -> Decimal:
+    return event.gross if isinstance(event, InvoiceIssued) else -event.original.gross
+
+
+def of_invoice(event: InvoiceIssued | InvoiceReversed) -> Iterator[Row]:
+    """A reversal is its bill's rows with the other sign, so no VAT is worked out anew."""
+    bill, sign = (event, 1) if isinstance(event, InvoiceIssued) else (event.original, -1)
     amounts: dict[tuple[Role, str, Decimal], Decimal] = defaultdict(Decimal)
     for line in bill.lines:
-        amounts["revenue", line.component, line.vat_percent] += line.net
+        amounts["revenue", line.component, line.vat_percent] += sign * line.net
     for total in bill.vat_totals:
-        amounts["vat", "vat", total.percent] += total.vat
-    source, contract_id, day = source_of(bill), bill.contract_id, bill.issued_on
+        amounts["vat", "vat", total.percent] += sign * total.vat
+    source, contract_id, day = source_of(event), event.contract_id, event.issued_on
     for number, ((role, kind, percent), amount) in enumerate(sorted(amounts.items()), 1):
         if amount:
-            yield Row(source, number, contract_id, day, kind, bill.number, "debtors", role, amount, percent, ZERO)
+            yield Row(source, number, contract_id, day, kind, event.number, "debtors", role, amount, percent, ZERO)
 
 
 def of_entries(event: LedgerPosted) -> Iterator[Row]:
     source = source_of(event)
     for number, entry in enumerate(event.entries, event.first_number):
         debit, credit = ROLE_OF[entry.debit], ROLE_OF[entry.credit]
-        if debit != credit and entry.kind != "bill":  # the invoice books the bill, by kind and rate
+        if debit != credit and entry.kind not in BOOKED_BY_INVOICE:
             # The item comes first, because DATEV clears open items by their document number.
             what = (entry.day, entry.kind, entry.item or entry.reference, debit, credit)
             yield Row(source, number, event.contract_id, *what, entry.amount, entry.vat_percent or ZERO, entry.vat)

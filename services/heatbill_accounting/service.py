@@ -4,7 +4,7 @@ from pathlib import Path
 
 from heatbill_accounting import api, handlers
 from heatbill_accounting.tables import SCHEMA
-from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_runtime.service import Service, Subscription
 
 SERVICE = Service(
@@ -13,6 +13,7 @@ SERVICE = Service(
     router=api.router,
     subscriptions=[
         Subscription(InvoiceIssued, handlers.book_invoices),
+        Subscription(InvoiceReversed, handlers.book_invoices),
         Subscription(LedgerPosted, handlers.book_entries),
     ],
 )

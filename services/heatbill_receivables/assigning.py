@@ -9,7 +9,7 @@ from heatbill_contracts import DebitReturned
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ZERO, Day, Id, Input, Text
 from heatbill_receivables import books, payments, rates
-from heatbill_receivables.account.facts import Billed, Paid, Returned
+from heatbill_receivables.account.facts import Billed, Paid, Returned, Reversed
 from heatbill_receivables.matching import Match
 from heatbill_receivables.tables import StoredPayment
 from heatbill_runtime.database import Work
@@ -78,7 +78,8 @@ async def record_return(work: Work, order: Return) -> None:
         book = accounts[stored.contract_id]
         item = next(fact.item for fact in book.facts if isinstance(fact, Paid) and fact.id == fact_id)
         payer = book.payer_of(item) or book.known_contract
-        fee = rates.fees_on(order.day, sheets.get(payer.price_sheet)).returned_debit if order.fee else ZERO
+        is_charged = order.fee and not book.has(Reversed, item or "")
+        fee = rates.fees_on(order.day, sheets.get(payer.price_sheet)).returned_debit if is_charged else ZERO
         book.add(Returned(id=fact_id, day=order.day, item=item, fee=fee, reason=order.reason))
     told = {"contract_id": book.contract_id, "customer": payer.customer, "issued_on": order.day}
     news = {"payment_id": stored.payment_id, "item": item, "amount": stored.payment.amount, "fee": fee}

@@ -83,8 +83,10 @@ class Book:
         if self.contract is None or (self.contract.ends_on or date.max) < self.through:
             return False
         has_basis = self.contract.instalment or self.contract.expected_kwh or rules.full_load_hours
-        has_heat_bill = any(isinstance(fact, Billed) and fact.last_day for fact in self.facts)
-        return bool(has_basis) and not has_heat_bill and not any(isinstance(fact, Planned) for fact in self.facts)
+        is_settled = any(
+            isinstance(fact, Billed) and fact.last_day and fact.occasion != "interim" for fact in self.facts
+        )
+        return bool(has_basis) and not is_settled and not any(isinstance(fact, Planned) for fact in self.facts)
 
 
 def late_terms(consumer: bool, rules: ReceivablesRules) -> LateTerms:

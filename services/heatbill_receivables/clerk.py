@@ -61,8 +61,7 @@ async def decide(work: Work, order: Decision) -> None:
 
 async def refund(work: Work, order: Refund) -> None:
     async with _account(work, order) as (book, day):
-        state = book.state(day)
-        available = state.credit + sum(each.amount for each in state.advances if each.account == "prepaid")
+        available = book.state(day).refundable(day)
         if order.amount > available and not book.has(Refunded, order.id):
             raise Refusal(f"the account has a credit of {available} EUR on {day}, which is less than {order.amount}")
         book.add(Refunded(**dict(order) | {"day": day}))

@@ -7,12 +7,13 @@ from heatbill_contracts import (
     ContractRecorded,
     InstalmentsTotalled,
     InvoiceIssued,
+    InvoiceReversed,
     PaymentReceived,
     SettlementRequested,
 )
-from heatbill_contracts.receivables import Payment
+from heatbill_contracts.receivables import Instalment, Payment
 from heatbill_receivables import books, contracts, matching, payments, rates
-from heatbill_receivables.account.facts import Billed, Payer, Planned
+from heatbill_receivables.account.facts import Billed, Occasion, Payer, Planned, Reversed
 from heatbill_receivables.tables import RateEvent, Reference, StoredAccount
 from heatbill_runtime.database import Work
 
@@ -50,28 +51,56 @@ async def total_instalments(work: Work, events: list[SettlementRequested]) -> No
         InstalmentsTotalled(
             closing=event.closing,
             contract_id=event.contract_id,
-            instalments=accounts[event.contract_id]
-            .state(event.closing.issued_on)
-            .instalments_for(event.closing.last_day),
+            instalments=_to_deduct(accounts[event.contract_id], event),
         )
         for event in events
     )
 
 
-async def post_bills(work: Work, events: list[InvoiceIssued]) -> None:
+def _to_deduct(book: books.Book, request: SettlementRequested) -> list[Instalment]:
+    closing, ends_on = request.closing, request.contract.ends_on
+    occasion: Occasion = "period"
+    if closing.through and ends_on and ends_on <= closing.through:
+        occasion = "move_out"
+    elif closing.billed.last_day < closing.last_day:
+        occasion = "interim"
+    return [
+        # Billing deducts an id once among all contracts, and many have credit set off on the same day.
+        each.model_copy(update={"instalment_id": f"{book.contract_id}/{each.instalment_id}"})
+        if each.instalment_id.startswith("credit/")
+        else each
+        for each in book.state(closing.issued_on).instalments_for(closing.billed.last_day, occasion)
+    ]
+
+
+async def post_reversals(work: Work, events: list[InvoiceReversed]) -> None:
+    """A reversal may have overtaken its bill, and brings it along."""
+    await post_bills(work, [event.original for event in events], events)
+
+
+async def post_bills(work: Work, events: list[InvoiceIssued], reversals: Sequence[InvoiceReversed] = ()) -> None:
     contract_ids, utility = [bill.contract_id for bill in events], work.utility
     await books.create(work, contract_ids)
     async with books.changing(work, contract_ids) as accounts:
+        for each in reversals:
+            accounts[each.original.contract_id].add(
+                Reversed(id=each.original.number, day=each.issued_on, number=each.number, reason=each.reason)
+            )
         for bill in events:
             book, late = accounts[bill.contract_id], books.late_terms(bill.customer.consumer, utility.receivables)
             is_heat = bill.kind == "heat"
+            settled = bill.period if bill.occasion == "period" else bill.supplied
             book.add(
                 Billed(
                     id=bill.number,
                     day=bill.issued_on,
                     due_on=bill.due_on,
                     vat_totals=bill.vat_totals,
-                    last_day=bill.period.last_day if is_heat else None,
+                    last_day=settled.last_day if is_heat else None,
+                    occasion=bill.occasion,
+                    period_starts_on=bill.period.first_day if is_heat else None,
+                    supplied=bill.supplied,
+                    replaces=bill.replaces,
                     payer=None if is_heat else Payer(customer=bill.customer, price_sheet=bill.price_sheet),
                     keeps_credit=utility.receivables.credit == "refund",
                     late=late,

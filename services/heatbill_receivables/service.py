@@ -7,6 +7,7 @@ from heatbill_contracts import (
     ContractRecorded,
     DayClosed,
     InvoiceIssued,
+    InvoiceReversed,
     PaymentReceived,
     SettlementRequested,
     SheetPublished,
@@ -28,7 +29,8 @@ SERVICE = Service(
         Subscription(PaymentReceived, handlers.receive_payments),
         Subscription(SettlementRequested, handlers.total_instalments, after=[PaymentReceived]),
         Subscription(InvoiceIssued, handlers.post_bills),
-        Subscription(DayClosed, calendar.open_days, after=[PaymentReceived]),
+        Subscription(InvoiceReversed, handlers.post_reversals),
+        Subscription(DayClosed, calendar.open_days, after=[PaymentReceived, InvoiceReversed]),
     ],
     jobs=[Job(calendar.is_due, calendar.close_batch)],
 )

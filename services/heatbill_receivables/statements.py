@@ -14,7 +14,7 @@ from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
-from heatbill_receivables.account.facts import Decided, Fact, Planned, Refunded, Reminded, Returned
+from heatbill_receivables.account.facts import Decided, Fact, Planned, Refunded, Reminded, Returned, Reversed
 from heatbill_receivables.tables import LedgerEntry, StoredAccount, StoredFact
 from heatbill_runtime.columns import among, columns_of, select_all
 from heatbill_runtime.database import Work
@@ -47,7 +47,7 @@ class Statement(Balance):
     through: date | None
     open_items: list[ItemStatus]
     lines: list[StatementLine] = Field(description="Corrections are netted, and interest is summed by month.")
-    records: list[Fact] = Field(description="Plans, reminders and decisions, with their reasons.")
+    records: list[Fact] = Field(description="Plans, reminders, reversals and decisions, with their reasons.")
     waiting: list[Fact] = Field(description="Dated after today, and posted when their day comes.")
 
 
@@ -85,7 +85,9 @@ async def statement(work: Work, contract_id: str) -> Statement | None:
         through=book.through if facts else None,
         open_items=sorted(open_items, key=lambda item: item.due_on),
         lines=await _lines(work, sides),
-        records=[each for each in facts if isinstance(each, Planned | Reminded | Decided | Returned | Refunded)],
+        records=[
+            each for each in facts if isinstance(each, Planned | Reminded | Decided | Returned | Refunded | Reversed)
+        ],
         waiting=[each for each in facts if each.day > book.through],
     )
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from heatbill_accounting import summary
 from heatbill_accounting.service import SERVICE
-from heatbill_contracts import InvoiceIssued, LedgerPosted
+from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_runtime.embedded import consumers_of, deliver
 from heatbill_runtime.workers import Outgoing
 
@@ -29,6 +29,11 @@ def invoice(number, lines, vat, contract_id="c1"):
         **{"issued_on": "2026-01-13", "due_on": "2026-01-27", "next_instalment": None, "instalments_per_year": 12},
         **{"consumption_kwh": 0, "comparison": [], "meters": [], "instalments": []},
     )
+
+
+def reversal_of(bill, number, day):
+    fields = {"contract_id": bill.contract_id, "customer": bill.customer, "original": bill}
+    return InvoiceReversed(number=number, issued_on=day, reason="misread", **fields)
 
 
 def entry(day, kind, debit, credit, amount, percent=None, vat="0.00", item="2026-1"):

@@ -12,7 +12,18 @@ from heatbill_contracts.problems import Refusal, checked
 from heatbill_runtime.access import keys
 from heatbill_runtime.utility import Utility
 from heatbill_runtime.web.app import create_app
-from tests.accounting.events import DECEMBER, FEBRUARY, JANUARY, entry, invoice, posted, send, story
+from tests.accounting.events import (
+    DECEMBER,
+    FEBRUARY,
+    JANUARY,
+    entry,
+    invoice,
+    posted,
+    reversal_of,
+    send,
+    story,
+    summary_of,
+)
 from tests.command import heatbill
 
 CLIENT = {"consultant_number": 1001, "client_number": 456}
@@ -81,6 +92,33 @@ async def test_datevs_automatic_arrives_at_our_vat_to_the_cent(network):
         **{"10000": "-27.44", "1360": "256.07", "8400": "-200.06", "8300": "-100.00", "2406": "100.00"},
         **{"1776": "-19.01", "1771": "-7.00", "2650": "-0.06", "2700": "-2.50"},
     }
+
+
+@pytest.mark.parametrize(
+    ("lines", "vat", "in_datev"),
+    [
+        # 30.09 × 19 % is 5.72, and three times 1.91 would be 5.73.
+        (
+            [(kind, "10.03", 19) for kind in ("capacity", "energy", "meter")],
+            {19: "5.72"},
+            {"10000": "35.81", "8400": "-30.09", "1776": "-5.72"},
+        ),
+        # After an interim bill: 19 % adds up to nothing, and -10.50 × 7 % is -0.735.
+        (
+            [("energy", "50.00", 19), ("capacity", "-50.00", 19), ("energy", "-10.50", 7)],
+            {19: "0.00", 7: "-0.74"},
+            {"10000": "-11.24", "8300": "10.50", "1771": "0.74"},
+        ),
+    ],
+)
+async def test_a_reversal_takes_back_just_what_was_booked_in_its_own_month(network, lines, vat, in_datev):
+    bill = invoice("2026-1", lines, vat)
+    await send(network, reversal_of(bill, "2026-2", "2026-02-10"), bill, reversal_of(bill, "2026-2", "2026-02-10"))
+    january, february = await export(network), await export(network, FEBRUARY)
+    assert (as_datev_books_it(january), as_datev_books_it(january, february)) == (in_datev, {})
+    month = await summary_of(network, FEBRUARY)
+    assert (month.movements["vat"], any(month.balances.values())) == (-Decimal(in_datev.get("1776") or "0.74"), False)
+    assert month.differing_invoices == ["2026-1", "2026-2"]  # the ledger has sent neither
 
 
 async def test_chart_length_fiscal_year_debtors_and_own_accounts_are_settings(network):

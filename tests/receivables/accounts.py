@@ -8,7 +8,17 @@ from heatbill_contracts.billing import VatTotal
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.sheets import shipped_vat_rates
 from heatbill_receivables.account.dunning import due_for_reminder
-from heatbill_receivables.account.facts import Billed, Decided, LateTerms, Paid, Planned, Refunded, Reminded, Returned
+from heatbill_receivables.account.facts import (
+    Billed,
+    Decided,
+    LateTerms,
+    Paid,
+    Planned,
+    Refunded,
+    Reminded,
+    Returned,
+    Reversed,
+)
 from heatbill_receivables.account.replay import replay
 from heatbill_receivables.account.state import Rates
 
@@ -16,7 +26,9 @@ RATES = Rates({date(year, month, 1): Decimal(5) for year in range(2020, 2029) fo
 CONSUMER, BUSINESS = LateTerms(points=5, lump_sum=0), LateTerms(points=9, lump_sum="40.00")
 
 
-def bill(number, issued_on, due_on, gross, late=CONSUMER, last_day="2024-12-31", keeps_credit=False, totals=None):
+def bill(
+    number, issued_on, due_on, gross, late=CONSUMER, last_day="2024-12-31", keeps_credit=False, totals=None, **more
+):
     totals = totals or [VatTotal(percent=0, net=gross, vat=0)]
     return Billed(
         id=number,
@@ -26,7 +38,12 @@ def bill(number, issued_on, due_on, gross, late=CONSUMER, last_day="2024-12-31",
         last_day=last_day,
         keeps_credit=keeps_credit,
         late=late,
+        **more,
     )
+
+
+def reversal(number, day):
+    return Reversed(id=number, day=day, number=f"reversal of {number}", reason="test")
 
 
 def paid(day, amount, item=None, id=None, **more):

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
+from typing import get_args
 
 import pytest
 from hypothesis import given
@@ -15,7 +16,7 @@ from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import Period
 from heatbill_receivables import assigning, clerk
 from heatbill_receivables.account import postings
-from heatbill_receivables.account.facts import Billed, Paid, Refunded, Reminded, Returned
+from heatbill_receivables.account.facts import Billed, Occasion, Paid, Refunded, Reminded, Returned, Reversed
 from heatbill_receivables.account.postings import Slot, entries_between
 from tests.receivables.accounts import (
     BUSINESS,
@@ -28,12 +29,14 @@ from tests.receivables.accounts import (
     plan,
     refunded,
     returned,
+    reversal,
 )
 
-ITEMS = ["2024-0000001", "2024-0000002", "2024-03", "2024-05"]
+ITEMS = ["2024-0000001", "2024-0000002", "2024-03", "2024-05", "2024-0000001b"]
 ACTIONS = ["dispute", "resolve", "defer", "waive_interest", "waive_fees", "write_off"]
 days = st.dates(date(2024, 1, 1), date(2024, 12, 31)).map(str)
 amounts = st.decimals("0.01", 900, places=2)
+gaps = st.sampled_from([0, 3, 40]).map(timedelta)
 items = st.sampled_from(ITEMS)
 
 
@@ -44,13 +47,25 @@ def histories(draw):
         for day in draw(st.sets(days, max_size=2))
     ]
     for number in ITEMS[: draw(st.integers(0, 2))]:
-        day, late = date.fromisoformat(draw(days)), draw(st.sampled_from([CONSUMER, BUSINESS]))
-        totals = [
-            VatTotal(percent=each, net=(net := draw(amounts)), vat=round(net * each / 100, 2)) for each in (7, 19)
-        ]
-        facts.append(
-            bill(number, day, day + timedelta(18), None, late, day - timedelta(9), draw(st.booleans()), totals)
-        )
+        day, replaces = date.fromisoformat(draw(days)), None
+        last_day = day - timedelta(9)
+        for name in (number, f"{number}b", f"{number}c"):
+            late, occasion = draw(st.sampled_from([CONSUMER, BUSINESS])), draw(st.sampled_from(get_args(Occasion)))
+            totals = [
+                VatTotal(percent=each, net=(net := draw(amounts) - less), vat=round(net * each / 100, 2))
+                for each, less in ((7, 200), (19, 0))
+            ]
+            supplied = Period(first_day=last_day, last_day=last_day)
+            more = {"occasion": occasion, "replaces": replaces, "supplied": supplied, "period_starts_on": "2023-01-01"}
+            facts.append(
+                bill(name, day, day + timedelta(18), None, late, last_day, draw(st.booleans()), totals, **more)
+            )
+            if draw(st.booleans()):
+                break
+            facts.append(reversal(name, day := day + draw(gaps)))
+            if draw(st.booleans()):
+                break
+            day, last_day, replaces = day + draw(gaps), last_day - draw(gaps), draw(st.sampled_from([name, None]))
     for number in range(draw(st.integers(0, 8))):
         named = draw(st.sampled_from([{}, {"item": draw(items)}, {"instalment_for": draw(days)}]))
         facts.append(payment := paid(draw(days), draw(amounts), id=str(number), **named))
@@ -67,13 +82,13 @@ def histories(draw):
 def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_whole(facts, random):
     arrival, ledger, entries = random.sample(facts, len(facts)), {}, []
     for count in range(1, len(facts) + 1):
-        through = date(2024, 1, 1) + timedelta(450 * count // len(facts))
+        through = date(2024, 1, 1) + timedelta(600 * count // len(facts))
         for entry in list(entries_between(ledger, at(through, *arrival[:count]).postings)):
             entries.append(entry)
             postings.add(
                 ledger, Slot(entry.day, *(getattr(entry, name) for name in Slot._fields[1:])), entry.amount, entry.vat
             )
-    state, sums = at("2025-03-26", *facts), ledger_balances(ledger)
+    state, sums = at("2025-08-23", *facts), ledger_balances(ledger)
 
     def total(*accounts):
         return sum(amount for (account, _), amount in sums.items() if account in accounts)
@@ -85,21 +100,26 @@ def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_w
             item.fees,
         )
         assert min(item.principal, item.interest, item.fees) >= 0
-    assert -total("credit") == state.credit >= 0
+    credit = state.credit + sum(each.money for each in state.unbilled.values())
+    advances = state.advances + [advance for each in state.unbilled.values() for advance in each.advances]
+    assert (-total("credit"), state.credit >= 0) == (credit, True)
+    void = {fact.id for fact in facts if isinstance(fact, Reversed)}
+    assert not any(sums["principal", name] or sums["interest_income", name] for name in void)
     signs = {Paid: 1, Refunded: -1}
     came_back = {fact.id for fact in facts if isinstance(fact, Returned)}
     assert total("bank") == sum(signs[type(f)] * f.amount for f in facts if type(f) in signs and f.id not in came_back)
 
-    roles = Counter(debtors=sum(t.net + t.vat for fact in facts if isinstance(fact, Billed) for t in fact.vat_totals))
+    roles = Counter(debtors=sum(fact.gross for fact in facts if isinstance(fact, Billed) and fact.id not in void))
+    assert -total("sales") == roles["debtors"]
     for row in journal.of_entries(LedgerPosted(contract_id="a", first_number=1, debtor_number=1, entries=entries)):
         for role, change in journal.postings(row.debit, row.credit, row.amount, row.vat):
             roles[role] += change
     owed = sum(
         each.interest + each.fees + (each.kind != "instalment") * each.principal for each in state.items.values()
     )
-    assert roles["debtors"] == owed - state.credit
+    assert roles["debtors"] == owed - credit
     assert (-roles["advances"], roles["advances_vat"]) == tuple(
-        sum(getattr(a, each) for a in state.advances) for each in ("amount", "vat")
+        sum(getattr(a, each) for a in advances) for each in ("amount", "vat")
     )
 
 

@@ -1,7 +1,7 @@
 from datetime import date
 from decimal import Decimal
 
-from tests.receivables.accounts import at, bill, lived, open_items, paid, plan, refunded, reminders, returned
+from tests.receivables.accounts import at, bill, decided, lived, open_items, paid, plan, refunded, reminders, returned
 
 NUMBER = "2026-0000001"
 PLAN = plan("2025-10-01", "2025-11-03", "365.00")  # bears 0.10 a day
@@ -83,3 +83,30 @@ def test_a_payment_that_names_an_instalment_pays_it_and_not_the_older_bill():
     facts = [plan("2026-01-13", "2026-03-02", "80.00"), yearly("100.00")]
     for day in ("2026-02-25", "2026-03-02"):
         assert list(open_items(at("2026-03-02", *facts, paid(day, "80.00", "2026-03")))) == [NUMBER]
+
+
+def cut(occasion, gross):
+    return bill("2025-0000001", "2025-04-29", "2025-05-19", gross, last_day="2025-03-31", occasion=occasion)
+
+
+MONTHLY = [  # March is unpaid, and May is paid ahead.
+    plan("2025-01-10", "2025-02-03", "100.00"),
+    paid("2025-02-03", "100.00", id="february"),
+    decided("2025-03-03", "dispute", "2025-03"),
+    paid("2025-04-01", "100.00", id="april"),
+    paid("2025-04-28", "100.00", id="may"),
+]
+
+
+def test_an_interim_bill_settles_the_instalments_up_to_its_cut_and_leaves_the_plan_running():
+    [only] = at("2025-04-29", *MONTHLY).instalments_for(date(2025, 3, 31), "interim")
+    assert only.instalment_id == "february"
+    state = at("2025-06-02", *MONTHLY, cut("interim", "450.00"))
+    owed = {name: item.principal for name, item in state.items.items() if item.principal}
+    assert (owed, offered(state)) == ({"2025-0000001": 350, "2025-06": 100}, {"april": "100.00", "may": "100.00"})
+
+
+def test_a_move_out_bill_deducts_all_that_was_received_and_ends_the_plan():
+    assert len(at("2025-04-29", *MONTHLY).instalments_for(date(2025, 3, 31), "move_out")) == 3
+    state = at("2025-12-31", *MONTHLY, cut("move_out", "250.00"))
+    assert (any(item.principal for item in state.items.values()), state.credit, offered(state)) == (False, 50, {})

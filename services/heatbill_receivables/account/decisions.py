@@ -1,5 +1,7 @@
 """What a clerk's decision or a reminder does to an item."""
 
+from decimal import Decimal
+
 from heatbill_contracts.ledger import Kind
 from heatbill_contracts.values import ZERO
 from heatbill_pricing import vat
@@ -27,19 +29,27 @@ def decide(state: State, item: Item, decision: Decided) -> None:
 
 def _write_off_principal(state: State, item: Item, cause: Cause) -> None:
     """A bill's VAT is corrected in proportion to its rates (§ 17 UStG). An instalment had none yet."""
-    gross_left = sum(each.net + each.vat for each in item.vat_totals)
-    for total in (each for each in item.vat_totals if each.net):
-        part = cents(item.principal, times=total.net + total.vat, over=gross_left)
-        gross_left, item.principal = gross_left - total.net - total.vat, item.principal - part
-        state.post(cause, "bad_debts", "principal", part, item, (total.percent, vat.contained_in(part, total.percent)))
-    state.post(cause, "demanded" if item.kind == "instalment" else "bad_debts", item.account, item.principal, item)
+    gross = sum((each.net + each.vat for each in item.vat_totals), ZERO)
+    taxed, gross_so_far, taken = min(item.principal, gross), ZERO, ZERO
+    parts: list[tuple[Decimal, Decimal | None, Decimal]] = []
+    for total in item.vat_totals if taxed > 0 else ():  # A rate's total may be negative or zero.
+        gross_so_far += total.net + total.vat
+        part = cents(taxed, times=gross_so_far, over=gross) - taken
+        taken += part
+        parts.append((part, total.percent, vat.contained_in(part, total.percent)))
+    parts.append((item.principal - taken, None, ZERO))
+    for part, percent, tax in parts:
+        state.post(
+            cause, "demanded" if item.kind == "instalment" else "bad_debts", item.account, part, item, (percent, tax)
+        )
+    item.written_off += parts
     item.principal = ZERO
 
 
 def charge_reminder(state: State, item: Item, reminder: Reminded) -> None:
     """The fees are set off against the lump sum of § 288 (5) BGB: in all, the greater of the two."""
     item.reminded_on = reminder.day
-    if item.principal < reminder.smallest_reminded or item.disputed or reminder.day <= item.due_on:
+    if item.principal < reminder.smallest_reminded or item.disputed or item.void or reminder.day <= item.due_on:
         return
     before = max(item.lump_sum, sum(item.reminder_fees)) if item.reminder_fees else ZERO
     item.reminder_fees.append(reminder.fee)

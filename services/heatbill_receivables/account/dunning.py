@@ -18,7 +18,7 @@ def due_for_reminder(
             and (day - item.due_on).days >= after_days[level]
             and (item.reminded_on is None or (day - item.reminded_on).days >= days_between)
             and item.principal >= smallest
-            and not item.disputed
+            and not (item.disputed or item.void)
             and (item.came_back or not (item.collected or (we_collect and item.collectable)))
         ):
             yield item

@@ -8,10 +8,11 @@ from pydantic import Field
 
 from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.customers import Customer
-from heatbill_contracts.values import Value
+from heatbill_contracts.values import ZERO, Period, Value
 from heatbill_pricing.rules import BillingRules
 
 Action = Literal["dispute", "resolve", "defer", "waive_interest", "waive_fees", "write_off"]
+Occasion = Literal["period", "interim", "move_out"]
 
 
 class LateTerms(Value):
@@ -66,12 +67,29 @@ class Billed(_Fact):
     due_on: date
     vat_totals: list[VatTotal]
     last_day: date | None
-    """Of its period. It takes the place of the instalments up to then. None if it is not for heat."""
+    """Of its period, or of the cut one. It replaces the instalments up to then. None if it is not for heat."""
     keeps_credit: bool
     """Credit waits to be refunded, and is not set against instalments."""
     late: LateTerms
     payer: Payer | None = None
     """Of a connection, which is billed before there is a supply contract, and may be the landlord's."""
+    occasion: Occasion = "period"
+    period_starts_on: date | None = None
+    supplied: Period | None = None
+    replaces: str | None = None
+
+    @property
+    def gross(self) -> Decimal:
+        return sum((each.net + each.vat for each in self.vat_totals), ZERO)
+
+
+class Reversed(_Fact):
+    """The bill of this id was reversed, so it was never owed."""
+
+    kind: Literal["reversal"] = "reversal"
+    number: str
+    """The reversal's own."""
+    reason: str
 
 
 class Decided(_Fact):
@@ -107,7 +125,8 @@ class Reminded(_Fact):
 
 
 # In this order within a day: a payment on the issue date is an instalment, and counts before a reminder.
-FACTS = (Planned, Paid, Returned, Billed, Decided, Refunded, Collected, Reminded)
+FACTS = (Planned, Paid, Returned, Billed, Reversed, Decided, Refunded, Collected, Reminded)
 Fact = Annotated[
-    Planned | Paid | Returned | Billed | Decided | Refunded | Collected | Reminded, Field(discriminator="kind")
+    Planned | Paid | Returned | Billed | Reversed | Decided | Refunded | Collected | Reminded,
+    Field(discriminator="kind"),
 ]

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
-from typing import Literal
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
 
 from heatbill_contracts.values import ZERO
 from heatbill_pricing.interest import Accrual
-from heatbill_receivables.account import decisions
+from heatbill_receivables.account import bills, decisions
 from heatbill_receivables.account.facts import (
     FACTS,
     Billed,
@@ -20,17 +20,35 @@ from heatbill_receivables.account.facts import (
     Refunded,
     Reminded,
     Returned,
+    Reversed,
 )
 from heatbill_receivables.account.plans import Demand, demands, month_of
 from heatbill_receivables.account.state import Cause, Item, Rates, State
 
-_ORDER_IN_A_DAY: dict[type, int] = {kind: rank for rank, kind in enumerate((Demand, *FACTS))}
+KEPT_FOR_REPLACEMENT = timedelta(days=30)
+"""So long, what was paid on a reversed bill is set against nothing else."""
+
+
+class _Release(NamedTuple):
+    day: date
+    number: str
+
+
+_Step = Fact | Demand | _Release
+_ORDER_IN_A_DAY: dict[type, int] = {kind: rank for rank, kind in enumerate((Demand, *FACTS, _Release))}
 
 
 def replay(facts: Sequence[Fact], ends_on: date | None, rates: Rates, through: date) -> State:
     """The account at the end of a day. `facts` are in the order in which they were recorded."""
-    steps: list[Fact | Demand] = [fact for fact in facts if fact.day <= through]
-    waiting = [fact.day for fact in facts if fact.day > through]
+    reversals = {fact.id: fact for fact in facts if isinstance(fact, Reversed)}
+    # A replacement that has overtaken its reversal waits for it, or the same days would be owed twice.
+    facts = [f for f in facts if not (isinstance(f, Billed) and f.replaces and f.replaces not in reversals)]
+    for fact in facts:
+        if isinstance(fact, Billed) and fact.occasion == "move_out" and fact.id not in reversals:
+            ends_on = min(filter(None, (ends_on, fact.last_day)), default=None)
+    known: list[_Step] = [*facts, *(_Release(each.day + KEPT_FOR_REPLACEMENT, each.id) for each in reversals.values())]
+    steps = [step for step in known if step.day <= through]
+    waiting = [step.day for step in known if step.day > through]
     for demand in demands(sorted((f for f in facts if isinstance(f, Planned)), key=lambda plan: plan.day), ends_on):
         if demand.day > through:
             waiting.append(demand.day)
@@ -45,9 +63,11 @@ def replay(facts: Sequence[Fact], ends_on: date | None, rates: Rates, through: d
     return run.state
 
 
-def _in_time(step: Fact | Demand) -> tuple[date, int, str]:
+def _in_time(step: _Step) -> tuple[date, int, str, bool]:
     """Payments and bills come by event, so their ids order them within a day, and not their arrival."""
-    return step.day, _ORDER_IN_A_DAY[type(step)], step.id if isinstance(step, Paid | Billed) else ""
+    if isinstance(step, Reversed):  # after its bill, and before any later one
+        return step.day, _ORDER_IN_A_DAY[Billed], step.id, True
+    return step.day, _ORDER_IN_A_DAY[type(step)], step.id if isinstance(step, Paid | Billed) else "", False
 
 
 class _Replay:
@@ -57,11 +77,19 @@ class _Replay:
         self.payments = {fact.id: fact for fact in facts if isinstance(fact, Paid)}
         self.debits = {fact.id: fact for fact in facts if isinstance(fact, Collected)}
         self.reminders = [fact for fact in facts if isinstance(fact, Reminded)]
+        self.bills = {fact.id: fact for fact in facts if isinstance(fact, Billed)}
+        self.reversed_on = {fact.id: fact.day for fact in facts if isinstance(fact, Reversed)}
 
-    def apply(self, step: Fact | Demand) -> None:
+    def apply(self, step: _Step) -> None:  # noqa: C901 (one case for each kind of step)
         match step:
             case Demand() if step.for_day > self.state.billed_through:
                 self._fall_due(step)
+            case Planned():
+                self.state.has_plan = bool(step.amount)
+            case Reversed() if step.id in self.state.items:
+                bills.reverse(self.state, self.bills[step.id], step)
+            case _Release():
+                bills.release(self.state, step.number)
             case Paid():
                 self._pay(step)
             case Returned():
@@ -104,6 +132,10 @@ class _Replay:
         state, cause = self.state, Cause(payment.day, "payment", payment.id)
         if returned := self.returned.get(payment.id):
             return state.post(cause, "bank", "credit", ZERO if returned.was_mistake else payment.amount)
+        heir = state.standing_for(payment.item) if payment.item in self.reversed_on else None
+        if heir and (kept := state.unbilled.get(heir.name)) and not kept.is_released:
+            kept.money += payment.amount
+            return state.post(cause, "bank", "credit", payment.amount)
         for_day = payment.instalment_for
         if (
             payment.item
@@ -113,9 +145,9 @@ class _Replay:
         ):
             for_day = date.fromisoformat(f"{payment.item}-01")  # it names an instalment that is not due yet
         for_day = for_day if for_day and for_day > state.billed_through else None
-        named = month_of(for_day) if for_day else payment.item
+        named = month_of(for_day) if for_day else heir.name if heir else payment.item
         items = [each for each in state.open_items() if each.name == named or not (each.disputed or for_day)]
-        left = state.pay(cause, "bank", payment.amount, sorted(items, key=lambda each: each.name != named))
+        left = state.pay(cause, "bank", payment.amount, sorted(items, key=lambda each: (each.name != named, each.void)))
         was_for_a_bill = any(each.kind == "bill" for each in items) or (payment.item and not _is_month(payment.item))
         if was_for_a_bill or state.billed_through >= (self.ends_on or date.max):
             return state.add_credit(cause, "bank", left)
@@ -125,10 +157,9 @@ class _Replay:
         state = self.state
         if (payment := self.payments.get(fact.id)) and not fact.was_mistake:
             state.post(Cause(fact.day, "payment_returned", fact.id), "credit", "bank", payment.amount)
-        named = state.items.get(fact.item or "")
-        if item := state.items[named.replaced_by] if named and named.replaced_by else named:
+        if item := state.standing_for(fact.item):
             item.came_back = True
-        if fact.fee:
+        if fact.fee and fact.item not in self.reversed_on:
             item = (
                 item or next(iter(state.open_items()), None) or self._open(f"fee {fact.day}", "other", fact.day, None)
             )
@@ -136,45 +167,36 @@ class _Replay:
             state.post(Cause(fact.day, "returned_debit_fee", fact.id), "fees", "fee_income", fact.fee, item)
 
     def _bill(self, bill: Billed) -> None:
-        """A heat bill deducts the instalments that were received, and takes the place of those that were not.
+        void = bill.id in self.reversed_on
+        item = self._open(bill.id, "bill", bill.due_on, None if void else bill.late)
+        item.void, item.collectable = void, not void
+        bills.charge(self.state, item, bill)
+        for old in (self.state.items.get(number) for number in self.reversed_on):
+            if old and old.replaced_by == bill.id and old.collected:  # That debit is with the bank, and pays this bill.
+                item.collected |= not any(self._is_debit_of(each, old) for each in self.payments.values())
 
-        What was received is taken from the replay and not from the bill, so the account is right
-        also when a payment turns up late, or comes back after the bill has deducted it.
-        """
-        state = self.state
-        item = self._open(bill.id, "bill", bill.due_on, bill.late)
-        item.principal, item.vat_totals = sum((each.net + each.vat for each in bill.vat_totals), ZERO), bill.vat_totals
-        state.post(Cause(bill.day, "bill", bill.id), "principal", "sales", item.principal, item)
-        if (last_day := bill.last_day) is None:
-            item.collectable = False  # The mandate is the heat customer's, and was given for heat.
-            return
-        state.billed_through, state.keeps_credit = max(state.billed_through, last_day), bill.keeps_credit
-        for old in state.items.values():
-            if old.for_day and old.for_day <= last_day and not old.replaced_by:
-                state.post(
-                    Cause(bill.day, "instalment_replaced", bill.id), "demanded", "instalment", old.principal, old
-                )
-                old.principal, old.replaced_by = ZERO, bill.id
-        cause = Cause(bill.day, "instalments_deducted", bill.id)
-        for advance in (each for each in state.advances if each.is_for(last_day)):
-            part = advance.take(min(advance.amount, item.principal))
-            item.principal -= part.amount
-            state.post(cause, part.account, "principal", part.amount, item, (part.vat_percent, part.vat))
-            state.post(cause, advance.account, "credit", advance.amount, None, (advance.vat_percent, advance.vat))
-            state.credit += advance.amount
-        state.advances = [each for each in state.advances if not each.is_for(last_day)]
+    def _is_debit_of(self, payment: Paid, item: Item) -> bool:
+        return (
+            payment.item == item.name and item.name in self.debits and payment.day >= self.debits[item.name].collect_on
+        )
 
     def _refund(self, refund: Refunded) -> None:
         state, cause = self.state, Cause(refund.day, "refund", refund.id)
         from_credit = min(refund.amount, state.credit)
         state.credit, left = state.credit - from_credit, refund.amount - from_credit
         state.post(cause, "credit", "bank", from_credit)
+        for kept in state.unbilled.values():
+            amount = min(left, max(kept.worth, ZERO))
+            kept.money, left = kept.money - amount, left - amount
+            state.post(cause, "credit", "bank", amount)
         for advance in (each for each in reversed(state.advances) if each.account == "prepaid"):
             part = advance.take(min(advance.amount, left))
             left -= part.amount
             state.post(cause, "prepaid", "bank", part.amount, None, (part.vat_percent, part.vat))
         if left:  # The money that it gave back has since turned out not to be there.
-            item = self._open(f"refund {refund.day}", "other", refund.day, None)
+            heirs = (state.standing_for(number) for number, day in self.reversed_on.items() if day == refund.day)
+            item = next((each for each in heirs if each and each.name not in state.unbilled), None)
+            item = item or self._open(f"refund {refund.day}", "other", refund.day, None)
             item.principal += left
             state.post(cause, "principal", "bank", left, item)
 

@@ -1,7 +1,7 @@
 """An account in the middle of a replay: its items, the customer's money, and how the one pays the other."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -15,6 +15,7 @@ from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_pricing import vat
 from heatbill_pricing.interest import Accrual, BaseRates
 from heatbill_receivables.account import postings
+from heatbill_receivables.account.facts import Billed, Occasion
 from heatbill_receivables.account.postings import Postings, Slot
 
 
@@ -45,6 +46,11 @@ class Item:
     for_day: date | None = None
     vat_totals: Sequence[VatTotal] = ()
     replaced_by: str | None = None
+    deducted: list["Advance"] = field(default_factory=list)
+    written_off: list[tuple[Decimal, Decimal | None, Decimal]] = field(default_factory=list)
+    """Amount, VAT rate and VAT."""
+    void: bool = False
+    """A bill that is known to be reversed, also on the days before: it is neither dunned nor collected."""
     disputed: bool = False
     collectable: bool = True
     collected: bool = False
@@ -79,9 +85,6 @@ class Advance:
     """A day of the period that it is for. None: the next bill's."""
     account: Literal["prepaid", "demanded"]
 
-    def is_for(self, last_day: date) -> bool:
-        return self.for_day is None or self.for_day <= last_day
-
     def take(self, amount: Decimal) -> "Advance":
         """Splits off a part. The last part takes what is left of the VAT."""
         part_vat = self.vat if amount == self.amount else vat.contained_in(amount, self.vat_percent)
@@ -90,12 +93,30 @@ class Advance:
 
 
 @dataclass
+class Unbilled:
+    """What a reversed bill leaves to the one that takes its place."""
+
+    bill: Billed
+    since: date
+    money: Decimal
+    """What was paid on it. Negative: the credit that it gave, and that has been refunded or set off."""
+    advances: list[Advance]
+    is_released: bool = False
+
+    @property
+    def worth(self) -> Decimal:
+        return self.money + sum(each.amount for each in self.advances)
+
+
+@dataclass
 class State:
     rates: Rates
     items: dict[str, Item] = field(default_factory=dict)
     advances: list[Advance] = field(default_factory=list)
     credit: Decimal = ZERO
+    unbilled: dict[str, Unbilled] = field(default_factory=dict)
     keeps_credit: bool = False
+    has_plan: bool = False
     billed_through: date = date.min
     postings: Postings = field(default_factory=dict)
     received: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
@@ -119,6 +140,16 @@ class State:
     def open_items(self) -> list[Item]:
         """The oldest due first."""
         return sorted((item for item in self.items.values() if item.is_open), key=lambda item: item.due_on)
+
+    def standing_for(self, name: str | None) -> Item | None:
+        """The item of that name, or the bill that has taken its place."""
+        item = self.items.get(name or "")
+        return self.standing_for(item.replaced_by) if item and item.replaced_by else item
+
+    def refundable(self, day: date) -> Decimal:
+        """On the day of a reversal, its replacement may be on its way."""
+        ahead = sum(each.amount for each in self.advances if each.account == "prepaid")
+        return self.credit + ahead + sum(each.worth for each in self.unbilled.values() if each.since < day)
 
     def accrue(self, day: date) -> None:
         """Interest runs from the day after the due date, through the day of payment."""
@@ -172,13 +203,22 @@ class State:
             wanted = (each for each in items if not (self.keeps_credit and each.kind == "instalment"))
             self.credit = self.pay(Cause(day, "set_off", f"credit/{day}"), "credit", self.credit, wanted)
 
-    def instalments_for(self, last_day: date) -> list[Instalment]:
-        """What a bill up to that day deducts. The rest of a payment that was deducted in part has an id of its own."""
+    def settles(self, last_day: date, occasion: Occasion) -> Callable[[Advance], bool]:
+        """Which advances a bill up to that day deducts. In mid-plan, what is paid ahead is the next instalment."""
+        takes_unnamed = not (occasion == "interim" and self.has_plan)
+        return lambda each: occasion == "move_out" or (each.for_day <= last_day if each.for_day else takes_unnamed)
+
+    def instalments_for(self, last_day: date, occasion: Occasion = "period") -> list[Instalment]:
+        """What a bill up to that day deducts. The rest of a payment that was deducted in part has an id of its own.
+
+        Those of a reversed bill are left out: billing has them, whether or not the reversal has reached us.
+        """
+        settles = self.settles(last_day, occasion)
         left: dict[str, Decimal] = defaultdict(Decimal)
         offered: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
         for advance in self.advances:
             left[advance.source] += advance.amount
-            if advance.amount and advance.is_for(last_day):
+            if advance.amount and settles(advance):
                 offered[advance.paid_on, advance.source] += advance.amount
         return [
             Instalment(instalment_id=f"{source}+{used}" if used else source, paid_on=paid_on, amount=amount)

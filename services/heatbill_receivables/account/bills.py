@@ -1,0 +1,88 @@
+"""What a bill does to an account, and what its reversal undoes."""
+
+from dataclasses import replace
+from datetime import date
+
+from heatbill_contracts.values import ZERO
+from heatbill_receivables.account.facts import Billed, Reversed
+from heatbill_receivables.account.state import Advance, Cause, Item, State, Unbilled
+
+
+def charge(state: State, item: Item, bill: Billed) -> None:
+    """A heat bill deducts the instalments that were received, and takes the place of those that were not.
+
+    What was received is taken from the replay and not from the bill, so the account is right
+    also when a payment turns up late, or comes back after the bill has deducted it.
+    """
+    item.principal, item.vat_totals = bill.gross, bill.vat_totals
+    state.post(Cause(bill.day, "bill", bill.id), "principal", "sales", item.principal, item)
+    original = state.unbilled.get(bill.replaces or "")
+    is_repeat = original is not None and original.bill.supplied == bill.supplied
+    advances = _take_over(state, item, bill, is_repeat)
+    if bill.last_day is None:
+        item.collectable = False  # The mandate is the heat customer's, and was given for heat.
+    elif not is_repeat:
+        _replace_instalments(state, bill, bill.last_day)
+        settles = state.settles(bill.last_day, bill.occasion)
+        advances += filter(settles, state.advances)
+        state.advances = [each for each in state.advances if not settles(each)]
+    cause = Cause(bill.day, "instalments_deducted", bill.id)
+    for advance in advances:
+        item.deducted.append(replace(advance))
+        part = advance.take(min(advance.amount, item.principal))
+        item.principal -= part.amount
+        state.post(cause, part.account, "principal", part.amount, item, (part.vat_percent, part.vat))
+        state.post(cause, advance.account, "credit", advance.amount, None, (advance.vat_percent, advance.vat))
+        state.credit += advance.amount
+
+
+def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
+    """The bill, its deductions and any write-off are taken back as they were posted, on the reversal's day."""
+    item, cause = state.items[bill.id], Cause(reversal.day, "reversal", reversal.number)
+    state.post(cause, "principal", "sales", -bill.gross, item)
+    money = bill.gross - item.principal
+    for advance in item.deducted:
+        tax = (advance.vat_percent, -advance.vat)
+        state.post(
+            cause._replace(kind="instalments_deducted"), advance.account, "principal", -advance.amount, item, tax
+        )
+        money -= advance.amount
+    for amount, percent, vat in item.written_off:
+        state.post(cause._replace(kind="write_off"), "bad_debts", "principal", -amount, item, (percent, -vat))
+        money -= amount
+    state.post(cause._replace(kind="set_off"), "principal", "credit", money, item)
+    unspent = min(state.credit, max(-money, ZERO))  # of the credit that the bill gave
+    item.principal, state.credit = ZERO, state.credit - unspent
+    state.unbilled[bill.id] = Unbilled(bill, reversal.day, money + unspent, item.deducted)
+
+
+def release(state: State, number: str) -> None:
+    """No bill has come in time, so what was paid on the reversed one is credit like any other."""
+    if left := state.unbilled.get(number):
+        paid = max(left.money, ZERO)
+        left.money, left.is_released, state.credit = left.money - paid, True, state.credit + paid
+
+
+def _take_over(state: State, item: Item, bill: Billed, is_repeat: bool) -> list[Advance]:
+    """What reversed bills have left to this one: their money is settled, and their instalments are returned."""
+    advances: list[Advance] = []
+    for number, left in list(state.unbilled.items()):
+        is_of_period = bill.period_starts_on is not None and bill.period_starts_on == left.bill.period_starts_on
+        if number == bill.replaces or (is_of_period and not is_repeat):
+            del state.unbilled[number]
+            state.items[number].replaced_by = bill.id
+            state.post(Cause(bill.day, "set_off", number), "credit", "principal", left.money, item)
+            item.principal -= left.money
+            advances += (replace(each) for each in left.advances)
+    if item.principal < 0:  # More was paid than is now billed, or the bill itself is negative.
+        state.post(Cause(bill.day, "set_off", bill.id), "principal", "credit", -item.principal, item)
+        item.principal, state.credit = ZERO, state.credit - item.principal
+    return advances
+
+
+def _replace_instalments(state: State, bill: Billed, last_day: date) -> None:
+    state.billed_through, state.keeps_credit = max(state.billed_through, last_day), bill.keeps_credit
+    for old in state.items.values():
+        if old.for_day and old.for_day <= last_day and not old.replaced_by:
+            state.post(Cause(bill.day, "instalment_replaced", bill.id), "demanded", "instalment", old.principal, old)
+            old.principal, old.replaced_by = ZERO, bill.id
