@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from heatbill_contracts import InvoiceIssued
+from heatbill_contracts import InvoiceIssued, InvoiceReversed
 from heatbill_contracts.metering import MeterRegisters, Register
 from heatbill_contracts.receivables import Instalment
 from heatbill_contracts.values import ONE_DAY, Period
@@ -29,8 +29,8 @@ class EarlierBills(NamedTuple):
     instalment_ids: Set[str]
     of_this_period: Mapping[str, InvoiceIssued] = {}
     """By number."""
-    reversed: Mapping[str, Sequence[InvoiceIssued]] = {}
-    """By contract, in the order of their reversal."""
+    reversed: Mapping[str, Sequence[InvoiceReversed]] = {}
+    """By contract, in order."""
 
     def covering(self, contract_id: str, supplied: Period) -> list[InterimBill] | None:
         """The interim bills of its first days; None if every day is billed. With other days billed, it is held."""
@@ -49,6 +49,11 @@ class EarlierBills(NamedTuple):
             interim.append(InterimBill(**{name: getattr(bill, name) for name in InterimBill.model_fields}))
             next_day = span.last_day + ONE_DAY
         return interim
+
+    def check_date(self, contract_id: str, days: Period, issued_on: date) -> None:
+        for each in self.reversed.get(contract_id, []):
+            if issued_on < each.issued_on and _overlap(each.original.supplied, days):
+                raise Hold(f"{each.original.number} was reversed on {each.issued_on}; date the new bill no earlier")
 
     def replaced_by(self, contract_id: str, days: Period) -> InvoiceIssued | None:
         """A bill that goes on past a reversed one is more than its replacement, and sets the next instalments."""
@@ -99,7 +104,7 @@ class EarlierBills(NamedTuple):
         return meter.model_copy(update={"registers": registers})
 
     def _reversed_in(self, contract_id: str, days: Period) -> list[InvoiceIssued]:
-        return [each for each in self.reversed.get(contract_id, []) if _overlap(each.supplied, days)]
+        return [each.original for each in self.reversed.get(contract_id, []) if _overlap(each.original.supplied, days)]
 
 
 def _overlap(one: Span | Period, other: Period) -> bool:

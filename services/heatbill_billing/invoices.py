@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import AsyncIterator, Mapping, Sequence
-from itertools import chain
 from typing import NamedTuple
 from uuid import UUID
 
@@ -23,7 +22,7 @@ from heatbill_billing.tables import (
     Reversal,
     StoredClosing,
 )
-from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued, PricesFixed
+from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued, InvoiceReversed, PricesFixed
 from heatbill_contracts.values import Period
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
@@ -89,21 +88,24 @@ async def earlier_than(
     work: Work, period: Period, measured: Sequence[ConsumptionMeasured], totalled: Sequence[InstalmentsTotalled]
 ) -> EarlierBills:
     """What issued invoices have used of these contracts, meters and instalments."""
-    spans, freed = defaultdict(list), defaultdict[str, list[InvoiceIssued]](list)
+    spans, freed = defaultdict(list), defaultdict[str, list[InvoiceReversed]](list)
     contract_ids = [each.contract_id for each in measured]
     billed = select(BilledDays).where(among(BilledDays.contract_id, contract_ids)).order_by(col(BilledDays.first_day))
     for days in await work.session.exec(billed):
         spans[days.contract_id].append(Span(days.number, days.first_day, days.last_day, days.kwh, days.gross))
     reversals = select(col(Reversal.event)).where(among(Reversal.contract_id, contract_ids)).order_by(Reversal.number)
     for reversal in await work.session.exec(reversals):
-        freed[reversal.contract_id] += [reversal.original] if reversal.original.kind == "heat" else []
+        freed[reversal.contract_id] += [reversal] if reversal.original.kind == "heat" else []
     early = (
         each.number for some in spans.values() for each in some if period.first_day <= each.last_day < period.last_day
     )
     interim = await work.session.exec(select(col(Invoice.event)).where(among(Invoice.number, early)))
     meter_ids = (meter.meter_id for each in measured for meter in each.meters)
     registers = await work.session.exec(select(BilledRegister).where(among(BilledRegister.meter_id, meter_ids)))
-    offers: list[InstalmentsTotalled | InvoiceIssued] = [*totalled, *chain.from_iterable(freed.values())]
+    offers: list[InstalmentsTotalled | InvoiceIssued] = [
+        *totalled,
+        *(each.original for some in freed.values() for each in some),
+    ]
     offered = (instalment.instalment_id for each in offers for instalment in each.instalments)
     deducted = select(DeductedInstalment.instalment_id).where(among(DeductedInstalment.instalment_id, offered))
     return EarlierBills(

@@ -92,6 +92,7 @@ def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, pri
         raise Hold(f"a bill must state what utility.toml lacks: {', '.join(lacking)}")
     if answers.consumption.problem or not answers.consumption.meters:
         raise Hold(answers.consumption.problem or "no meter was measured")
+    earlier.check_date(contract_id, days, prices.closing.issued_on)
     replaced = earlier.replaced_by(contract_id, days)
     inputs = BillInputs(
         contract=answers.request.contract,

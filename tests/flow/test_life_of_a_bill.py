@@ -16,6 +16,7 @@ from heatbill_metering import screening
 from heatbill_runtime.utility import SAMPLE_UTILITY, Utility
 from tests.command import heatbill
 from tests.network import closing
+from tests.receivables.office import Office
 from tests.samples import CASES, PLAIN_SHEET, assert_no_gaps, contract, write_tables, year_of
 
 YEAR_2024 = Period(first_day="2024-01-01", last_day="2024-12-31")
@@ -150,6 +151,8 @@ async def test_a_late_move_out_needs_the_yearly_bill_reversed_and_keeps_its_inst
         await bill_early(network.installation, order)
     await reverse(network, "2026-0000001", rebill=False)
     assert "was reversed" in (await network.held())["a"]
+    await network.close()
+    assert "date the new bill no earlier" in (await network.held())["a"]
     bill = await bill_early(network.installation, order)
     assert (bill.net, bill.prepaid, bill.replaces) == (700, 100, "2026-0000001")
 
@@ -173,6 +176,9 @@ async def test_a_reading_below_the_estimate_proposes_a_correction(either_network
     assert (reversal.number, bill.number, bill.replaces, held) == ("2026-0000002", "2026-0000003", estimated.number, [])
     assert await reverse(network, estimated.number) == ([reversal], [bill], [])
     assert (await proposed(network), await network.bills()) == ([], [bill])
+    office = Office(network)
+    assert await office.owes("a") == f"{bill.gross - 100} 0.00 0.00"
+    await office.assert_journal_agrees("2026-02")
 
 
 async def test_a_later_reading_that_fits_proposes_nothing_and_a_proposal_can_be_dismissed(network):

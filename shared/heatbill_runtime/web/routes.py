@@ -1,10 +1,11 @@
 """What the services' routes share: the transaction, paging and "not found"."""
 
+import re
 from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Body, Depends, HTTPException, Query, Request
-from pydantic import BaseModel, Field
+from pydantic import AfterValidator, BaseModel, Field
 from sqlmodel import col
 from sqlmodel.sql.expression import SelectOfScalar
 
@@ -19,7 +20,15 @@ FILE_BODY = {
     "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 }
 """For the `openapi_extra` of a route whose body is a file."""
-FileName = Annotated[str, Query(pattern=r"^[^./\\\x00-\x1f][^/\\\x00-\x1f]{0,59}$", description="For messages.")]
+
+
+def _plain_name(name: str) -> str:
+    if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]{0,59}", name):
+        raise ValueError("give a file's name without its folder, of up to 60 characters")
+    return name
+
+
+FileName = Annotated[str, AfterValidator(_plain_name), Query(description="For messages.")]
 Batch = Annotated[list[T], Body(min_length=1, max_length=MAX_BATCH)]
 
 
