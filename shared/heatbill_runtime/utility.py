@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from heatbill_contracts.problems import Problem, Refusal
 from heatbill_contracts.sepa import Bic, CreditorId, Iban
 from heatbill_contracts.values import Amount, Input, Period, PositiveAmount, Quantity, Text
 from heatbill_pricing.rules import BillingRules
 from heatbill_runtime.accounting_settings import AccountingSettings
-from heatbill_runtime.publisher import SAMPLE_LETTERHEAD, Letterhead
+from heatbill_runtime.publisher import SAMPLE_LETTERHEAD, Letterhead, Network
 from heatbill_tables import read_toml
 
 Days = Annotated[int, Field(ge=1, le=365)]
@@ -40,18 +41,34 @@ class Utility(Input):
     sample: bool = False
     """For trials: each document is marked as a sample, and sample facts fill what is missing."""
     letterhead: Letterhead | None = None
+    network: Network = Network()
+    templates: Path | None = None
+    """A folder whose files take the place of the documents' own templates. It may hold a logo."""
     billing: BillingRules = BillingRules()
     receivables: ReceivablesRules = ReceivablesRules()
     bank: Bank | None = None
     accounting: AccountingSettings = AccountingSettings()
 
-    def lacks(self, supplied: Period) -> list[str]:
-        """The mandatory settings without which no real bill for these days is issued."""
+    @property
+    def effective_letterhead(self) -> Letterhead | None:
+        """Never None for a sample, and then always with a tax number or VAT id."""
+        if not self.sample:
+            return self.letterhead
+        own = self.letterhead or SAMPLE_LETTERHEAD
+        return own if own.tax_number or own.vat_id else own.model_copy(update={"vat_id": SAMPLE_LETTERHEAD.vat_id})
+
+    def lacks(self, supplied: Period | None) -> list[str]:
+        """The mandatory settings without which no real bill for these days is issued.
+
+        None stands for a bill without heat, such as a connection's or a reversal.
+        """
         if self.sample:
             return []
+        network = self.network.lacks(supplied) if supplied else []
         if self.letterhead is None:
-            return ["letterhead"]
-        return [] if self.letterhead.tax_number or self.letterhead.vat_id else ["letterhead.tax_number or vat_id"]
+            return ["letterhead", *network]
+        taxed = self.letterhead.tax_number or self.letterhead.vat_id
+        return network if taxed else ["letterhead.tax_number or vat_id", *network]
 
 
 SAMPLE_UTILITY = Utility(
@@ -60,4 +77,12 @@ SAMPLE_UTILITY = Utility(
 
 
 def load_utility(path: Path | None) -> Utility:
-    return read_toml(path, Utility) if path else SAMPLE_UTILITY
+    if path is None:
+        return SAMPLE_UTILITY
+    utility = read_toml(path, Utility)
+    if utility.templates is None:
+        return utility
+    folder = (path.parent / utility.templates).resolve()
+    if not folder.is_dir():
+        raise Refusal(Problem(f"{path.name}, templates", f"{folder} is not a folder"))
+    return utility.model_copy(update={"templates": folder})
