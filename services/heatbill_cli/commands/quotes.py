@@ -1,19 +1,24 @@
 """Connection costs: quoting them without services, and accepting a quote."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from heatbill_cli.commands.calculators import UtilityOption
 from heatbill_cli.commands.options import AsJson, Data, day, number, parse
 from heatbill_cli.commands.price_lists import PriceList, SheetOption, StoredData
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.quote_view import print_extras, print_quote
 from heatbill_cli.terminal import print_json, say
+from heatbill_contracts.customers import Customer
 from heatbill_contracts.problems import Refusal, checked, quoted
-from heatbill_contracts.quotes import Acceptance, Order
+from heatbill_contracts.quotes import Acceptance, Order, Quote
+from heatbill_contracts.values import BERLIN
 from heatbill_pricing.connection.quote import quote, terms_on
+from heatbill_runtime.utility import load_utility
 
 app = typer.Typer()
 Kw = Annotated[Decimal | None, number(help="The connection's capacity. Leave it out for listed work alone.")]
@@ -27,6 +32,7 @@ Extras = Annotated[
 PaidOption = Annotated[Decimal | None, number(help="The net fee of an earlier option, to be credited.")]
 LapsesOn = Annotated[date | None, day(help="The last day on which the option is credited, where options lapse.")]
 Required = Annotated[str, typer.Option(metavar="TEXT")]
+Address = Annotated[str | None, typer.Option(metavar="TEXT", help="For the address on the PDF.")]
 
 
 @app.command("quote")
@@ -43,6 +49,13 @@ def quote_connection(
     paid_option: PaidOption = None,
     option_lapses_on: LapsesOn = None,
     offers: Annotated[bool, typer.Option("--list", help="List what the sheet offers for --with.")] = False,
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the offer as a letter.")] = None,
+    name: Address = None,
+    street: Address = None,
+    postcode: Address = None,
+    city: Address = None,
+    issued_on: Annotated[date | None, day(help="The PDF's date. Default: today.")] = None,
+    utility: UtilityOption = None,
     data: StoredData = None,
     as_json: AsJson = False,
 ) -> None:
@@ -57,6 +70,13 @@ def quote_connection(
     option = {"paid_option": paid_option, "option_lapses_on": option_lapses_on}
     order = checked(Order, price_sheet=found.id, business=business, extras=_extras(extras), **route, **option)
     priced = quote(order, on, prices, vat_percent)
+    address = {"name": name, "street": street, "postcode": postcode, "city": city}
+    address = {field: text for field, text in address.items() if text is not None}
+    if pdf:
+        customer = checked(Customer, **address, consumer=not business) if address else None
+        _write_offer(pdf, priced, customer, issued_on or datetime.now(BERLIN).date(), utility)
+    elif address or issued_on:
+        raise Refusal("an address and --issued-on are for the letter; add --pdf FILE")
     if as_json:
         return print_json(priced)
     say(f"{found.name}: prices of {on}\n", "bold")
@@ -110,6 +130,12 @@ def accept_quote(
     print_quote(accepted.quote)
     owed = f"`heatbill accounts show {contract}` lists its invoice" if accepted.quote.gross else "Nothing is owed"
     return say(f"\nQuote {quote_id} is accepted. {owed}.")
+
+
+def _write_offer(path: Path, priced: Quote, customer: Customer | None, issued_on: date, utility: Path | None) -> None:
+    from heatbill_notifications.pdf import render_offer
+
+    path.write_bytes(render_offer(priced, customer, issued_on, load_utility(utility)))
 
 
 def _extras(texts: list[str] | None) -> list[dict[str, object]]:
