@@ -51,7 +51,7 @@ class NetworkYear(Input):
 
     @model_validator(mode="after")
     def _mix_is_whole(self) -> Self:
-        total = sum(each.percent for each in self.mix)
+        total = sum((each.percent for each in self.mix), Decimal(0))
         if self.mix and abs(total - 100) > Decimal("0.5"):  # published shares are rounded
             raise ValueError(f"the mix adds up to {total} %, not 100 %")
         return self

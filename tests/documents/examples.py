@@ -88,7 +88,10 @@ def accepted():
 def reminder(level):
     """1,000.00 × 7.27 % × 30/365 = 5.98, and × 6.27 % × 20/365 = 3.44; 9.41 when the sum is rounded."""
     fields = ("first_day", "last_day", "days", "base_percent", "percent", "interest")
-    rows = [("2025-06-01", "2025-06-30", 30, "2.27", "7.27", "5.98"), ("2025-07-01", "2025-07-20", 20, "1.27", "6.27", "3.43")]
+    rows = [
+        ("2025-06-01", "2025-06-30", 30, "2.27", "7.27", "5.98"),
+        ("2025-07-01", "2025-07-20", 20, "1.27", "6.27", "3.43"),
+    ]
     spans = [dict(zip(fields, row, strict=True), year_days=365, principal="1000.00") for row in rows]
     item = {"item": "2025-000017", "kind": "bill", "due_on": "2025-05-31", "principal": "1000.00"}
     item |= {"interest": "9.41", "fees": "2.50"}

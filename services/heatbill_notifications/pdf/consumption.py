@@ -89,7 +89,9 @@ def _weather(month: date, network: Network) -> Fraction | None:
 
 
 def _is_whole(month: date, supplied: Period) -> bool:
-    return supplied.first_day <= month and month.replace(day=monthrange(month.year, month.month)[1]) <= supplied.last_day
+    return (
+        supplied.first_day <= month and month.replace(day=monthrange(month.year, month.month)[1]) <= supplied.last_day
+    )
 
 
 def _year_before(month: date) -> date:

@@ -109,6 +109,7 @@ def _bill(bill: InvoiceIssued, earlier_kwh: dict[str, int], utility: Utility) ->
     months = consumption.by_month(bill)
     return data | {
         "credit_is_set_off": bool(bill.first_instalment_on) and utility.receivables.credit == "set_off",
+        "remaining_vat": bill.vat - bill.prepaid_vat,
         "meters": [consumption.readings(meter) for meter in bill.meters],
         "tariff": explanations.tariff(bill.tariff),
         "comparison": explanations.comparison(bill),

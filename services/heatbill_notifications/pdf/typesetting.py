@@ -19,7 +19,7 @@ from heatbill_contracts.problems import Problem, Refusal
 from heatbill_notifications import german
 
 TEMPLATES = Path(__file__).with_name("templates")
-_ASSETS = {".typ", ".svg", ".png", ".jpg"}
+_LOGOS = ("logo.svg", "logo.png", "logo.jpg")
 _one_at_a_time = Lock()  # a compiler cannot be entered by two threads
 
 
@@ -34,13 +34,13 @@ def typeset(template: str, data: Mapping[str, object], day: date, folder: Path |
 
 
 def inputs(data: Mapping[str, object], folder: Path | None) -> dict[str, str]:
-    logo = next((name for name in _files(folder) if name in ("logo.svg", "logo.png", "logo.jpg")), None)
+    logo = next((name for name in _LOGOS if folder and (folder / name).is_file()), None)
     return {"data": json.dumps(_shown({**data, "logo": logo}))}
 
 
 def compiled(template: str, sys_inputs: dict[str, str], day: date, folder: Path | None) -> bytes:
     # A compiler forgets files from memory after each run. Its type stub omits that it takes them at all.
-    project: Any = {**_files(folder), "main.typ": f'#include "{template}.typ"'.encode()}
+    project: Any = {**_sources(folder), "main.typ": f'#include "{template}.typ"'.encode()}
     midnight = datetime.combine(day, time(), UTC)
     with _one_at_a_time:
         pdf = _compiler(template, folder).compile(
@@ -56,9 +56,13 @@ def _compiler(template: str, folder: Path | None) -> typst.Compiler:
 
 
 @cache
-def _files(folder: Path | None) -> dict[str, bytes]:
-    paths = [*TEMPLATES.iterdir(), *(sorted(folder.iterdir()) if folder else [])]
-    return {path.name: path.read_bytes() for path in paths if path.suffix in _ASSETS}
+def _sources(folder: Path | None) -> dict[str, bytes]:
+    """The utility's own over the built-in ones. Pictures are read from its folder, which is the compiler's root."""
+    sources = {path.name: path.read_bytes() for each in (TEMPLATES, folder) if each for path in each.glob("*.typ")}
+    for name, source in sources.items():
+        if source.decode(errors="ignore").encode() != source:
+            raise Refusal(Problem(f"the templates in {folder}", f"{name} must be saved as UTF-8"))
+    return sources
 
 
 @cache
@@ -75,7 +79,7 @@ def _shown(value: object) -> object:
         case None | bool() | float():
             return value
         case Decimal() | int():
-            return german.number(value if value else abs(value)).replace("-", "−")
+            return german.number(value or Decimal(value).copy_abs()).replace("-", "−")
         case date():
             return german.day(value)
         case list() | tuple():

@@ -47,6 +47,7 @@
   block(breakable: bill.instalments.len() > 14, above: 1.7em)[
     == Ihre gezahlten Abschläge
     #instalments(bill)
+    #note[Umsatzsteuer dieser Rechnung nach Abzug der Abschläge: #eur(d.remaining_vat).]
   ]
 }
 

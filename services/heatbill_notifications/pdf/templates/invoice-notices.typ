@@ -24,8 +24,7 @@
   Je kWh Wärme setzen wir #kwh(network.fuel_kwh_per_kwh) Brennstoff ein. Sein heizwertbezogener Emissionsfaktor ist
   #network.co2_kg_per_fuel_kwh~kg CO2/kWh. Die CO2-Kosten enthalten die Umsatzsteuer. Sie dienen der Aufteilung zwischen
   Mieter und Vermieter und werden nicht zusätzlich berechnet. Mieter, die sich selbst mit Wärme versorgen, können vom
-  Vermieter die Erstattung seines Anteils verlangen (§~6 Abs.~2 und §~8 Abs.~2 CO2KostAufG), in Textform und innerhalb
-  von zwölf Monaten nach dieser Abrechnung.
+  Vermieter die Erstattung seines Anteils verlangen (§~6 Abs.~2 und §~8 Abs.~2 CO2KostAufG).
 ]
 
 #section[Unser Wärmenetz im Jahr #network.year (§~5 FFVAV)][

@@ -30,9 +30,9 @@ vom #days(bill.supplied) haben wir Ihnen *#kwh(bill.consumption_kwh)* Fernwärme
     ] else [Bitte überweisen Sie bis zum *#bill.due_on*.])
   },
   if bill.next_instalment != none {
-    ("Ihr neuer Abschlag", eur(bill.next_instalment), [
+    ("Ihr neuer Abschlag (mit Umsatzsteuer)", eur(bill.next_instalment), [
       #bill.instalments_per_year;-mal im Jahr#if bill.first_instalment_on != none [, erstmals am
-        *#bill.first_instalment_on*], mit Umsatzsteuer
+        *#bill.first_instalment_on*]
     ])
   } else if bill.occasion == "interim" or (bill.replaces != none and bill.occasion != "move_out") {
     ("Ihr Abschlag", "unverändert", "Diese Rechnung ändert Ihren Abschlagsplan nicht.")

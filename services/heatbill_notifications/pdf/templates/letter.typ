@@ -26,7 +26,8 @@
 // Shrinks the text until it fits.
 #let fitted(width, height, size, body) = context {
   let at(size) = block(width: width, text(size, breakable(24, body)))
-  while size > 3pt and measure(at(size)).height > height { size *= 0.9 }
+  let size = size
+  while size > 2pt and measure(at(size)).height > height { size *= 0.9 }
   at(size)
 }
 
@@ -82,7 +83,7 @@
     (d.utility.name, head.street, head.postcode + " " + head.city),
     given("Telefon " + head.phone, head.email, head.website),
     given(labelled("USt-IdNr.", head.vat_id), labelled("Steuernummer", head.tax_number), head.register_entry),
-  ) + given(if bank != none { given(bank.iban, labelled("BIC", bank.bic)) })
+  ) + given(if bank != none { given("Bankverbindung", bank.iban, labelled("BIC", bank.bic)) })
   set text(fill: muted)
   set par(leading: 0.45em)
   stack(spacing: 2mm, line(length: 100%, stroke: 0.3pt + muted), grid(
@@ -107,7 +108,7 @@
     if d.contract_id != none { ("Vertrag", d.contract_id) }, ("Datum", d.issued_on), ("Telefon", head.phone),
   )
   at(125mm, 50mm, fitted(65mm, 42mm, 9pt, grid(
-    columns: (28mm, 1fr), row-gutter: 0.7em,
+    columns: (30mm, 1fr), row-gutter: 0.7em,
     ..rows.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
   )))
   v(76mm)
@@ -116,11 +117,12 @@
 #let letter(title, facts: (), body) = {
   set document(title: title, author: d.utility.name)
   set text(10pt, font: "Source Sans Pro", lang: "de", region: "DE", ligatures: false, number-width: "tabular")
-  set par(leading: 0.55em, spacing: 0.95em)
+  set par(leading: 0.55em, spacing: 1.2em)
   set strong(delta: 200)
   show heading: set text(fill: accent, weight: "semibold")
-  show heading: set block(above: 1.5em, below: 0.7em)
+  show heading: set block(above: 1.5em, below: 0.9em)
   show heading.where(level: 1): set text(15pt)
+  show heading.where(level: 1): set block(below: 6mm)
   show heading.where(level: 2): set text(11.5pt)
   set page(
     "a4",

@@ -33,7 +33,7 @@
 
 #let default-note = if d.customer != none and d.customer.consumer {
   note[Sie kommen spätestens in Verzug, wenn Sie nicht innerhalb von 30 Tagen nach Fälligkeit und Zugang dieser
-    Rechnung zahlen (§~286 Abs.~3 BGB).]
+    Rechnung zahlen (§~286~Abs.~3~BGB).]
 }
 
 #let price-change(change) = {
@@ -52,7 +52,7 @@
       *#clause.label* = #clause.formula#if clause.factor != none [; Faktor #clause.factor] \
       Gewicht der Brennstoffkosten in der Formel: #percent(clause.fuel_weight_percent).
       #if clause.fuel_share_percent != none [
-        Ihr Anteil an der Preisänderung#if clause.fuel_share_since_base [ seit dem Basispreis]:
+        Anteil der Brennstoffkosten an der Änderung#if clause.fuel_share_since_base [ seit dem Basispreis]:
         *#percent(clause.fuel_share_percent)* (§~24 Abs.~4 AVBFernwärmeV).
       ]
     ])
@@ -75,7 +75,7 @@
   let bar(of, fill) = if of != none {
     box(rect(width: if few { 14mm } else { 4.4mm }, height: 0.2mm + of.height * 30mm, fill: fill))
   }
-  let key(fill, label) = align(left)[#box(square(size: 2mm, fill: fill)) #label]
+  let key(fill, label) = align(left)[#box(square(size: 2mm, fill: fill))#h(1mm)#label]
   let row(label, cell) = (label, ..data.months.map(cell))
   set text(if few { 9pt } else { 7.5pt })
   grid(
@@ -91,7 +91,7 @@
   set text(9pt)
   if compared [
     #if data.compared_months == "1" [Im verglichenen Monat] else [In den #data.compared_months verglichenen Monaten]:
-    #kwh(data.now_kwh), im Vorjahr #kwh(data.before_kwh)#if data.change_percent != none [
+    #if data.adjusted [bereinigt ]#kwh(data.now_kwh), im Vorjahr #kwh(data.before_kwh)#if data.change_percent != none [
       (#percent(signed(data.change_percent)))].
   ] else [Für denselben Zeitraum des Vorjahres liegen uns keine vergleichbaren Werte vor. ]
   if data.adjusted [
