@@ -4,10 +4,11 @@ import pypdfium2
 import pytest
 from pypdf import PdfReader
 
+from heatbill_notifications.document import PriceChange
 from heatbill_notifications.pdf import render
 from heatbill_runtime.utility import SAMPLE_UTILITY
 from tests.command import heatbill
-from tests.documents.examples import CUSTOMER, UTILITY, every_kind, pages, pages_in, text
+from tests.documents.examples import CHANGE, CUSTOMER, UTILITY, document, every_kind, pages, pages_in, text
 
 DOCUMENTS = every_kind()
 PT_PER_MM = 72 / 25.4
@@ -44,6 +45,12 @@ def test_the_same_input_gives_the_same_pdf_a_dated_by_the_document():
     reader = PdfReader(BytesIO(first))
     assert str(reader.metadata.creation_date.date()) == "2026-01-13"
     assert b"<pdfaid:part>3</pdfaid:part>" in reader.xmp_metadata.stream.get_data()
+
+
+def test_a_price_notice_leaves_out_the_prices_of_connections():
+    moves = [*CHANGE.moves, CHANGE.moves[0].model_copy(update={"key": "soil.1"})]
+    about = PriceChange(price_sheet="own", adjustment=CHANGE.model_copy(update={"moves": moves}))
+    assert text(document("price-change", about)).count("110,00") == 1
 
 
 def addressed(kind, **fields):

@@ -18,8 +18,6 @@ _COMPONENTS = {
     "emergency": "Notversorgung",
     "pool": "Schwimmbadtarif",
     "interim_fee": "Zwischenabrechnung",
-    "contribution": "Baukostenzuschuss",
-    "flat": "Anschlusspauschale",
 }
 _TARIFFS = {STANDARD: "Standardtarif", "small": "Kleinverbrauchstarif"}
 _PHRASES = {
@@ -55,6 +53,8 @@ def comparison(bill: InvoiceIssued) -> dict[str, object]:
 
 
 def price_change(change: Adjustment) -> dict[str, object]:
+    """Of the prices of heat. Those of new connections do not concern a customer."""
+    change = change.about({move.key for move in change.moves if move.key.split(".")[-2] in _COMPONENTS})
     tables = [move.key.rpartition(".")[0] for move in change.moves]
     return {
         "valid_from": change.valid_from,
@@ -83,7 +83,7 @@ def price_change(change: Adjustment) -> dict[str, object]:
 def _table(key: str) -> str:
     """`small.energy` is the small tariff's energy price."""
     owner, _, name = key.rpartition(".")
-    return component(name) + (f" ({tariff(owner)})" if owner not in ("", "connection", STANDARD) else "")
+    return component(name) + (f" ({tariff(owner)})" if owner not in ("", STANDARD) else "")
 
 
 def _index(index: IndexMean) -> dict[str, object]:

@@ -44,7 +44,7 @@ def compiled(template: str, sys_inputs: dict[str, str], day: date, folder: Path 
     midnight = datetime.combine(day, time(), UTC)
     with _one_at_a_time:
         pdf = _compiler(template, folder).compile(
-            project, sys_inputs=sys_inputs, pdf_standards="a-3b", timestamp=midnight
+            project, sys_inputs=sys_inputs, pdf_standards="a-3b", timestamp=midnight, pdf_tags=False
         )
     assert isinstance(pdf, bytes), "a PDF is one file"
     return pdf
