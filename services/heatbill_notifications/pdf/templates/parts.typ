@@ -36,7 +36,8 @@
     Rechnung zahlen (§~286~Abs.~3~BGB).]
 }
 
-#let price-change(change) = {
+// `sticky` keeps the last table on one page with what follows it.
+#let price-change(change, sticky: false) = {
   let or-dash(value, shown: it => it) = if value == none { "–" } else { shown(value) }
   listing(
     (1fr, auto, auto, auto, auto, auto),
@@ -50,7 +51,7 @@
   for clause in change.clauses {
     block(breakable: false, text(9pt)[
       *#clause.label* = #clause.formula#if clause.factor != none [; Faktor #clause.factor] \
-      Gewicht der Brennstoffkosten in der Formel: #percent(clause.fuel_weight_percent).
+      Brennstoffgewicht: #percent(clause.fuel_weight_percent).
       #if clause.fuel_share_percent != none [
         Anteil der Brennstoffkosten an der Änderung#if clause.fuel_share_since_base [ seit dem Basispreis]:
         *#percent(clause.fuel_share_percent)* (§~24 Abs.~4 AVBFernwärmeV).
@@ -58,7 +59,7 @@
     ])
   }
   if change.indices != () {
-    listing(
+    block(sticky: sticky, breakable: change.indices.len() > 15, listing(
       (auto, 1fr, auto, auto, auto),
       ("Index", "Bezeichnung", "Zeitraum", "Mittelwert", "Basiswert"),
       change.indices.map(index => (
@@ -66,7 +67,7 @@
         index.window, index.mean, or-dash(index.base),
       )),
       text-columns: 3,
-    )
+    ))
   }
 }
 
