@@ -10,7 +10,7 @@ from heatbill_contracts import QuoteAccepted
 from heatbill_contracts.connection import Connection
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.quotes import Acceptance, Order, Quote
-from heatbill_contracts.values import ZERO, Period
+from heatbill_contracts.values import ZERO
 from heatbill_pricing.connection.quote import is_full_connection, option_in, quote, terms_on
 from heatbill_pricing.sheets import unknown_sheet
 from heatbill_runtime.database import Work
@@ -33,8 +33,7 @@ async def accept(work: Work, acceptance: Acceptance) -> QuoteAccepted:
         if known.acceptance != acceptance:
             raise Refusal(f"the quote {quote_id} was accepted with other details, and never changes; use a new id")
         return known.event
-    lacking = work.utility.lacks(Period(first_day=day, last_day=day))
-    refuse([Problem(f"utility.toml, {each}", "an invoice must state it") for each in lacking if "letterhead" in each])
+    refuse([Problem(f"utility.toml, {each}", "an invoice must state it") for each in work.utility.lacks(None)])
     prices, vat_percent = await _terms(work, acceptance.order, day)
     options = await _open_options(work, contract_id, acceptance.order, prices, day)
     order = _crediting(options, acceptance.order, day)
