@@ -29,6 +29,7 @@ hypothesis.settings.load_profile("seeded")
 OWN_BROKER = os.environ.get("HEATBILL_KAFKA")
 for name in [name for name in os.environ if name.startswith("HEATBILL_")]:
     del os.environ[name]
+os.environ["HEATBILL_DELIVER"] = "false"  # a server renders and mails only in the tests that are about it
 
 
 def pytest_addoption(parser):

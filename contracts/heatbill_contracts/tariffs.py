@@ -63,6 +63,9 @@ class SheetPublished(Event):
     sheet_id: Id
     sequence: int = Field(description="Of two versions that overlap, the lower was withdrawn.")
     prices: PriceVersion
+    announced_on: Day | None = Field(
+        default=None, description="The date of the customers' notices of an adjustment. None: they get none."
+    )
 
     @property
     def key(self) -> str:

@@ -49,7 +49,9 @@ class Installation:
 
     def start_processes(self, stack: AsyncExitStack) -> None:
         """Each service as a process of its own on Kafka, until the stack closes."""
-        environment = os.environ | self.settings.environment() | {"HEATBILL_MQTT": ""}  # its session is the server's
+        # The MQTT session and the customers' mail are a server's business, not that of a command's helpers.
+        left_out = {"HEATBILL_MQTT": "", "HEATBILL_SMTP": "", "HEATBILL_DELIVER": "false"}
+        environment = os.environ | self.settings.environment() | left_out
         started = [
             stack.enter_context(
                 child.start(
@@ -126,6 +128,8 @@ async def open_installation(
         raise Refusal("both --data and HEATBILL_DATABASE say where the data is; leave out one of them")
     if data and not settings.utility and (data / "utility.toml").exists():
         settings = settings.model_copy(update={"utility": data / "utility.toml"})
+    if data and not settings.mail_folder:
+        settings = settings.model_copy(update={"mail_folder": data / "mail"})
     utility = load_utility(settings.utility)
     async with AsyncExitStack() as stack:
         url, children, is_shared = settings.database, [], settings.is_on_kafka

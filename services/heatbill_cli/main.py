@@ -18,6 +18,7 @@ from heatbill_cli.commands import (
     days,
     dead_letters,
     debits,
+    documents,
     indices,
     invoices,
     keys,
@@ -46,6 +47,7 @@ app.add_typer(accounts.app, name="accounts")
 app.add_typer(payments.app, name="payments")
 app.add_typer(bank.app, name="bank")
 app.add_typer(debits.app, name="debits")
+app.add_typer(documents.app, name="documents")
 app.add_typer(days.app, name="days")
 app.add_typer(base_rates.app, name="base-rates")
 app.add_typer(indices.app, name="indices")

@@ -50,8 +50,9 @@ class Billed:
         if order.until:
             warnings = (await close_days_and_wait(self.installation, order.until, self.progress, live=True)).warnings
         self.progress.step("Writing the results")
-        database = self.installation.database
-        summary = await write_results(database, order.closing, order.until, order.out, documents=order.documents)
+        summary = await write_results(
+            self.installation, order.closing, order.until, order.out, self.progress, documents=order.documents
+        )
         summary.notes[:0] = [*(Problem("", warning) for warning in warnings), *self.notes]
         return summary
 

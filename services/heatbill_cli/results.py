@@ -6,21 +6,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import TextIO
-from urllib.parse import quote
+from typing import TextIO, get_args
 
 from heatbill_billing import invoices, runs
 from heatbill_billing.runs import Held
+from heatbill_cli.installation import Installation
+from heatbill_cli.terminal import Progress
 from heatbill_contracts import PeriodClosed
 from heatbill_contracts.metering import as_sent
 from heatbill_contracts.problems import Problem
 from heatbill_contracts.values import ZERO
-from heatbill_notifications import messages
+from heatbill_notifications import exporting, messages
+from heatbill_notifications.document import Kind
 from heatbill_receivables import statements
-from heatbill_runtime.database import Database
 
-_OUR_DOCUMENT = re.compile(r"(invoice|reminder|plan|debit|return)-[\w%.~-]+\.txt")
+_OUR_DOCUMENT = re.compile(rf"({'|'.join(get_args(Kind))})-[\w%.~-]+\.(pdf|xml)")
 
 
 @dataclass
@@ -37,9 +39,15 @@ class Summary:
 
 
 async def write_results(
-    database: Database, period: PeriodClosed, until: date | None, out: Path, *, documents: bool
+    installation: Installation,
+    period: PeriodClosed,
+    until: date | None,
+    out: Path,
+    progress: Progress,
+    *,
+    documents: bool,
 ) -> Summary:
-    summary, numbers = Summary(), []
+    database, summary, numbers = installation.database, Summary(), []
     async with database.work("billing") as work:
         with _replacing(out / "invoices.jsonl") as file:
             async for bill in invoices.issued_for(work, period):
@@ -67,17 +75,14 @@ async def write_results(
                 print(balance.model_dump_json(), file=file)
                 summary.interest += balance.interest
                 summary.reminders += balance.reminders
-        for stale in out.glob("documents/*"):
-            if _OUR_DOCUMENT.fullmatch(stale.name):
-                stale.unlink()
-        if documents:
-            (out / "documents").mkdir(exist_ok=True)
-            days = (period.issued_on, until or period.issued_on)
-            async for message in messages.issued_between(work.of("notifications"), *days, numbers):
-                text = f"{message.subject}\n\n{message.body}"
-                (out / "documents" / f"{quote(message.message_id, safe='')[:240]}.txt").write_text(
-                    text, encoding="utf-8"
-                )
+    for stale in out.glob("documents/*"):
+        if _OUR_DOCUMENT.fullmatch(stale.name):
+            stale.unlink()
+    if documents:
+        scope = messages.of_run(period.issued_on, until or period.issued_on, numbers)
+        report = partial(progress.count, "Rendering the documents")
+        written = await exporting.write_files(database, installation.settings, scope, out / "documents", report)
+        summary.notes[:0] = written.problems
     return summary
 
 

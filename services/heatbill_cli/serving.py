@@ -6,6 +6,8 @@ from pathlib import Path
 from heatbill_cli.installation import open_installation
 from heatbill_cli.scheduler import keep_time
 from heatbill_cli.terminal import say
+from heatbill_notifications.courier import keep_delivering
+from heatbill_notifications.mailing import Mailer
 from heatbill_runtime.access import keys
 from heatbill_runtime.service import Service
 from heatbill_runtime.settings import Settings
@@ -28,6 +30,9 @@ async def serve_services(
         async with open_installation(settings, services, data, join=False) as installation:
             installation.is_shared = False
             database = installation.database
+            mailer = None
+            if settings.deliver and any(service.name == "notifications" for service in services):
+                mailer = Mailer(database, installation.settings)
             if not quiet:
                 names = ", ".join(service.name for service in services)
                 how = f"on Kafka at {settings.kafka}" if installation.topics else "embedded"
@@ -40,6 +45,7 @@ async def serve_services(
                 if first_key:
                     say(f"Your first API key, shown only now: {first_key}", "bold")
             beside = [keep_time(database)] if scheduler else []
+            beside += [keep_delivering(mailer)] if mailer else []
             if settings.mqtt and any(service.name == "metering" for service in services):
                 from heatbill_cli.mqtt_intake import take_readings
 

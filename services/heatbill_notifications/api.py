@@ -1,18 +1,84 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
-from fastapi import APIRouter
-from sqlmodel import select
+from fastapi import APIRouter, HTTPException, Path, Response
 
 from heatbill_contracts.values import Id
-from heatbill_notifications.tables import SCHEMA, Message
+from heatbill_notifications import messages, printing
+from heatbill_notifications.document import Kind
+from heatbill_notifications.messages import MessageId, Status
+from heatbill_notifications.tables import SCHEMA, File, Message, State
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import Page, Paging, transaction
+from heatbill_runtime.web.routes import Page, Paging, found, transaction
 
-router = APIRouter(prefix="/messages", tags=[SCHEMA])
+router = APIRouter(tags=[SCHEMA])
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 
-@router.get("")
+@router.get("/messages")
 async def list_messages(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[Message]:
-    query = select(Message).where(Message.contract_id == contract_id) if contract_id else select(Message)
+    """The documents with the text of their mails."""
+    query = messages.Filter(contract_id=contract_id).query()
     return await paging.page(work, query, Message.message_id, lambda row: row)
+
+
+@router.get("/documents")
+async def list_documents(
+    paging: Paging,
+    work: Transaction,
+    contract_id: Id | None = None,
+    state: State | None = None,
+    kind: Kind | None = None,
+) -> Page[Status]:
+    query = messages.Filter(contract_id=contract_id, state=state, kind=kind).query()
+    return await paging.page(work, query, Message.message_id, Status.model_validate)
+
+
+@router.post("/documents/send", status_code=202)
+async def send_documents(work: Transaction) -> dict[str, int]:
+    """The server sends by itself. This ends the pause of the mails that wait for their next try."""
+    return {"due": await messages.make_due(work)}
+
+
+@router.post("/documents/retry", status_code=202)
+async def retry_documents(order: messages.Retry, work: Transaction) -> dict[str, int]:
+    return {"queued": await messages.retry(work, order)}
+
+
+@router.get("/documents/{message_id:path}")
+async def get_document(message_id: MessageId, work: Transaction) -> Status:
+    return found(await messages.status(work, message_id), f"document {message_id}")
+
+
+@router.get(
+    "/document-files/{form}/{message_id:path}",
+    response_class=Response,
+    responses={200: {"content": {"application/pdf": {}, "application/xml": {}}}},
+)
+async def download_document(form: Literal["pdf", "xml"], message_id: MessageId, work: Transaction) -> Response:
+    """The same bytes every time. `xml` is the XRechnung of a customer with a Leitweg-ID."""
+    status = await get_document(message_id, work)
+    if (file := await work.session.get(File, message_id)) is None:
+        raise HTTPException(409, status.problem or "it is not rendered yet; ask again in a moment")
+    content = file.pdf if form == "pdf" else found(file.xml, f"XRechnung of {message_id}")
+    return _download(content, messages.file_stem(message_id), form)
+
+
+@router.post("/print-batches", status_code=201)
+async def create_print_batch(work: Transaction, duplex: bool = False) -> printing.NewBatch:
+    """Put the letters that wait into one PDF, and mark them as printed."""
+    return await printing.create(work, duplex=duplex)
+
+
+@router.get("/print-batches")
+async def list_print_batches(work: Transaction) -> list[printing.Batch]:
+    return await printing.list_all(work)
+
+
+@router.get("/print-batches/{number}", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+async def download_print_batch(number: Annotated[int, Path(ge=1, lt=2**31)], work: Transaction) -> Response:
+    return _download(found(await printing.fetch(work, number), f"print batch {number}"), f"letters-{number}", "pdf")
+
+
+def _download(content: bytes, stem: str, form: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{form}"'}
+    return Response(content, media_type=f"application/{form}", headers=headers)

@@ -1,9 +1,19 @@
-"""From an event to its message, through a template."""
+"""From an event to its message: the text of the mail, and the Document for the PDF."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_contracts import DebitAnnounced, DebitReturned, InstalmentsPlanned, InvoiceIssued, ReminderIssued
+from heatbill_contracts import (
+    DebitAnnounced,
+    DebitReturned,
+    InstalmentsPlanned,
+    InvoiceIssued,
+    InvoiceReversed,
+    MonthMeasured,
+    QuoteAccepted,
+    ReminderIssued,
+)
 from heatbill_notifications import german
+from heatbill_notifications.document import Document, Kind
 from heatbill_runtime.utility import Utility
 
 _templates = Environment(
@@ -25,29 +35,56 @@ _templates.filters |= {
 }
 
 
-Notice = InvoiceIssued | ReminderIssued | InstalmentsPlanned | DebitAnnounced | DebitReturned
+Notice = (
+    InvoiceIssued
+    | InvoiceReversed
+    | ReminderIssued
+    | InstalmentsPlanned
+    | DebitAnnounced
+    | DebitReturned
+    | QuoteAccepted
+    | MonthMeasured
+)
 
 
-def message_for(event: Notice, utility: Utility) -> dict[str, object]:
-    """A row of the messages table."""
-    kind, about = _subject_matter(event)
-    template = "connection" if isinstance(event, InvoiceIssued) and event.kind == "connection" else kind
-    text = _templates.get_template(f"{template}.txt").render(event=event, utility=utility)
+def message_for(event: Notice, earlier_kwh: dict[str, int], utility: Utility) -> dict[str, object]:
+    kind, key = _subject_matter(event)
+    document = Document(
+        kind=kind,
+        contract_id=event.contract_id,
+        customer=event.customer,
+        issued_on=event.issued_on,
+        about=event,
+        earlier_kwh=earlier_kwh,
+    )
+    return row_for(document, key, utility)
+
+
+def row_for(document: Document, key: str, utility: Utility) -> dict[str, object]:
+    """A row of the messages table. `key` tells it from the others of its kind."""
+    about = document.about
+    template = "connection" if isinstance(about, InvoiceIssued) and about.kind == "connection" else document.kind
+    text = _templates.get_template(f"{template}.txt").render(document=document, event=about, utility=utility)
     subject, _, body = text.partition("\n\n")
     return {
-        "message_id": f"{kind}-{about}",
-        "contract_id": event.contract_id,
-        "issued_on": event.issued_on,
-        "email": event.customer.email,
+        "message_id": f"{document.kind}-{key}",
+        "kind": document.kind,
+        "contract_id": document.contract_id,
+        "issued_on": document.issued_on,
+        "email": document.customer.email,
         "subject": subject,
         "body": body,
+        "document": document.model_dump_json(),
+        "sample": utility.sample,
     }
 
 
-def _subject_matter(event: Notice) -> tuple[str, str]:
+def _subject_matter(event: Notice) -> tuple[Kind, str]:
     match event:
         case InvoiceIssued():
             return "invoice", event.number
+        case InvoiceReversed():
+            return "reversal", event.number
         case ReminderIssued():
             return "reminder", f"{event.contract_id}-{event.open.item}-{event.issued_on}"
         case InstalmentsPlanned():
@@ -56,3 +93,7 @@ def _subject_matter(event: Notice) -> tuple[str, str]:
             return "debit", event.end_to_end_id
         case DebitReturned():
             return "return", event.payment_id
+        case QuoteAccepted():
+            return "quote", event.quote_id
+        case MonthMeasured():
+            return "consumption", f"{event.contract_id}-{event.supplied.first_day:%Y-%m}"

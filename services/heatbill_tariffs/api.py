@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Path
@@ -6,7 +7,7 @@ from fastapi import APIRouter, Path
 from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.tariffs import BaseRate, VatRate
-from heatbill_contracts.values import Day, Id, Text
+from heatbill_contracts.values import BERLIN, Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Batch, found, transaction
@@ -97,4 +98,6 @@ async def list_proposals(work: Transaction) -> list[proposals.Outlook]:
 async def publish_proposal(
     number: Annotated[int, Path(ge=1, lt=2**31)], order: proposals.Publication, work: Transaction
 ) -> PriceVersion:
-    return await proposals.publish(work, number, order)
+    """Each running contract of the sheet gets a notice."""
+    announced_on = order.announced_on or datetime.now(BERLIN).date()
+    return await proposals.publish(work, number, order.model_copy(update={"announced_on": announced_on}))

@@ -26,7 +26,7 @@ async def sheets(work: Work) -> dict[str, Sheet]:
     return with_shipped(await own_sheets(work))
 
 
-async def publish(work: Work, sheet: Sheet) -> int:
+async def publish(work: Work, sheet: Sheet, announced_on: date | None = None) -> int:
     """Store the versions that are new, and return how many they are. Other clauses hold for the next adjustment."""
     await work.take_turn("sheets")
     published = [row.prices for row in await _in_force(work) if row.sheet_id == sheet.id]
@@ -40,7 +40,8 @@ async def publish(work: Work, sheet: Sheet) -> int:
         row = SheetVersion(sheet_id=sheet.id, valid_from=version.valid_from, name=sheet.name, prices=version)
         work.session.add(row)
         await work.session.flush()
-        await work.publish([SheetPublished(sheet_id=sheet.id, sequence=row.sequence, prices=version)])
+        event = SheetPublished(sheet_id=sheet.id, sequence=row.sequence, prices=version, announced_on=announced_on)
+        await work.publish([event])
     return len(new)
 
 

@@ -10,7 +10,7 @@ from heatbill_contracts import PricesProposed
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.problems import Refusal
-from heatbill_contracts.values import Id, Input, Quantity, Text
+from heatbill_contracts.values import Day, Id, Input, Quantity, Text
 from heatbill_pricing.clauses.adjusting import adjust, kept_lower
 from heatbill_pricing.clauses.series import IndexData
 from heatbill_pricing.sheets import Sheet
@@ -35,6 +35,7 @@ class Outlook(BaseModel):
 class Publication(Input):
     by: Text = Field(description="Who has checked it.")
     keep_lower: dict[Id, Quantity] = Field(default={}, description="Prices below the clause's, by key.")
+    announced_on: Day | None = Field(default=None, description="The date of the customers' notices. Default: today.")
 
 
 async def review(work: Work) -> list[Outlook]:
@@ -65,7 +66,7 @@ async def publish(work: Work, number: int, order: Publication) -> PriceVersion:
             f"proposal {number} is {proposal.state if proposal else 'unknown'}; see `heatbill prices proposals`"
         )
     version, sheet = kept_lower(proposal.prices, order.keep_lower), (await catalogue.sheets(work))[proposal.sheet_id]
-    await catalogue.publish(work, Sheet(id=sheet.id, name=sheet.name, versions=[version]))
+    await catalogue.publish(work, Sheet(id=sheet.id, name=sheet.name, versions=[version]), order.announced_on)
     proposal.state, proposal.published_by = "published", order.by
     await review(work)
     return version

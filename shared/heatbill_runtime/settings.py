@@ -19,6 +19,15 @@ class Settings(BaseSettings):
     mqtt: str | None = None
     mqtt_client_id: str = "heatbill"
     utility: Path | None = None
+    deliver: bool = True
+    """Whether a server renders and mails documents in the background."""
+    renderers: int | None = Field(default=None, ge=1, le=256)
+    smtp: str | None = Field(default=None, repr=False)
+    smtp_ca: Path | None = None
+    mail_from: str | None = None
+    mail_folder: Path | None = None
+    send_samples: bool = False
+    monthly_letters: bool = False
 
     @classmethod
     def load(cls) -> "Settings":

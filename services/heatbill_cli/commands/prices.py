@@ -1,6 +1,6 @@
 """Price clauses and published prices."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -16,6 +16,7 @@ from heatbill_cli.terminal import print_json, print_list, print_table, say
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.indices import ChainFactor
 from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import BERLIN
 
 app = typer.Typer(help="Adjust, publish, audit and compare prices.", no_args_is_help=True)
 SomeSheets = Annotated[list[str] | None, typer.Option(metavar="ID", help="An id or a file. Repeatable. Default: all.")]
@@ -96,13 +97,14 @@ def publish(
     keep: Annotated[
         list[str] | None, typer.Option(metavar="KEY=PRICE", help="Ask less than the clause allows.")
     ] = None,
+    on: Annotated[date | None, day("--on", help="The date of the customers' notices. Default: today.")] = None,
     data: Data = None,
 ) -> None:
-    """Publish a proposal. Later bills use it, and it never changes."""
+    """Publish a proposal, and tell the customers. Later bills use it, and it never changes."""
     from heatbill_tariffs import proposals
 
     lower = {key: parse(price, "number") for key, _, price in (each.partition("=") for each in keep or [])}
-    order = checked(proposals.Publication, by=by, keep_lower=lower)
+    order = checked(proposals.Publication, by=by, keep_lower=lower, announced_on=on or datetime.now(BERLIN).date())
     version = in_transaction(data, "tariffs", lambda work: proposals.publish(work, proposal, order))
     say(f"Published the prices from {version.valid_from} to {version.valid_to}.")
 

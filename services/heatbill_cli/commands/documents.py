@@ -1,0 +1,149 @@
+"""The customers' documents, and their way to the customer."""
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from heatbill_cli.commands.options import AsJson, Data
+from heatbill_cli.commands.session import in_transaction, on_installation
+from heatbill_cli.terminal import Progress, print_json, print_table, say
+from heatbill_contracts.problems import Refusal, checked
+
+if TYPE_CHECKING:
+    from heatbill_cli.installation import Installation
+    from heatbill_runtime.database import Work
+
+SERVICE = "notifications"
+app = typer.Typer(help="See, fetch, print and send the customers' documents.", no_args_is_help=True)
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the files are written.")]
+
+
+@app.command("list")
+def list_documents(
+    contract: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    state: Annotated[str | None, typer.Option(help="Such as failed, to_mail or to_print.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Such as invoice or reminder.")] = None,
+    after: Annotated[str, typer.Option(metavar="ID", help="The last document of the page before.")] = "",
+    limit: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """List them with their state of delivery."""
+    from heatbill_notifications import messages
+
+    wanted = checked(messages.Filter, contract_id=contract, state=state, kind=kind)
+
+    async def task(work: "Work") -> None:
+        found, counts = await messages.listed(work, wanted, after, limit + 1), await messages.counts(work)
+        last = found[limit - 1].message_id if len(found) > limit else None
+        if as_json:
+            return print_json({"documents": found[:limit], "next": last, "states": counts})
+        rows = [(x.message_id, x.contract_id, x.issued_on, x.state, x.batch or "", x.problem or "") for x in found]
+        print_table(("Document", "Contract", "Date", "State", ">Batch", "Problem"), rows[:limit])
+        return say(_in_words(counts) + (f" The list goes on with --after {last}" if last else ""))
+
+    in_transaction(data, SERVICE, task)
+
+
+@app.command()
+def get(
+    message_id: Annotated[str, typer.Argument(metavar="ID", help="From `documents list`.")],
+    out: Out = Path(),
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a document's PDF, and its XRechnung if it has one."""
+    from heatbill_notifications import exporting, messages
+
+    async def task(installation: "Installation") -> None:
+        await installation.deliver_waiting()
+        database, scope = installation.database, messages.named([message_id])
+        paths, problems = await exporting.write_files(database, installation.settings, scope, out)
+        if not paths:
+            raise Refusal(*problems or [f"there is no document {message_id!r}; see `heatbill documents list`"])
+        async with database.work(SERVICE) as work:
+            status = await messages.status(work, message_id)
+        return print_json({"document": status, "files": paths}) if as_json else say("\n".join(map(str, paths)))
+
+    on_installation(data, task)
+
+
+@app.command("print")
+def print_letters(
+    out: Out = Path(),
+    again: Annotated[int | None, typer.Option(min=1, max=2**31 - 1, help="Fetch this earlier batch.")] = None,
+    duplex: Annotated[bool, typer.Option("--duplex", help="Start each letter on a sheet of its own.")] = False,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Put the letters that wait into one PDF, and mark them as printed."""
+    from heatbill_notifications import printing
+
+    async def task(installation: "Installation") -> None:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()  # fails now, rather than after the letters are marked
+        if not again:
+            await _render(installation)
+        async with installation.database.work(SERVICE) as work:
+            new = None if again else await printing.create(work, duplex=duplex)
+            batch = new or next((each for each in await printing.list_all(work) if each.number == again), None)
+            if not (batch and (pdf := await printing.fetch(work, batch.number))):
+                raise Refusal(f"there is no print batch {again}")
+            (path := out / f"letters-{batch.number}.pdf").write_bytes(pdf)
+        if as_json:
+            return print_json(dict(batch) | {"file": path})
+        more = f" {new.still_waiting:,} more wait for the next batch." if new and new.still_waiting else ""
+        return say(f"Batch {batch.number}: {batch.letters:,} letters on {batch.pages:,} pages, in {path}.{more}")
+
+    on_installation(data, task)
+
+
+@app.command()
+def send(data: Data = None, as_json: AsJson = False) -> None:
+    """Render what is new, and try each waiting mail now. A running server does this by itself."""
+    from heatbill_notifications import messages
+    from heatbill_notifications.mailing import Mailer
+
+    async def task(installation: "Installation") -> dict[str, int]:
+        mailer = Mailer(installation.database, installation.settings)
+        await _render(installation)
+        async with installation.database.work(SERVICE) as work:
+            await messages.make_due(work)
+        await mailer.send_due()
+        async with installation.database.work(SERVICE) as work:
+            return await messages.counts(work)
+
+    counts = on_installation(data, task)
+    print_json({"states": counts}) if as_json else say(_in_words(counts))
+    if "failed" in counts:
+        raise Refusal(f"{counts['failed']:,} failed; see `heatbill documents list --state failed`")
+
+
+@app.command()
+def retry(
+    message_ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="Default: all failed.")] = None,
+    saved: Annotated[bool, typer.Option("--saved", help="Also all that were only saved as .eml files.")] = False,
+    letter: Annotated[bool, typer.Option("--letter", help="By letter instead of by mail.")] = False,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Put documents in the queue again. One that is named goes out again even if it was sent."""
+    from heatbill_notifications import messages
+
+    order = checked(messages.Retry, message_ids=message_ids or [], saved=saved, letter=letter)
+    queued = in_transaction(data, SERVICE, lambda work: messages.retry(work, order))
+    print_json({"queued": queued}) if as_json else say(f"{queued:,} queued for the server, or for `documents send`.")
+
+
+async def _render(installation: "Installation") -> None:
+    from heatbill_notifications.rendering import render_all
+
+    await installation.deliver_waiting()
+    with Progress() as progress:
+        await render_all(installation.database, installation.settings, report=lambda n: progress.count("Rendering", n))
+
+
+def _in_words(counts: dict[str, int]) -> str:
+    return f"In all: {', '.join(f'{count:,} {state}' for state, count in counts.items()) or 'no documents'}."

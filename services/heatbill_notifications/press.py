@@ -1,0 +1,34 @@
+"""What the pool's processes do. The PDF libraries are imported there alone."""
+
+from collections.abc import Sequence
+from io import BytesIO
+
+from heatbill_contracts import InvoiceIssued, InvoiceReversed
+from heatbill_notifications.document import Document
+from heatbill_runtime.utility import Utility
+
+
+def files_for(stored: str, utility: Utility) -> tuple[bytes, bytes | None]:
+    """The PDF, and the XRechnung if the customer gets one."""
+    from heatbill_notifications import einvoice, pdf
+
+    document = Document.model_validate_json(stored)
+    pages, about = pdf.render(document, utility), document.about
+    if not isinstance(about, InvoiceIssued | InvoiceReversed):
+        return pages, None
+    xml = einvoice.xml_for(about, utility)
+    return einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None
+
+
+def merged(letters: Sequence[bytes], duplex: bool) -> tuple[bytes, int]:
+    """One PDF, and its number of pages. With `duplex`, each letter starts on a sheet of its own."""
+    from pypdf import PdfReader, PdfWriter
+
+    writer, result = PdfWriter(), BytesIO()
+    for letter in letters:
+        for page in PdfReader(BytesIO(letter)).pages:
+            writer.add_page(page)
+        if duplex and len(writer.pages) % 2:
+            writer.add_blank_page()
+    writer.write(result)
+    return result.getvalue(), len(writer.pages)
