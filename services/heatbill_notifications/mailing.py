@@ -14,7 +14,6 @@ from heatbill_notifications.rendering import letter_or_none
 from heatbill_notifications.smtp import NotSent, Server
 from heatbill_notifications.tables import SCHEMA, File, Message
 from heatbill_runtime.database import Database, Work
-from heatbill_runtime.publisher import SAMPLE_LETTERHEAD
 from heatbill_runtime.settings import Settings
 
 FIRST_PAUSE = timedelta(minutes=1)
@@ -27,8 +26,7 @@ class Mailer:
     def __init__(self, database: Database, settings: Settings) -> None:
         self.database, self.settings = database, settings
         self.server = Server(settings.smtp, settings.smtp_ca) if settings.smtp else None
-        utility = database.utility
-        letterhead = utility.letterhead or (SAMPLE_LETTERHEAD if utility.sample else None)
+        letterhead = database.utility.effective_letterhead
         self.sender = mail.plain_address(settings.mail_from or (letterhead.email if letterhead else ""))
         if settings.mail_from and not self.sender:
             raise Refusal(Problem("HEATBILL_MAIL_FROM", "is not one plain e-mail address"))
