@@ -1,11 +1,13 @@
 """A published price change gives each running contract of its sheet a notice, a batch at a time."""
 
 from datetime import date
+from typing import get_args
 
 from sqlmodel import col, select
 
 from heatbill_contracts import SheetPublished
 from heatbill_contracts.customers import Contract
+from heatbill_contracts.prices import Component
 from heatbill_notifications import letters
 from heatbill_notifications.document import Document, PriceChange
 from heatbill_notifications.tables import Announcement, KnownContract, Message
@@ -36,8 +38,9 @@ def notice_for(contract: Contract, event: SheetPublished) -> Document | None:
     prices, day = event.prices, event.announced_on
     assert day and prices.adjustment, "only an announced adjustment is noted"  # noqa: PT018
     is_running = contract.starts_on <= prices.valid_to and (contract.ends_on or date.max) >= max(prices.valid_from, day)
-    # The sheet's figures would be wrong for a price that the contract has of its own.
-    adjustment = prices.adjustment.about({each.key for each in prices.adjustment.moves} - set(contract.own_prices))
+    # A connection's prices are paid already, and the sheet's figures would be wrong for a contract's own.
+    of_heat = {each.key for each in prices.adjustment.moves if each.key.split(".")[-2] in get_args(Component)}
+    adjustment = prices.adjustment.about(of_heat - set(contract.own_prices))
     if not (is_running and adjustment.moves):
         return None
     return Document(

@@ -62,7 +62,7 @@ def get(
         database, scope = installation.database, messages.named([message_id])
         paths, problems = await exporting.write_files(database, installation.settings, scope, out)
         if not paths:
-            raise Refusal(*problems or [f"there is no document {message_id!r}; see `heatbill documents list`"])
+            raise Refusal(problems[0] if problems else f"there is no document {message_id!r}")
         async with database.work(SERVICE) as work:
             status = await messages.status(work, message_id)
         return print_json({"document": status, "files": paths}) if as_json else say("\n".join(map(str, paths)))
