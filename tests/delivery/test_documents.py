@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from sqlalchemy.exc import DBAPIError
 
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, MonthMeasured
-from heatbill_notifications import handlers, printing
+from heatbill_notifications import handlers, letters, printing
 from heatbill_runtime.utility import SAMPLE_UTILITY
 from heatbill_tariffs import proposals
 from tests.clauses.test_publishing import in_tariffs, load_indices
@@ -53,13 +53,13 @@ async def test_the_year_before_comes_from_whole_months_of_standing_bills_and_mon
     assert await earlier_kwh(network, "invoice-2028-0000001") == {"2026-01": 1800}
 
 
-@pytest.mark.parametrize(("letters", "state"), [(False, "stored"), (True, "to_print")])
-async def test_monthly_information_is_no_letter_unless_asked_and_a_reversal_holds_its_xml(network, api, letters, state):
+@pytest.mark.parametrize(("asked", "state"), [(False, "stored"), (True, "to_print")])
+async def test_monthly_information_is_no_letter_unless_asked_and_a_reversal_holds_its_xml(network, api, asked, state):
     await bill(network, a="")
     [issued] = await network.bills()
     await network.publish("month.measured", month(issued, "2026-01-01", "2026-01-31", 1800))
     await network.publish("invoice.reversed", reversal(issued))
-    await deliver(network, monthly_letters=letters)
+    await deliver(network, monthly_letters=asked)
 
     found = {each["kind"]: each["state"] for each in (await api.get("/api/documents")).json()["items"]}
     assert found == {"invoice": "to_print", "reversal": "to_print", "consumption": state}
@@ -119,3 +119,16 @@ async def test_each_letter_is_in_one_bounded_batch_that_can_be_fetched_again(net
     assert await states(network, "batch") == {"a": 1, "b": 1, "c": 2, "mailed": None}
     singles = [(await api.get(f"/api/document-files/pdf/invoice-2026-000000{each}")).content for each in (1, 2)]
     assert text_of((await api.get("/api/print-batches/1")).content) == text_of(singles[0]) + text_of(singles[1])
+
+
+async def test_the_mail_names_the_occasion_the_replaced_bill_and_what_was_billed_before(network):
+    await bill(network, a="")
+    [issued] = await network.bills()
+    taken_back = issued.lines[0].model_copy(update={"net": -issued.lines[0].net, "billed_with": "2025-0000007"})
+    changes = {"occasion": "move_out", "replaces": "2025-0000009", "lines": [*issued.lines, taken_back]}
+
+    row = letters.message_for(issued.model_copy(update=changes), {}, SAMPLE_UTILITY)
+
+    assert row["subject"] == "Ihre Schlussrechnung 2026-0000001 vom 13.01.2026"
+    assert "ersetzt die stornierte Rechnung 2025-0000009" in row["body"]
+    assert "Grundpreis: schon berechnet mit Rechnung 2025-0000007 = -365,00 €" in row["body"]
