@@ -21,7 +21,7 @@ def measure(contracts: int, options: list[str]) -> tuple[float, int, int]:
     with tempfile.TemporaryDirectory() as scratch:
         write_network(Path(scratch, "in"), contracts)
         dates = [f"--from={CLOSING.first_day}", f"--to={CLOSING.last_day}", f"--issued-on={CLOSING.issued_on}"]
-        command = [sys.executable, "-m", "heatbill_cli", "run", "in", *dates, "--out=out", *options]
+        command = [sys.executable, "-m", "heatbill_cli", "run", "in", *dates, "--out=out", "--no-documents", *options]
         started, own, together = time.monotonic(), 0, 0
         process = psutil.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL)
         while process.poll() is None:
