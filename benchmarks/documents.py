@@ -1,6 +1,7 @@
 """Rendering a bill beside a bare typst compile of its template on ready data: python benchmarks/documents.py 50"""
 
 import argparse
+import asyncio
 import statistics
 import time
 from datetime import date
@@ -9,15 +10,16 @@ from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.metering import MeterRegisters
 from heatbill_contracts.values import ONE_DAY, Period
+from heatbill_notifications import press
 from heatbill_notifications.document import Document
-from heatbill_notifications.pdf import content, render, typesetting
+from heatbill_notifications.pdf import content, typesetting
+from heatbill_notifications.pool import Pool
 from heatbill_pricing.charges import price_supply, supply_in
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.segments import PriceBasis
 from heatbill_pricing.sheets import shipped_sheets, shipped_vat_rates
 from heatbill_runtime.utility import Bank, Utility
 
-TARGET_RATIO = 3
 YEAR = Period(first_day="2025-01-01", last_day="2025-12-31")
 MONTH_ENDS = [date(2025 + month // 12, month % 12 + 1, 1) - ONE_DAY for month in range(13)]
 UTILITY = Utility(name="Musterwärme GmbH", sample=True, bank=Bank(iban="DE87123456781234567890"))
@@ -53,25 +55,35 @@ def bill(index: int) -> Document:
     return Document(kind="invoice", about=issued, earlier_kwh=earlier_kwh, **to)
 
 
-def main(count: int) -> None:
-    render(bill(0), UTILITY)
+async def main(count: int) -> None:
+    """The whole way: to a renderer's process and back, with the e-invoice embedded."""
     whole_s, bare_s = [], []
-    for index in range(1, 2 * count, 2):
-        one, other = bill(index), bill(index + 1)
-        template, data = content.of_document(other, UTILITY)
-        ready = typesetting.inputs(data, None)
+    async with Pool() as pool:
+
+        async def render(index: int) -> None:
+            await pool.call(press.files_for, stored[index], UTILITY)
+
+        stored = [bill(index).model_dump_json() for index in range(2 * count + pool.size)]
+        await asyncio.gather(*map(render, range(2 * count, len(stored))))
+        for index in range(count):
+            other = bill(len(stored) + index)
+            template, data = content.of_document(other, UTILITY)
+            ready = typesetting.inputs(data, None)
+            start = time.perf_counter()
+            await render(index)
+            middle = time.perf_counter()
+            typesetting.compiled(template, ready, other.issued_on, None)
+            whole_s.append(middle - start)
+            bare_s.append(time.perf_counter() - middle)
         start = time.perf_counter()
-        render(one, UTILITY)
-        middle = time.perf_counter()
-        typesetting.compiled(template, ready, other.issued_on, None)
-        whole_s.append(middle - start)
-        bare_s.append(time.perf_counter() - middle)
+        await asyncio.gather(*map(render, range(count, 2 * count)))
+        rate = count / (time.perf_counter() - start)
     whole, bare = statistics.median(whole_s), statistics.median(bare_s)
-    print(f"render {whole * 1000:.0f} ms, bare typst {bare * 1000:.0f} ms (medians of {count} bills)")
-    print(f"ratio {whole / bare:.2f}, target at most {TARGET_RATIO}")
+    print(f"a bill {whole * 1000:.0f} ms, bare typst {bare * 1000:.0f} ms, ratio {whole / bare:.2f}")
+    print(f"on {pool.size} cores: {rate:.1f} bills a second")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bills", type=int, nargs="?", default=50)
-    main(parser.parse_args().bills)
+    asyncio.run(main(parser.parse_args().bills))

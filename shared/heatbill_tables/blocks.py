@@ -97,7 +97,7 @@ def _note_strays(rows: Sequence[Sequence[Cell]], header: Header, block: Block) -
 
 
 def _conventions(header: Header, decimal: DecimalMark | None) -> dict[int, str | None]:
-    """By column: what its own cells prove, else what the other columns of its kind prove."""
+    """By column: what its own cells prove, else what the user says, else what the other columns of its kind prove."""
     proven: dict[int, set[str]] = defaultdict(set)
     with suppress(Refusal):  # reported in its place, when the cells are read
         for _, cells in _body(header):
@@ -111,7 +111,7 @@ def _conventions(header: Header, decimal: DecimalMark | None) -> dict[int, str |
 
     def convention(index: int, is_number: bool) -> str | None:
         alike = (proven[other] for other, each in header.columns.items() if (each.kind == "number") == is_number)
-        evidence = proven[index] or set[str]().union(*alike)
+        evidence = proven[index] or ({decimal} if decimal and is_number else None) or set[str]().union(*alike)
         if len(evidence) == 1:
             return min(evidence)
         return (decimal if evidence else fallback) if is_number else None

@@ -198,3 +198,8 @@ async def test_a_mistyped_year_does_not_hide_a_silent_meter(api, network):
 def test_a_listed_time_names_its_reading(at):
     moment = datetime.fromisoformat(at)
     assert parse_moment(parse(_exactly(moment), "moment")) == (moment, False)
+
+
+async def test_a_named_decimal_mark_beats_what_another_column_suggests(api):
+    await upload(api, "meter_id;read_at;value;unit;return_c\nm-a;2025-12-31;8.016;kWh;45.5\n", decimal="comma")
+    assert await stored(api, fields=["value", "return_c"]) == [("8016", "45.5")]
