@@ -49,6 +49,9 @@ Notice = (
 
 def message_for(event: Notice, earlier_kwh: dict[str, int], utility: Utility) -> dict[str, object]:
     kind, key = _subject_matter(event)
+    if isinstance(event, InvoiceIssued) and not (utility.bank and utility.bank.creditor_id):
+        # Nothing can be collected, so the customer must be asked to transfer.
+        event = event.model_copy(update={"direct_debit": False})
     document = Document(
         kind=kind,
         contract_id=event.contract_id,

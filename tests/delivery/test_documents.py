@@ -9,7 +9,7 @@ from sqlalchemy.exc import DBAPIError
 
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, MonthMeasured
 from heatbill_notifications import handlers, letters, printing
-from heatbill_runtime.utility import SAMPLE_UTILITY
+from heatbill_runtime.utility import SAMPLE_UTILITY, Bank
 from heatbill_tariffs import proposals
 from tests.clauses.test_publishing import in_tariffs, load_indices
 from tests.delivery.post import bill, deliver, states, text_of
@@ -132,3 +132,16 @@ async def test_the_mail_names_the_occasion_the_replaced_bill_and_what_was_billed
     assert row["subject"] == "Ihre Schlussrechnung 2026-0000001 vom 13.01.2026"
     assert "ersetzt die stornierte Rechnung 2025-0000009" in row["body"]
     assert "Grundpreis: schon berechnet mit Rechnung 2025-0000007 = -365,00 €" in row["body"]
+    assert "Betrag vor der Verrechnung" in row["body"]
+    assert "Bitte zahlen Sie" not in row["body"]
+
+
+@pytest.mark.parametrize("creditor_id", [None, "DE98ZZZ09999999999"])
+async def test_a_bill_promises_a_debit_only_if_the_utility_can_collect(network, creditor_id):
+    await bill(network, a="")
+    [issued] = await network.bills()
+    utility = SAMPLE_UTILITY.model_copy(update={"bank": Bank(iban="DE02120300000000202051", creditor_id=creditor_id)})
+
+    row = letters.message_for(issued.model_copy(update={"direct_debit": True}), {}, utility)
+
+    assert ("Lastschrift" in row["body"]) == json.loads(row["document"])["about"]["direct_debit"] == bool(creditor_id)

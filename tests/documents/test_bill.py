@@ -95,6 +95,8 @@ def test_co2_takes_each_years_price_and_vat():
         ({"occasion": "move_out", "next_instalment": None}, "Schlussrechnung 2026-000017", "Ihr Abschlag"),
         ({"occasion": "interim", "next_instalment": None}, "Ihr Abschlag unverändert", "neuer Abschlag"),
         ({"replaces": "2026-000003", "next_instalment": None}, "stornierte Rechnung 2026-000003", "Betrag 243,95"),
+        ({"replaces": "2026-000003"}, "Betrag vor Verrechnung 243,95 €", "Zu zahlen"),
+        ({"replaces": "2026-000003", "balance": "0.00"}, "Betrag vor Verrechnung 0,00 €", "nichts zu zahlen"),
     ],
 )
 def test_page_one_follows_the_case(changes, said, unsaid):
@@ -110,7 +112,13 @@ def test_a_business_gets_no_consumers_note():
 def test_a_line_that_takes_back_an_interim_charge_names_its_bill():
     back = bill().lines[0].model_copy(update={"billed_with": "2025-000009", "net": Decimal("-181.00")})
     shown = text(document("invoice", bill(lines=[back, *bill().lines])))
-    assert not missing(("Rücknahme aus Rechnung 2025-000009", "−181,00 €"), shown)
+    assert not missing(("Rücknahme aus Rechnung 2025-000009", "schon berechnet 19 % −181,00 €", "bleibt gültig"), shown)
+
+
+def test_after_an_interim_bill_the_comparison_says_that_it_covers_the_year():
+    rest = Period(first_day="2025-07-01", last_day="2025-12-31")
+    assert "Abrechnungsjahres am 01.01.2025" in text(document("invoice", bill(supplied=rest)))
+    assert "Abrechnungsjahres" not in text(document("invoice", bill()))
 
 
 def test_why_a_tariff_is_closed_is_said_in_german():

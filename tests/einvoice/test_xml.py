@@ -86,6 +86,12 @@ def test_xrechnung_meets_the_official_rules(name, by_kosit):
     assert by_kosit[name] == []
 
 
+def test_a_replacing_bill_does_not_ask_again_for_what_was_paid():
+    [terms] = texts(ZUGFERD["replacement"], "SpecifiedTradePaymentTerms/Description")
+    assert "auf die Rechnung 2024-000009 gezahlt" in terms
+    assert "€" not in terms
+
+
 def test_a_total_that_is_a_cent_off_fails(by_factur_x):
     assert "BR-CO-15" in str(by_factur_x["total"])
 

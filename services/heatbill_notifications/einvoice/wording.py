@@ -56,6 +56,13 @@ def _instalments(bill: InvoiceIssued, title: str) -> Iterator[str]:
 def terms(bill: InvoiceIssued | InvoiceReversed) -> str:
     if isinstance(bill, InvoiceReversed):
         return f"Die Rechnung {bill.original.number} ist aufgehoben. Zahlungen darauf werden verrechnet oder erstattet."
+    if bill.replaces:
+        settled = "ziehen wir per SEPA-Lastschrift ein" if bill.direct_debit else "zahlen Sie bitte ohne Abzug"
+        return (
+            f"Was Sie auf die Rechnung {bill.replaces} gezahlt oder daraus erhalten haben, ist hier nicht "
+            f"berücksichtigt und wird verrechnet. Was danach offen bleibt, {settled}, "
+            f"fällig am {german.day(bill.due_on)}."
+        )
     if bill.balance < 0:
         return f"Ihr Guthaben von {german.euro(-bill.balance)} wird verrechnet oder erstattet."
     if not bill.balance:

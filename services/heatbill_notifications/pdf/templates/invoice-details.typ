@@ -64,6 +64,10 @@
       )),
       text-columns: 2,
     )
+    #if bill.supplied.first_day != bill.period.first_day {
+      note[Beträge und Grenzen gelten für alle Ihre Liefertage seit Beginn des Abrechnungsjahres am
+        #bill.period.first_day, auch wenn sie schon abgerechnet sind.]
+    }
     #if d.comparison.saved != none [
       Mit dem #d.tariff sparen Sie *#eur(d.comparison.saved)* netto gegenüber dem nächstgünstigen Tarif.
     ]

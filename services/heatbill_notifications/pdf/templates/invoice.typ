@@ -2,6 +2,8 @@
 #let bill = d.about
 #let name = (period: "Wärmerechnung", interim: "Zwischenrechnung", move_out: "Schlussrechnung").at(bill.occasion)
 #let (credit, settled) = (negative(bill.balance), zero(bill.balance))
+#let pending = if bill.replaces != none { " vor Verrechnung" }
+#let outcome = (if credit { "Ihr Guthaben" } else if pending != none { "Betrag" } else { "Zu zahlen" }) + pending
 #show: letter.with(name + " " + bill.number, facts: given(
   ("Rechnungsnummer", bill.number),
   if bill.replaces != none { ("Ersetzt Rechnung", bill.replaces) },
@@ -12,18 +14,21 @@ vom #days(bill.supplied) haben wir Ihnen *#kwh(bill.consumption_kwh)* Fernwärme
 #if bill.estimated [Der Verbrauch ist *geschätzt*; wie, steht bei den Zählerständen.]
 #if bill.occasion == "move_out" [Damit endet Ihre Belieferung. Weitere Abschläge zahlen Sie nicht.]
 #if bill.occasion == "interim" [Die übrigen Tage des Abrechnungsjahres rechnen wir später ab.]
+#if d.lines.any(line => line.billed_with != none) [
+  Der Betrag enthält auch eine Preiskorrektur für schon abgerechnete Tage. Deren Rechnung bleibt gültig.
+]
 #if bill.replaces != none [
   Diese Rechnung ersetzt die stornierte Rechnung #bill.replaces. Was Sie darauf gezahlt oder daraus erhalten haben,
   verrechnen wir; es ist im Betrag unten noch nicht berücksichtigt.
 ]
 
 #highlights(..given(
-  if settled { ("Zu zahlen", eur(bill.balance), "Sie brauchen nichts zu zahlen.") } else if credit {
-    ("Ihr Guthaben", eur(minus(bill.balance)), if d.credit_is_set_off [
+  if settled and pending == none { (outcome, eur(bill.balance), "Sie brauchen nichts zu zahlen.") } else if credit {
+    (outcome, eur(minus(bill.balance)), if d.credit_is_set_off [
       Wir verrechnen es mit Ihren nächsten Abschlägen.
     ] else if bill.replaces != none [Was nach der Verrechnung bleibt, steht Ihnen zu.] else [Wir erstatten es Ihnen.])
   } else {
-    ("Zu zahlen", eur(bill.balance), if bill.direct_debit [
+    (outcome, eur(bill.balance), if bill.direct_debit [
       Wir ziehen den offenen Betrag per Lastschrift ein, frühestens am *#bill.due_on*.
     ] else if bill.replaces != none [
       Bitte überweisen Sie bis zum *#bill.due_on*, was nach der Verrechnung offen bleibt.
@@ -46,7 +51,7 @@ vom #days(bill.supplied) haben wir Ihnen *#kwh(bill.consumption_kwh)* Fernwärme
       ([Ihre gezahlten Abschläge (darin #eur(bill.prepaid_vat) Umsatzsteuer)], eur(minus(bill.prepaid)))
     },
   ),
-  total: if credit { ("Ihr Guthaben", eur(minus(bill.balance))) } else { ("Zu zahlen", eur(bill.balance)) },
+  total: (outcome, eur(if credit { minus(bill.balance) } else { bill.balance })),
 )
 
 #transfer()

@@ -13,6 +13,7 @@
     if dated and span != last { rows.push(table.cell(colspan: 4, strong(span))) }
     last = span
     let steps = line.calculation.replace(regex("(\d) (€|kW|ct|m\b)"), found => found.captures.join("\u{a0}"))
+    if line.billed_with != none { steps = "schon berechnet" }
     rows.push((line.label, steps, percent(line.vat_percent), eur(sign(line.net))))
   }
   for (label, amount) in totals(of, sign: sign) { rows.push((table.cell(colspan: 3, label), amount)) }
