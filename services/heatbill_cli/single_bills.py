@@ -12,6 +12,7 @@ from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import ONE_DAY, year_after
 from heatbill_customers import contracts
+from heatbill_runtime.database import Work
 
 
 class EarlyBill(NamedTuple):
@@ -27,10 +28,10 @@ async def bill_early(installation: Installation, order: EarlyBill) -> InvoiceIss
     database, through = installation.database, order.through
     async with database.work("billing") as work:
         first_day = order.year_from or await runs.year_around(work, through)
-        standing = [bill for bill, reversal in await invoices.of_contract(work, order.contract_id) if not reversal]
+        standing = await _standing(work, order.contract_id)
     if first_day is None:
         raise Refusal("no year has been billed yet; say when the billing year starts, with --year-from")
-    if later := [each.number for each in standing if each.kind == "heat" and each.supplied.last_day > through]:
+    if later := [each.number for each in standing if each.supplied.last_day > through]:
         raise Refusal(f"days after {through} are billed already; first reverse {', '.join(later)}")
     closing = checked(
         PeriodClosed,
@@ -68,8 +69,8 @@ async def _outcome(
             [contract_id], days = closing.contract_ids or [], closing.closing.billed
             standing = [
                 bill
-                for bill, reversal in await invoices.of_contract(work, contract_id)
-                if bill.kind == "heat" and not reversal and days.first_day <= bill.supplied.last_day <= days.last_day
+                for bill in await _standing(work, contract_id)
+                if days.first_day <= bill.supplied.last_day <= days.last_day
             ]
             if causes := [str(each) for each in await runs.held(work, days) if each.contract_id == contract_id]:
                 held += causes
@@ -78,3 +79,9 @@ async def _outcome(
             else:
                 held.append(f"{contract_id} is unknown, or not supplied from {days}")
     return bills, held
+
+
+async def _standing(work: Work, contract_id: str) -> list[InvoiceIssued]:
+    """The contract's heat bills that are not reversed."""
+    bills = await invoices.of_contract(work, contract_id)
+    return [bill for bill, reversal in bills if bill.kind == "heat" and not reversal]

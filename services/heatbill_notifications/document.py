@@ -17,6 +17,16 @@ from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.values import Day, Id, Value
 
 Kind = Literal["invoice", "reversal", "reminder", "plan", "debit", "return", "price-change", "quote", "consumption"]
+Notice = (
+    InvoiceIssued
+    | InvoiceReversed
+    | ReminderIssued
+    | InstalmentsPlanned
+    | DebitAnnounced
+    | DebitReturned
+    | QuoteAccepted
+    | MonthMeasured
+)
 
 
 class PriceChange(Value):
@@ -30,16 +40,6 @@ class Document(Value):
     contract_id: Id
     customer: Customer
     issued_on: Day
-    about: (
-        InvoiceIssued
-        | InvoiceReversed
-        | ReminderIssued
-        | InstalmentsPlanned
-        | DebitAnnounced
-        | DebitReturned
-        | PriceChange
-        | QuoteAccepted
-        | MonthMeasured
-    )
+    about: Notice | PriceChange
     earlier_kwh: dict[str, int] = {}
     """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information."""

@@ -4,12 +4,13 @@ from sqlmodel import select
 
 from heatbill_contracts import ContractRecorded, InvoiceReversed, SheetPublished
 from heatbill_notifications import history, letters
+from heatbill_notifications.document import Notice
 from heatbill_notifications.tables import Announcement, KnownContract, Message
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 
-async def write_messages(work: Work, events: Sequence[letters.Notice]) -> None:
+async def write_messages(work: Work, events: Sequence[Notice]) -> None:
     await work.insert_new(Message, [letters.message_for(event, {}, work.utility) for event in events])
 
 

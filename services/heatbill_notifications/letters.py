@@ -13,7 +13,7 @@ from heatbill_contracts import (
     ReminderIssued,
 )
 from heatbill_notifications import german
-from heatbill_notifications.document import Document, Kind
+from heatbill_notifications.document import Document, Kind, Notice
 from heatbill_runtime.utility import Utility
 
 _templates = Environment(
@@ -33,18 +33,6 @@ _templates.filters |= {
     "calculation": german.calculation,
     "connection_calculation": german.connection_calculation,
 }
-
-
-Notice = (
-    InvoiceIssued
-    | InvoiceReversed
-    | ReminderIssued
-    | InstalmentsPlanned
-    | DebitAnnounced
-    | DebitReturned
-    | QuoteAccepted
-    | MonthMeasured
-)
 
 
 def message_for(event: Notice, earlier_kwh: dict[str, int], utility: Utility) -> dict[str, object]:

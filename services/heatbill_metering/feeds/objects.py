@@ -13,7 +13,7 @@ MAX_DEPTH = 100
 MAX_OBJECT_CHARS = 1_000_000
 MAX_BROKEN = 1000
 
-_parse = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).raw_decode
+EXACT_JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _GAP = re.compile(r"[\s,]*")
 _ARRAY = re.compile(r"\s*\[(?![^\n{\]]*\][^\n{]*\n\s*\{)")  # not a log line such as "[info] started"
 _INDENTED = re.compile(r"\s*\{(?:[ \t]*\n|[^\n}]*,[ \t]*\n\s*\")")
@@ -84,7 +84,7 @@ def _after_gap(text: str, at: int) -> int:
 def _one(where: str, text: str, at: int) -> tuple[Decoded, int | None]:
     """Also where it ends, if that can be told."""
     try:
-        value, end = _parse(text, at)
+        value, end = EXACT_JSON.raw_decode(text, at)
     except json.JSONDecodeError as error:
         return Decoded(where, None, f"this is not valid JSON ({error.msg.removesuffix(' at').lower()})"), None
     except RecursionError:

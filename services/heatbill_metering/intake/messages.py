@@ -1,6 +1,5 @@
 """Readings that are pushed, by HTTP, MQTT or Kafka, and files in a meter feed's format."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice
@@ -8,6 +7,7 @@ from itertools import islice
 from heatbill_contracts import ReadingTaken
 from heatbill_contracts.problems import Refusal
 from heatbill_metering import feeds
+from heatbill_metering.feeds.objects import EXACT_JSON
 from heatbill_metering.intake.storing import Receipt, record
 from heatbill_metering.intake.validation import Sent
 from heatbill_metering.tables import Undeliverable
@@ -15,7 +15,6 @@ from heatbill_runtime.consumer import readable
 from heatbill_runtime.database import Work
 from heatbill_tables.blocks import BLOCK_ROWS
 
-_EXACT_JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _AT_ONCE_BYTES = 4_000_000
 _ENVELOPE = {"type": (None, ReadingTaken.topic()), "version": (None, "1")}
 
@@ -73,6 +72,6 @@ async def take_plain_readings(work: Work, messages: Sequence[bytes]) -> Sequence
 
 def _parsed(content: bytes) -> object:
     try:
-        return _EXACT_JSON.decode(content.decode())
+        return EXACT_JSON.decode(content.decode())
     except (ValueError, RecursionError):
         return None
