@@ -15,6 +15,11 @@ class Problem(NamedTuple):
     def __str__(self) -> str:
         return f"{self.where}: {self.cause}" if self.where else self.cause
 
+    def by_file_and_row(self) -> tuple[str, int]:
+        file, _, rest = self.where.partition(", ")
+        row = rest.removeprefix("row ").partition(",")[0]
+        return file, int(row) if row.isdigit() else 0
+
 
 class Refusal(Exception):
     """The input cannot be used, and nothing of it was stored."""

@@ -6,7 +6,7 @@ from heatbill_accounting import exports, months, summary
 from heatbill_accounting.tables import SCHEMA
 from heatbill_contracts.values import Input
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import found, transaction
+from heatbill_runtime.web.routes import Window, found, transaction
 
 router = APIRouter(prefix="/accounting", tags=[SCHEMA])
 Transaction = Annotated[Work, transaction(SCHEMA)]
@@ -29,8 +29,8 @@ async def export_month(request: ExportRequest, work: Transaction) -> exports.Bat
 
 
 @router.get("/exports")
-async def list_exports(work: Transaction) -> list[exports.Batch]:
-    return await exports.list_all(work)
+async def list_exports(work: Transaction, window: Window) -> list[exports.Batch]:
+    return (await exports.list_all(work))[window]
 
 
 @router.get("/exports/{number}", response_class=Response, responses={200: {"content": {"text/csv": {}}}})

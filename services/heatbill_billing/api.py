@@ -4,13 +4,13 @@ from uuid import UUID
 from fastapi import APIRouter, Depends
 from sqlmodel import select
 
-from heatbill_billing import corrections, invoices, previews, reversals, runs
+from heatbill_billing import corrections, invoices, previews, reversals, runs, single_bills
 from heatbill_billing.tables import SCHEMA, Invoice, Reversal
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import Page, Paging, found, transaction
+from heatbill_runtime.web.routes import Page, Paging, Window, found, transaction
 
 router = APIRouter(tags=[SCHEMA])
 Transaction = Annotated[Work, transaction(SCHEMA)]
@@ -39,8 +39,20 @@ async def get_preview(closing_id: UUID, work: Transaction) -> previews.Preview:
 
 
 @router.get("/runs")
-async def list_runs(work: Transaction) -> list[runs.Run]:
-    return await runs.list_all(work)
+async def list_runs(work: Transaction, window: Window, newest_first: bool = False) -> list[runs.Run]:
+    return await runs.list_all(work, window, newest_first=newest_first)
+
+
+@router.post("/single-bills", status_code=202)
+async def bill_one_contract(order: single_bills.SingleBill, work: Transaction) -> runs.Run | previews.Preview:
+    """An interim bill, or the last bill of a contract that ends on that day."""
+    return await close_period(await single_bills.closing_for(work, order), work)
+
+
+@router.get("/held")
+async def list_all_held(work: Transaction, window: Window, contract_id: Id | None = None) -> list[runs.HeldIn]:
+    """Of every run, the newest first."""
+    return await runs.held_anywhere(work, contract_id, window)
 
 
 @router.get("/runs/{first_day}/{last_day}")
@@ -49,8 +61,8 @@ async def get_run(run: KnownRun) -> runs.Run:
 
 
 @router.get("/runs/{first_day}/{last_day}/held")
-async def list_held_contracts(run: KnownRun, work: Transaction) -> list[runs.Held]:
-    return await runs.held(work, run)
+async def list_held_contracts(run: KnownRun, work: Transaction, window: Window) -> list[runs.Held]:
+    return await runs.held(work, run, window)
 
 
 @router.get("/runs/{first_day}/{last_day}/invoices")
@@ -59,10 +71,12 @@ async def list_invoices_of_run(run: KnownRun, paging: Paging, work: Transaction)
 
 
 @router.get("/invoices")
-async def list_invoices(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[InvoiceIssued]:
+async def list_invoices(
+    paging: Paging, work: Transaction, contract_id: Id | None = None, newest_first: bool = False
+) -> Page[InvoiceIssued]:
     """In the order of their numbers, each as its `invoice.issued` event."""
     query = select(Invoice).where(Invoice.contract_id == contract_id) if contract_id else select(Invoice)
-    return await paging.page(work, query, Invoice.number, lambda row: row.event)
+    return await paging.page(work, query, Invoice.number, lambda row: row.event, backwards=newest_first)
 
 
 @router.get("/invoices/{number}")
@@ -87,10 +101,15 @@ async def list_reversals(paging: Paging, work: Transaction, contract_id: Id | No
     return await paging.page(work, query, Reversal.number, lambda row: row.event)
 
 
+@router.get("/reversals/{number}")
+async def get_reversal(number: Id, work: Transaction) -> InvoiceReversed:
+    return found(await work.session.get(Reversal, number), f"reversal {number}").event
+
+
 @router.get("/corrections")
-async def list_corrections(work: Transaction) -> list[corrections.Correction]:
+async def list_corrections(work: Transaction, window: Window) -> list[corrections.Correction]:
     """Bills that readings now contradict."""
-    return await corrections.proposed(work)
+    return (await corrections.proposed(work))[window]
 
 
 @router.post("/corrections/dismiss", status_code=204)

@@ -9,7 +9,7 @@ from sqlalchemy import exists
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_billing import invoice, invoices, previews
+from heatbill_billing import invoice, invoices, previews, runs
 from heatbill_billing.continuity import EarlierBills
 from heatbill_billing.invoice import BillInputs
 from heatbill_billing.invoices import Issued
@@ -125,6 +125,8 @@ async def _ready(work: Work, closing_id: UUID) -> list[_Answers]:
 
 
 async def _mark_settled(work: Work, closing_id: UUID, batch: Sequence[_Answers], reasons: dict[str, str]) -> None:
+    billed_ids = [each.request.contract_id for each in batch if each.request.contract_id not in reasons]
+    await runs.count_settled(work, await work.session.get_one(StoredClosing, closing_id), billed_ids, len(batch))
     rows = [
         {
             "closing_id": closing_id,

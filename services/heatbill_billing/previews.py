@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from heatbill_billing.runs import Held, all_settled
+from heatbill_billing.runs import Held
 from heatbill_billing.tables import PreviewedBill, Settlement, StoredClosing
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.values import ZERO, Money
@@ -20,6 +20,7 @@ _SUMMED = ("consumption_kwh", "net", "gross", "balance")
 class Preview(BaseModel):
     closing_id: UUID
     finished: bool
+    waiting: int = 0
     bills: int = Field(description="Those that are not issued yet, also the ones far from last year's.")
     consumption_kwh: int
     net: Money
@@ -42,7 +43,7 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
     closing = await work.session.get(StoredClosing, closing_id)
     if closing is None or not closing.preview:
         return None
-    finished, bill = await all_settled(work, [closing]), columns_of(PreviewedBill)
+    bill = columns_of(PreviewedBill)
     totals = select_all(func.count(), *(func.sum(bill[name]) for name in _SUMMED)).where(bill.closing_id == closing_id)
     count, *sums = (await work.session.exec(totals)).one()
     held = select(Settlement.contract_id, col(Settlement.reason)).filter_by(closing_id=closing_id, state="held")
@@ -52,4 +53,7 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
         for name, query in (("held", held), ("far_from_last_year", far))
     }
     figures = {name: total or ZERO for name, total in zip(_SUMMED, sums, strict=True)}
-    return Preview(closing_id=closing_id, finished=finished, bills=count, **figures, **lists)
+    waiting = closing.counted.requested - closing.settled if closing.counted else 0
+    return Preview(
+        closing_id=closing_id, finished=closing.is_finished, waiting=waiting, bills=count, **figures, **lists
+    )

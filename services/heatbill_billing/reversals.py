@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from pydantic import BaseModel, Field
-from sqlmodel import col, delete, select, update
+from sqlmodel import delete, select
 
 from heatbill_billing import invoices, runs
 from heatbill_billing.tables import (
@@ -13,8 +13,6 @@ from heatbill_billing.tables import (
     DeductedInstalment,
     Invoice,
     Reversal,
-    Settlement,
-    StoredClosing,
 )
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import Refusal, checked
@@ -84,12 +82,8 @@ async def _free_days(work: Work, bill: InvoiceIssued) -> None:
         raise Refusal(f"the bill {number} builds on {bill.number}; reverse both")
     for table in (BilledDays, DeductedInstalment, BilledRegister):
         await work.session.exec(delete(table).filter_by(number=bill.number))
-    touched = select(StoredClosing.closing_id).where(
-        StoredClosing.first_day <= bill.supplied.last_day, StoredClosing.last_day >= bill.supplied.first_day
-    )
-    settled = update(Settlement).filter_by(contract_id=bill.contract_id, state="billed")
     reason = f"its bill {bill.number} was reversed; close the period again"
-    await work.session.exec(settled.where(col(Settlement.closing_id).in_(touched)).values(state="held", reason=reason))
+    await runs.hold_again(work, bill.contract_id, bill.supplied, reason)
 
 
 async def _closing_again(work: Work, bills: list[Invoice], issued_on: date) -> PeriodClosed:

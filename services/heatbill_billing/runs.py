@@ -4,15 +4,29 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Subquery, func
-from sqlalchemy.dialects.postgresql import distinct_on
+from sqlalchemy import func
 from sqlmodel import col, select
 
 from heatbill_billing.handlers import start_runs
-from heatbill_billing.tables import Settlement, StoredClosing
+from heatbill_billing.tables import StoredClosing
 from heatbill_contracts import PeriodClosed
 from heatbill_contracts.values import ONE_DAY, Period
 from heatbill_runtime.database import Work
+
+# A contract is held if its latest attempt is, and it was never billed.
+_HELD = """
+    FROM billing.closings JOIN billing.settlements USING (closing_id)
+    WHERE state = 'held' AND NOT preview AND NOT EXISTS (
+        SELECT FROM billing.closings AS other, LATERAL (
+            SELECT state FROM billing.settlements AS attempt
+            WHERE (attempt.closing_id, attempt.contract_id) = (other.closing_id, settlements.contract_id) OFFSET 0
+        ) AS attempt
+        WHERE (other.first_day, other.last_day) = (closings.first_day, closings.last_day) AND NOT other.preview
+            AND other.closing_id <> closings.closing_id
+            AND (attempt.state = 'billed' OR other.sequence > closings.sequence)
+    )
+"""
+_OF_PERIOD = "AND first_day = :first_day AND last_day = :last_day"
 
 
 class Run(Period):
@@ -21,6 +35,7 @@ class Run(Period):
     waiting: int
     finished: bool = Field(description="Every closing is counted, and each of its contracts settled.")
     not_supplied: list[str] = Field(description="Named by the last closing, but unknown or not supplied.")
+    year_ends_on: date | None = Field(default=None, description="Where move-out or interim bills cut a year short.")
 
 
 class Held(BaseModel):
@@ -31,14 +46,20 @@ class Held(BaseModel):
         return f"{self.contract_id}: {self.reason}"
 
 
+class HeldIn(Held):
+    first_day: date
+    last_day: date
+
+
 async def close(work: Work, event: PeriodClosed) -> None:
     await start_runs(work, [event])
     await work.publish([event])
 
 
-async def list_all(work: Work) -> list[Run]:
-    days = await work.session.exec(select(col(StoredClosing.first_day), col(StoredClosing.last_day)).distinct())
-    return [run for first, last in sorted(days) if (run := await status(work, Period(first_day=first, last_day=last)))]
+async def list_all(work: Work, window: slice = slice(None), *, newest_first: bool = False) -> list[Run]:
+    query = select(col(StoredClosing.first_day), col(StoredClosing.last_day)).filter_by(preview=False).distinct()
+    days = sorted(await work.session.exec(query), reverse=newest_first)[window]
+    return [run for first, last in days if (run := await status(work, Period(first_day=first, last_day=last)))]
 
 
 async def status(work: Work, period: Period) -> Run | None:
@@ -46,20 +67,17 @@ async def status(work: Work, period: Period) -> Run | None:
     closings = (await work.session.exec(query.order_by(col(StoredClosing.sequence)))).all()
     if not closings:
         return None
-    # Asked first, so that the counts of a run that is called finished are final.
-    finished = await all_settled(work, closings)
-    outcomes = _outcomes(period)
-    counts = dict((await work.session.exec(select(outcomes.c.state, func.count()).group_by(outcomes.c.state))).all())
-    billed, held = counts.get("billed", 0), counts.get("held", 0)
-    expected = 0 if finished else max(each.counted.requested if each.counted else 0 for each in closings)
+    # Counted after the closings were read, so that the counts of a run that is called finished are final.
+    [(held,)] = await work.sql(f"SELECT count(*) {_HELD} {_OF_PERIOD}", **_days(period))
+    billed, last = sum(each.billed for each in closings), closings[-1]
     return Run(
-        first_day=period.first_day,
-        last_day=period.last_day,
+        **_days(period),
         billed=billed,
         held=held,
-        waiting=max(counts.get("waiting", 0), expected - billed - held),
-        finished=finished,
-        not_supplied=closings[-1].counted.not_supplied if closings[-1].counted else [],
+        waiting=max(each.counted.requested - each.settled if each.counted else 0 for each in closings),
+        finished=all(each.is_finished for each in closings),
+        not_supplied=last.counted.not_supplied if last.counted else [],
+        year_ends_on=last.counted.closing.last_day if last.counted and last.is_cut_short else None,
     )
 
 
@@ -75,29 +93,53 @@ async def year_around(work: Work, day: date) -> date | None:
     return start if start <= day else start.replace(year=day.year - 1)
 
 
-async def held(work: Work, period: Period) -> list[Held]:
-    outcomes = _outcomes(period)
-    query = select(outcomes.c.contract_id, outcomes.c.reason).where(outcomes.c.state == "held")
-    rows = await work.session.exec(query.order_by(outcomes.c.contract_id))
-    return [Held(contract_id=contract_id, reason=reason) for contract_id, reason in rows]
+async def held(work: Work, period: Period, window: slice = slice(0, None)) -> list[Held]:
+    statement = f"SELECT contract_id, reason {_HELD} {_OF_PERIOD} ORDER BY contract_id OFFSET :start LIMIT :count"
+    return [Held(**row._asdict()) for row in await work.sql(statement, **_days(period), **_bounds(window))]
 
 
-async def all_settled(work: Work, closings: Sequence[StoredClosing]) -> bool:
-    for closing in closings:
-        settled = select(func.count()).where(Settlement.closing_id == closing.closing_id, Settlement.state != "waiting")
-        if closing.counted is None or (await work.session.exec(settled)).one() < closing.counted.requested:
-            return False
-    return True
+async def held_anywhere(work: Work, contract_id: str | None, window: slice = slice(0, None)) -> list[HeldIn]:
+    statement = f"""
+        SELECT contract_id, reason, first_day, last_day {_HELD} AND contract_id = coalesce(:contract_id, contract_id)
+        ORDER BY first_day DESC, last_day, contract_id OFFSET :start LIMIT :count
+    """
+    return [HeldIn(**row._asdict()) for row in await work.sql(statement, contract_id=contract_id, **_bounds(window))]
 
 
-def _outcomes(period: Period) -> Subquery:
-    """For each contract: billed if it ever was, else how its latest attempt stands."""
-    return (
-        select(Settlement.contract_id, Settlement.state, Settlement.reason)
-        .join(StoredClosing, col(StoredClosing.closing_id) == Settlement.closing_id)
-        .where(StoredClosing.first_day == period.first_day, StoredClosing.last_day == period.last_day)
-        .where(~col(StoredClosing.preview))
-        .ext(distinct_on(col(Settlement.contract_id)))
-        .order_by(Settlement.contract_id, col(Settlement.state) != "billed", col(StoredClosing.sequence).desc())
-        .subquery()
+async def count_settled(work: Work, closing: StoredClosing, billed_ids: Sequence[str], settled: int) -> None:
+    """Before the batch is marked. A contract that an earlier closing has billed counts there."""
+    [(before,)] = await work.sql(
+        """SELECT count(DISTINCT contract_id) FROM billing.closings, LATERAL (
+            SELECT contract_id FROM billing.settlements
+            WHERE closing_id = closings.closing_id AND contract_id = ANY (:ids) AND state = 'billed' OFFSET 0
+        ) AS earlier WHERE NOT preview AND closing_id <> :own """
+        + _OF_PERIOD,
+        ids=billed_ids,
+        own=closing.closing_id,
+        **_days(closing),
     )
+    closing.settled += settled
+    closing.billed += len(billed_ids) - before
+
+
+async def hold_again(work: Work, contract_id: str, days: Period, reason: str) -> None:
+    """In every run that touches these days, the contract is no longer billed."""
+    reopened = await work.sql(
+        """UPDATE billing.settlements SET state = 'held', reason = :reason FROM billing.closings
+        WHERE closings.closing_id = settlements.closing_id AND contract_id = :contract_id AND state = 'billed'
+            AND first_day <= :last_day AND last_day >= :first_day AND NOT preview
+        RETURNING first_day, last_day, closings.closing_id""",
+        contract_id=contract_id,
+        reason=reason,
+        **_days(days),
+    )
+    for closing_id in {(first, last): closing_id for first, last, closing_id in reopened}.values():
+        (await work.session.get_one(StoredClosing, closing_id)).billed -= 1
+
+
+def _days(period: Period | StoredClosing) -> dict[str, date]:
+    return {"first_day": period.first_day, "last_day": period.last_day}
+
+
+def _bounds(window: slice) -> dict[str, int | None]:
+    return {"start": window.start, "count": window.stop - window.start if window.stop else None}

@@ -33,6 +33,7 @@ class StoredClosing(Table, table=True):
     """A run is all closings of one period, which a move-out or an interim bill cuts short. Previews belong to none."""
 
     __tablename__ = "closings"
+    __table_args__ = (Index("closings_of_period", "first_day", "last_day"),)
 
     closing_id: UUID = Field(primary_key=True)
     sequence: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))
@@ -41,6 +42,13 @@ class StoredClosing(Table, table=True):
     is_cut_short: bool
     preview: bool
     counted: SettlementsCounted | None = document(SettlementsCounted)
+    settled: int = Field(sa_column_kwargs={"server_default": "0"})
+    billed: int = Field(sa_column_kwargs={"server_default": "0"})
+    """Summed over a run's closings, it is the number of its billed contracts."""
+
+    @property
+    def is_finished(self) -> bool:
+        return self.counted is not None and self.settled >= self.counted.requested
 
 
 class PriceList(Table, table=True):
@@ -54,7 +62,10 @@ class Settlement(Table, table=True):
     """Where the three answers about a contract meet, in any order. They are cleared once it is settled."""
 
     __tablename__ = "settlements"
-    __table_args__ = (Index("settlements_ready", "closing_id", "contract_id", postgresql_where=IS_READY),)
+    __table_args__ = (
+        Index("settlements_ready", "closing_id", "contract_id", postgresql_where=IS_READY),
+        Index("settlements_held", "closing_id", "contract_id", postgresql_where=text("state = 'held'")),
+    )
 
     closing_id: UUID = Field(primary_key=True)
     contract_id: str = Field(primary_key=True)
@@ -69,6 +80,7 @@ class Invoice(Table, table=True):
     """It is for a closing or for a quote. With its inputs and its closing's price list, it can be computed again."""
 
     __tablename__ = "invoices"
+    __table_args__ = (Index("invoices_of_closing", "closing_id", "number"),)
 
     number: str = Field(primary_key=True)
     contract_id: str = Field(index=True)

@@ -1,15 +1,18 @@
 """Storing and finding contracts."""
 
 from collections import Counter
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from datetime import date
 
 from sqlmodel import col, delete, select
 
 from heatbill_contracts.customers import Contract, ContractRecorded
 from heatbill_contracts.problems import Problem, Refusal, checked, refuse
+from heatbill_customers import search, words
 from heatbill_customers.meter_use import overlaps
-from heatbill_customers.tables import ContractMeter, Revision, StoredContract
+from heatbill_customers.tables import ContractMeter, OwnSheet, Revision, StoredContract
+from heatbill_pricing.sheets import shipped_sheets
+from heatbill_runtime import actions
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
@@ -24,18 +27,24 @@ async def record(work: Work, contracts: Sequence[Contract]) -> int:
         [Problem(f"contract {each}", "it is there twice") for each, times in given.items() if times > 1]
         + [Problem(f"contract {each.contract_id}", str(each)) for each in overlaps([*untouched, *contracts])]
     )
-    rows, meters = [], set[tuple[str, str]]()
+    rows, meters, changed = [], set[tuple[str, str]](), list[Contract]()
     for contract in contracts:
         revision, before = stored.get(contract.contract_id, (0, None))
         if contract != before:
+            changed.append(contract)
             rows.append({"contract_id": contract.contract_id, "revision": revision + 1, "contract": contract})
             meters |= {(meter.meter_id, contract.contract_id) for meter in contract.meters}
     if rows:
-        await work.upsert(StoredContract, rows)
-        await work.insert(Revision, rows)
+        who = action.who if (action := actions.current.get()) else None
+        found_by = (" ".join(words.of_contract(each)) for each in changed)
+        await work.upsert(StoredContract, [row | {"words": text} for row, text in zip(rows, found_by, strict=True)])
+        await work.insert(Revision, [row | {"recorded_by": who} for row in rows])
+        await search.index(
+            work, [stored[each.contract_id][1] for each in changed if each.contract_id in stored], changed
+        )
         await work.publish(map(ContractRecorded.model_validate, rows))
-        changed = among(ContractMeter.contract_id, (row["contract_id"] for row in rows))
-        await work.session.exec(delete(ContractMeter).where(changed))
+        of_changed = among(ContractMeter.contract_id, (each.contract_id for each in changed))
+        await work.session.exec(delete(ContractMeter).where(of_changed))
         await work.insert(ContractMeter, [{"meter_id": meter, "contract_id": owner} for meter, owner in meters])
     return len(rows)
 
@@ -47,6 +56,14 @@ async def end(work: Work, contract_id: str, last_day: date) -> None:
     if (ends_on := stored.contract.ends_on) and ends_on < last_day:
         raise Refusal(f"the contract {contract_id} ended on {ends_on} already")
     await record(work, [checked(Contract, **stored.contract.model_dump() | {"ends_on": last_day})])
+
+
+async def by_id(work: Work, contract_ids: Iterable[str]) -> dict[str, Contract]:
+    return {each.contract_id: each async for batch in in_batches(work, list(contract_ids)) for each in batch}
+
+
+async def sheet_ids(work: Work) -> set[str]:
+    return {*shipped_sheets(), *await work.session.exec(select(OwnSheet.sheet_id))}
 
 
 async def all_ids(work: Work) -> set[str]:

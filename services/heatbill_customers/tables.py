@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import DateTime, MetaData, func
+from sqlalchemy import DateTime, MetaData, String, func
 from sqlmodel import Field, SQLModel
 
 from heatbill_contracts.customers import Contract
@@ -19,6 +19,15 @@ class StoredContract(Table, table=True):
     contract_id: str = Field(primary_key=True)
     revision: int
     contract: Contract = document(Contract)
+    words: str
+    """Those that find it, with spaces between."""
+
+
+class SearchWord(Table, table=True):
+    __tablename__ = "search_words"
+
+    word: str = Field(primary_key=True, sa_type=String(collation="C"))
+    contract_id: str = Field(primary_key=True)
 
 
 class Revision(Table, table=True):
@@ -28,6 +37,7 @@ class Revision(Table, table=True):
     revision: int = Field(primary_key=True)
     contract: Contract = document(Contract)
     recorded_at: datetime = Field(sa_type=DateTime(timezone=True), sa_column_kwargs={"server_default": func.now()})
+    recorded_by: str | None
 
 
 class ContractMeter(Table, table=True):

@@ -1,25 +1,25 @@
-import tempfile
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from sqlmodel import col, select
 
+from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import Moment, Reading
 from heatbill_contracts.values import BERLIN, Day, Id
-from heatbill_metering import attention, feeds
+from heatbill_metering import attention, feeds, months, self_reading
 from heatbill_metering.intake import files, messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.storing import Receipt
-from heatbill_metering.tables import SCHEMA, StoredReading
+from heatbill_metering.tables import SCHEMA, KnownContract, StoredReading
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import FILE_BODY, FileName, transaction
+from heatbill_runtime.web.routes import FILE_BODY, OwnContract, Upload, Window, found, transaction
 from heatbill_tables import DecimalMark
 
-router = APIRouter(prefix="/readings", tags=[SCHEMA])
+router = APIRouter(tags=[SCHEMA])
 Transaction = Annotated[Work, transaction(SCHEMA)]
+Year = Annotated[int | None, Query(ge=1971, le=2198)]
 
 _READING = Reading.model_json_schema()
 _BODY = {
@@ -29,7 +29,7 @@ _BODY = {
 }
 
 
-@router.post("", openapi_extra=_BODY, responses={422: {"model": Receipt}})
+@router.post("/readings", openapi_extra=_BODY, responses={422: {"model": Receipt}})
 async def receive_readings(
     request: Request, response: Response, work: Transaction, format: feeds.Format | None = None
 ) -> Receipt:
@@ -43,46 +43,68 @@ async def receive_readings(
     return receipt
 
 
-@router.post("/files", openapi_extra=FILE_BODY)
+@router.post("/readings/files", openapi_extra=FILE_BODY)
 async def upload_readings(
-    request: Request,
-    work: Transaction,
-    name: FileName = "upload",
-    mapping: Id | None = None,
-    decimal: DecimalMark | None = None,
+    file: Upload, work: Transaction, mapping: Id | None = None, decimal: DecimalMark | None = None
 ) -> Receipt:
     """The body is a table, or a file in a meter feed's format."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, name).write_bytes(await request.body())
-        return await files.import_file(work, Path(folder, name), mapping=mapping, decimal=decimal)
+    return await files.import_file(work, file, mapping=mapping, decimal=decimal)
 
 
-@router.get("")
+@router.get("/readings")
 async def list_readings(
-    meter_id: Id, work: Transaction, after: Moment | None = None, limit: Annotated[int, Query(ge=1, le=10_000)] = 1000
+    meter_id: Id,
+    work: Transaction,
+    after: Moment | None = None,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+    newest_first: bool = False,
 ) -> Sequence[StoredReading]:
-    """A meter's readings, oldest first. For more, pass the last `read_at` as `after`."""
-    since = after or datetime.min.replace(tzinfo=UTC)
-    query = select(StoredReading).where(StoredReading.meter_id == meter_id, StoredReading.read_at > since)
-    return (await work.session.exec(query.order_by(col(StoredReading.read_at)).limit(limit))).all()
+    """A meter's readings. For more, pass the last `read_at` as `after`."""
+    query, read_at = select(StoredReading).filter_by(meter_id=meter_id), col(StoredReading.read_at)
+    if after:
+        query = query.where(read_at < after if newest_first else read_at > after)
+    return (await work.session.exec(query.order_by(read_at.desc() if newest_first else read_at).limit(limit))).all()
 
 
-@router.get("/attention/{kind}")
-async def list_notices(kind: attention.Kind, work: Transaction, since: Day | None = None) -> list[attention.Notice]:
-    """Up to a thousand. `since` is for silent meters and errors, and by default a week ago."""
-    return await attention.notices(work, kind, since or datetime.now(BERLIN).date() - attention.SILENT_AFTER)
+@router.get("/readings/attention/{kind}")
+async def list_notices(
+    kind: attention.Kind, work: Transaction, window: Window, since: Day | None = None
+) -> list[attention.Notice]:
+    """`since` is for silent meters and errors, and by default a week ago."""
+    since = since or datetime.now(BERLIN).date() - attention.SILENT_AFTER
+    return (await attention.notices(work, kind, since, window.stop or attention.MAX_LISTED))[window]
 
 
-@router.post("/verdicts", status_code=204)
+@router.post("/readings/verdicts", status_code=204)
 async def judge_reading(order: attention.Judgement, work: Transaction) -> None:
     await attention.judge(work, order)
 
 
-@router.put("/mappings/{name}", status_code=204)
+@router.put("/readings/mappings/{name}", status_code=204)
 async def save_mapping(name: Id, mapping: Mapping, work: Transaction) -> None:
     await files.save_mapping(work, name, mapping)
 
 
-@router.get("/mappings")
+@router.get("/readings/mappings")
 async def list_mappings(work: Transaction) -> dict[str, Mapping]:
     return await files.mappings(work)
+
+
+@router.get("/consumption")
+async def get_consumption(contract_id: Id, work: Transaction, year: Year = None) -> months.YearUse:
+    """By month, beside the year before. A month that would be an estimate is left out."""
+    return await months.of_year(work, await _contract(work, contract_id), year, datetime.now(BERLIN).date())
+
+
+@router.get("/me/consumption")
+async def get_own_consumption(contract_id: OwnContract, work: Transaction, year: Year = None) -> months.YearUse:
+    return await get_consumption(contract_id, work, year)
+
+
+@router.post("/me/readings", status_code=204)
+async def submit_own_reading(reading: self_reading.OwnReading, contract_id: OwnContract, work: Transaction) -> None:
+    await self_reading.submit(work, await _contract(work, contract_id), reading, datetime.now(UTC))
+
+
+async def _contract(work: Work, contract_id: str) -> Contract:
+    return found(await work.session.get(KnownContract, contract_id), f"contract {contract_id}").contract

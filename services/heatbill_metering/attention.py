@@ -34,6 +34,7 @@ class Notice(BaseModel):
     meter_id: str | None
     at: datetime | None
     what: str
+    contract_id: str | None = None
 
 
 class Judgement(Input):
@@ -54,24 +55,26 @@ async def judge(work: Work, order: Judgement) -> None:
         await screening.note_changed(work, [(order.meter_id, order.read_at)])
 
 
-async def silent(work: Work, since: date) -> list[Notice]:
+async def silent(work: Work, since: date, limit: int = MAX_LISTED) -> list[Notice]:
     """Meters in service on that day that have not been read on it or later. A date to come is no sign of life."""
     rows = await work.sql(
-        f"""
+        """
         SELECT meter_id, last_at, contract_id FROM metering.meter_uses AS uses,
             LATERAL (
                 SELECT max(read_at) AS last_at FROM metering.readings
                 WHERE meter_id = uses.meter_id AND read_at <= now() + interval '1 day'
             ) AS heard
-        WHERE first_day <= :since AND coalesce(last_day >= :since, true) AND coalesce(last_at <= :eve, true)
-        ORDER BY last_at NULLS FIRST, meter_id LIMIT {MAX_LISTED}
+        WHERE first_day <= :since AND coalesce(last_day >= :since, true)
+            AND heard_at <= :eve AND coalesce(last_at <= :eve, true)
+        ORDER BY heard_at, meter_id LIMIT :limit
         """,
         since=since,
         eve=end_of(since - ONE_DAY),
+        limit=limit,
     )
     return [
-        Notice(meter_id=meter_id, at=at, what=f"contract {contract}: {'last' if at else 'never'} read")
-        for meter_id, at, contract in rows
+        Notice(meter_id=meter_id, at=at, contract_id=each, what=f"contract {each}: {'last' if at else 'never'} read")
+        for meter_id, at, each in sorted(rows, key=lambda row: (row[1] is not None, row[1], row[0]))
     ]
 
 
@@ -144,12 +147,12 @@ async def undeliverable(work: Work) -> list[Notice]:
 async def breaches(work: Work) -> list[Notice]:
     rows = await work.session.exec(select(Breach).order_by(col(Breach.first_day).desc()).limit(MAX_LISTED))
     told = "contract {0.contract_id}: {0.hours} hours above its return temperature in the {0.within} from {0.first_day}"
-    return [Notice(meter_id=None, at=None, what=told.format(each)) for each in rows]
+    return [Notice(meter_id=None, at=None, contract_id=each.contract_id, what=told.format(each)) for each in rows]
 
 
-async def notices(work: Work, kind: Kind, since: date) -> list[Notice]:
+async def notices(work: Work, kind: Kind, since: date, limit: int = MAX_LISTED) -> list[Notice]:
     if kind in ("silent", "errors"):
-        return await (silent if kind == "silent" else errors)(work, since)
+        return await (silent(work, since, limit) if kind == "silent" else errors(work, since))
     lists = {
         "set-aside": set_aside,
         "unknown": unknown,

@@ -9,6 +9,12 @@ from heatbill_metering.tables import KnownContract, MeterUse
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
+_HEARD = """
+    UPDATE metering.meter_uses SET heard_at = coalesce(
+        (SELECT max(read_at) FROM metering.readings WHERE meter_id = meter_uses.meter_id AND read_at <= now()), heard_at
+    ) WHERE contract_id = ANY (:contract_ids)
+"""
+
 
 async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
     await work.take_turn("contracts")
@@ -44,6 +50,7 @@ async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
             if (span := meter.serves_in(contract.starts_on, contract.ends_on or date.max))
         ],
     )
+    await work.sql(_HEARD, contract_ids=list(newer))
 
 
 async def all_ids(work: Work) -> set[str]:

@@ -12,6 +12,7 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import end_of
 from heatbill_contracts.values import ONE_DAY, Period
 from heatbill_metering.measuring import measure_all
+from heatbill_metering.months import actual_use
 from heatbill_metering.tables import Breach, KnownContract, Round
 from heatbill_pricing.rounding import rounded
 from heatbill_runtime.columns import columns_of, insert_all
@@ -70,12 +71,11 @@ async def _report_month(work: Work, contracts: Sequence[Contract], day: date) ->
             customer=contract.customer,
             issued_on=day,
             supplied=supplied,
-            consumption_kwh=sum(meter.registers[-1].kwh - meter.registers[0].kwh for meter in meters),
-            interpolated="interpolated" in sources,
+            consumption_kwh=use.kwh,
+            interpolated=use.interpolated,
         )
-        for (contract, supplied), (meters, _) in zip(wanted, await measure_all(work, wanted), strict=True)
-        if (sources := {register.source for meter in meters for register in meter.registers})
-        and "estimated" not in sources
+        for (contract, supplied), measured in zip(wanted, await measure_all(work, wanted), strict=True)
+        if (use := actual_use(supplied, measured))
     )
 
 

@@ -54,6 +54,12 @@ def _screen(which: str) -> str:
             INSERT INTO metering.doubted
             SELECT DISTINCT meter_id FROM taken JOIN metering.watched_registers USING (meter_id)
             WHERE coalesce(first_at <= matters_until, true)
+        ), heard AS (
+            UPDATE metering.meter_uses SET heard_at = newest.at FROM (
+                SELECT uses.ctid, at FROM metering.meter_uses AS uses JOIN (
+                    SELECT meter_id, max(last_at) AS at FROM taken WHERE last_at <= now() GROUP BY meter_id
+                ) AS spans USING (meter_id) WHERE heard_at < at FOR UPDATE OF uses SKIP LOCKED
+            ) AS newest WHERE meter_uses.ctid = newest.ctid
         )
         INSERT INTO metering.falls {_falls_in("taken")} ON CONFLICT DO NOTHING
     """

@@ -129,12 +129,15 @@ class KnownContract(Table, table=True):
 
 class MeterUse(Table, table=True):
     __tablename__ = "meter_uses"
+    __table_args__ = (Index("meters_by_silence", "heard_at", "meter_id"),)
 
     meter_id: str = Field(primary_key=True)
     contract_id: str = Field(primary_key=True, index=True)
     first_day: date = Field(primary_key=True)
     last_day: date | None
     wraps_at_kwh: Decimal | None
+    heard_at: datetime = _moment(sa_column_kwargs={"server_default": "-infinity"})
+    """The meter was read then, and perhaps later. Screening moves it on, so that intake need not."""
 
 
 class Round(Table, table=True):

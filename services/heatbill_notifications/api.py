@@ -1,17 +1,25 @@
-from typing import Annotated, Literal
+import asyncio
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Path, Response
+from fastapi import APIRouter, Body, HTTPException, Path, Request, Response
 
+from heatbill_contracts.customers import Email
 from heatbill_contracts.values import Id
-from heatbill_notifications import messages, printing
+from heatbill_notifications import login_links, messages, printing
 from heatbill_notifications.document import Kind
+from heatbill_notifications.mailing import Mailer
 from heatbill_notifications.messages import MessageId, Status
 from heatbill_notifications.tables import SCHEMA, File, Message, State
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import Page, Paging, found, transaction
+from heatbill_runtime.web.routes import OwnContract, Page, Paging, Window, found, transaction
 
 router = APIRouter(tags=[SCHEMA])
+open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
+
+_PDF: dict[int | str, dict[str, Any]] = {200: {"content": {"application/pdf": {}}}}
+_NOT_RENDERED = "it is not rendered yet; ask again in a moment"
+_sending: set[asyncio.Task[None]] = set()
 
 
 @router.get("/messages")
@@ -58,9 +66,32 @@ async def download_document(form: Literal["pdf", "xml"], message_id: MessageId, 
     """The same bytes every time. `xml` is the XRechnung of a customer with a Leitweg-ID."""
     status = await get_document(message_id, work)
     if (file := await work.session.get(File, message_id)) is None:
-        raise HTTPException(409, status.problem or "it is not rendered yet; ask again in a moment")
+        raise HTTPException(409, status.problem or _NOT_RENDERED)
     content = file.pdf if form == "pdf" else found(file.xml, f"XRechnung of {message_id}")
     return _download(content, messages.file_stem(message_id), form)
+
+
+@router.get("/me/documents")
+async def list_own_documents(contract_id: OwnContract, work: Transaction, window: Window) -> list[Status]:
+    return (await messages.for_customer(work, contract_id))[window]
+
+
+@router.get("/me/documents/{message_id:path}", response_class=Response, responses=_PDF)
+async def download_own_document(message_id: MessageId, contract_id: OwnContract, work: Transaction) -> Response:
+    own = (each for each in await messages.for_customer(work, contract_id) if each.message_id == message_id)
+    if found(next(own, None), "such document").sha256 is None:
+        raise HTTPException(409, _NOT_RENDERED)
+    return await download_document("pdf", message_id, work)
+
+
+@open_router.post("/login-links", status_code=202)
+async def mail_login_links(email: Annotated[Email, Body(embed=True)], request: Request) -> None:
+    """The reply is the same, and comes as soon, whether or not a contract has the address."""
+    state = request.app.state
+    if not state.settings.public_url:
+        raise HTTPException(503, "the portal needs HEATBILL_PUBLIC_URL")
+    _sending.add(task := asyncio.create_task(login_links.send(Mailer(state.database, state.settings), email)))
+    task.add_done_callback(_sending.discard)
 
 
 @router.post("/print-batches", status_code=201)
@@ -70,11 +101,11 @@ async def create_print_batch(work: Transaction, duplex: bool = False) -> printin
 
 
 @router.get("/print-batches")
-async def list_print_batches(work: Transaction) -> list[printing.Batch]:
-    return await printing.list_all(work)
+async def list_print_batches(work: Transaction, window: Window) -> list[printing.Batch]:
+    return (await printing.list_all(work))[window]
 
 
-@router.get("/print-batches/{number}", response_class=Response, responses={200: {"content": {"application/pdf": {}}}})
+@router.get("/print-batches/{number}", response_class=Response, responses=_PDF)
 async def download_print_batch(number: Annotated[int, Path(ge=1, lt=2**31)], work: Transaction) -> Response:
     return _download(found(await printing.fetch(work, number), f"print batch {number}"), f"letters-{number}", "pdf")
 

@@ -35,6 +35,7 @@ async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
             "contract_id": contract_id,
             "revision": event.revision,
             "price_sheet": event.contract.price_sheet.lower(),
+            "email": event.contract.email.lower() if event.contract.email else None,
             "contract": event.contract,
         }
         for contract_id, event in latest.items()

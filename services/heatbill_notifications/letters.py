@@ -55,8 +55,7 @@ def row_for(document: Document, key: str, utility: Utility) -> dict[str, object]
     """A row of the messages table. `key` tells it from the others of its kind."""
     about = document.about
     template = "connection" if isinstance(about, InvoiceIssued) and about.kind == "connection" else document.kind
-    text = _templates.get_template(f"{template}.txt").render(document=document, event=about, utility=utility)
-    subject, _, body = text.partition("\n\n")
+    subject, body = text(template, document=document, event=about, utility=utility)
     return {
         "message_id": f"{document.kind}-{key}",
         "kind": document.kind,
@@ -68,6 +67,12 @@ def row_for(document: Document, key: str, utility: Utility) -> dict[str, object]
         "document": document.model_dump_json(),
         "sample": utility.sample,
     }
+
+
+def text(template: str, **values: object) -> tuple[str, str]:
+    """A mail's subject and body."""
+    subject, _, body = _templates.get_template(f"{template}.txt").render(values).partition("\n\n")
+    return subject, body
 
 
 def _subject_matter(event: Notice) -> tuple[Kind, str]:

@@ -60,19 +60,29 @@ class Mailer:
                     return True
         raise Refusal(f"mails are waiting, because {message.problem}")
 
-    async def _send(self, work: Work, message: Message) -> None:
+    def addresses(self, email: str | None) -> tuple[str, str]:
         if not self.sender:
             raise NotSent("server", "there is no sender; set letterhead.email or HEATBILL_MAIL_FROM")
-        if not (recipient := mail.plain_address(message.email or "")):
+        if not (recipient := mail.plain_address(email or "")):
             raise NotSent("address", "the address has characters that a mail cannot be sent to")
-        file = await work.session.get_one(File, message.message_id)
-        composed = mail.compose(message, file, work.utility.name, self.sender, recipient, datetime.now(UTC))
-        is_withheld = (message.sample or work.utility.sample) and not self.settings.send_samples
+        return self.sender, recipient
+
+    async def hand_over(self, name: str, composed: mail.Mail, *, is_sample: bool = False) -> bool:
+        """Whether it went to the mail server, rather than into the folder."""
+        is_withheld = (is_sample or self.database.utility.sample) and not self.settings.send_samples
         if self.server and not is_withheld:
             await self.server.send(composed)
+            return True
+        await asyncio.to_thread(_save, self.settings.mail_folder, name, composed.content)
+        return False
+
+    async def _send(self, work: Work, message: Message) -> None:
+        sender, recipient = self.addresses(message.email)
+        file = await work.session.get_one(File, message.message_id)
+        composed = mail.compose(message, file, work.utility.name, sender, recipient, datetime.now(UTC))
+        if await self.hand_over(message.message_id, composed, is_sample=message.sample):
             message.state, message.problem = "sent", None
         else:
-            await asyncio.to_thread(_save, self.settings.mail_folder, message.message_id, composed.content)
             why = "a sample utility's mail is sent only with HEATBILL_SEND_SAMPLES" if self.server else None
             message.state, message.problem = "saved", why
         message.delivered_at = datetime.now(UTC)

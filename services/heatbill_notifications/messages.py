@@ -11,14 +11,16 @@ from sqlalchemy import ColumnElement, case, func, update
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from heatbill_contracts.customers import Contract
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.values import Id, Input
-from heatbill_notifications.document import Kind
-from heatbill_notifications.tables import Message, State
+from heatbill_notifications.document import Document, Kind
+from heatbill_notifications.tables import KnownContract, Message, State
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 MAX_STEM = 200
+MAX_FOR_CUSTOMER = 500
 MessageId = Annotated[str, StringConstraints(max_length=300, pattern=r"^[^\x00]+$")]
 
 
@@ -51,7 +53,12 @@ class Filter(Input):
     kind: Kind | None = None
 
     def query(self) -> SelectOfScalar[Message]:
-        return select(Message).filter_by(**self.model_dump(exclude_none=True))
+        query = select(Message).filter_by(**self.model_dump(exclude_none=True))
+        if self.kind:  # An id starts with its kind, so the key is an index of kinds too.
+            query = query.where(
+                col(Message.message_id).between(self.kind, self.kind[:-1] + chr(ord(self.kind[-1]) + 1))
+            )
+        return query
 
 
 def named(message_ids: Iterable[str]) -> ColumnElement[bool]:
@@ -76,6 +83,25 @@ async def status(work: Work, message_id: str) -> Status | None:
 async def listed(work: Work, wanted: Filter, after: str, limit: int) -> list[Status]:
     query = wanted.query().where(Message.message_id > after).order_by(Message.message_id).limit(limit)
     return [Status.model_validate(each) for each in await work.session.exec(query)]
+
+
+async def for_customer(work: Work, contract_id: str) -> list[Status]:
+    """The newest first. A connection may have been sold to a builder under the same contract id, and is theirs."""
+    known = await work.session.get(KnownContract, contract_id)
+    query = (
+        Filter(contract_id=contract_id).query().order_by(col(Message.issued_on).desc(), col(Message.message_id).desc())
+    )
+    return [
+        Status.model_validate(message).model_copy(update={"problem": None})
+        for message in await work.session.exec(query.limit(MAX_FOR_CUSTOMER))
+        if known and _is_for(known.contract, Document.model_validate_json(message.document, extra="ignore"))
+    ]
+
+
+def _is_for(contract: Contract, document: Document) -> bool:
+    """A corrected name or a new e-mail address hides nothing. Both at once are another person."""
+    to = document.customer
+    return to.name == contract.name or (to.email is not None and to.email.lower() == (contract.email or "").lower())
 
 
 async def make_due(work: Work) -> int:

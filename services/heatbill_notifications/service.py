@@ -22,6 +22,7 @@ SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
+    open_router=api.open_router,
     subscriptions=[
         Subscription(InvoiceIssued, handlers.write_with_history),
         Subscription(MonthMeasured, handlers.write_with_history),

@@ -19,7 +19,10 @@ class Table(SQLModel):
 
 class Message(Table, table=True):
     __tablename__ = "messages"
-    __table_args__ = (Index("ix_notifications_messages_queue", "state", "next_try_at"),)
+    __table_args__ = (
+        Index("ix_notifications_messages_queue", "state", "next_try_at"),
+        Index("messages_by_state", "state", "message_id"),
+    )
 
     message_id: str = Field(primary_key=True)
     """Made from what the message is about, such as `invoice-2026-0000001`."""
@@ -67,6 +70,8 @@ class KnownContract(Table, table=True):
     contract_id: str = Field(primary_key=True)
     revision: int
     price_sheet: str
+    email: str | None = Field(index=True)
+    """In lower case."""
     contract: Contract = document(Contract)
 
 

@@ -5,12 +5,14 @@ from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from sqlalchemy import Date, case, cast, func
 from sqlmodel import col, select
 
 from heatbill_contracts import LedgerPosted
 from heatbill_contracts.customers import Contract
+from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_pricing.hold import Hold
@@ -25,6 +27,7 @@ from heatbill_runtime.database import Work
 from heatbill_runtime.utility import ReceivablesRules
 
 ENTRIES_PER_EVENT = 500
+_PRINCIPAL = set(CUSTOMER_ACCOUNTS) - {"interest", "fees"}
 
 
 @dataclass
@@ -176,8 +179,16 @@ def _account_row(book: Book, state: State, rules: ReceivablesRules) -> dict[str,
         "posted_through": book.through if book.facts else None,
         "attention_on": min(filter(None, attention), default=None),
         "overdue_since": overdue_since,
+        "in_credit": _principal(state.postings) < 0,
         "waits_for_rate": min(filter(None, (item.accrual.waits_for for item in state.items.values())), default=None),
     }
+
+
+def _principal(postings: Postings) -> Decimal:
+    signed = (
+        ((slot.debit in _PRINCIPAL) - (slot.credit in _PRINCIPAL)) * sums.amount for slot, sums in postings.items()
+    )
+    return sum(signed, ZERO)
 
 
 async def _posted(work: Work, contract_ids: Sequence[str]) -> dict[str, Postings]:

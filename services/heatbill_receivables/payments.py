@@ -23,6 +23,7 @@ UNKNOWN_CONTRACT = "its contract is unknown"
 class Waiting(BaseModel):
     payment_id: str
     note: str
+    payment: Payment | None = None
 
 
 class Receipt(BaseModel):
@@ -41,8 +42,11 @@ async def receive(work: Work, payments: Sequence[Payment], doubts: Mapping[str, 
         matches = await _match(work, batch) | {each: Match(None, None, why) for each, why in doubts.items()}
         matches |= await _lookalikes(work, batch, matches, {payment.payment_id for payment in payments})
         await book(work, [(payment, matches[payment.payment_id], 1) for payment in batch])
-        found = ((each.payment_id, matches[each.payment_id]) for each in batch)
-        receipt.waiting += (Waiting(payment_id=each, note=match.why) for each, match in found if not match.contract_id)
+        receipt.waiting += (
+            Waiting(payment_id=each.payment_id, note=match.why, payment=each)
+            for each in batch
+            if not (match := matches[each.payment_id]).contract_id
+        )
     receipt.booked = len(new) - len(receipt.waiting)
     return receipt
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 from sqlalchemy import Subquery, func, union_all
@@ -51,16 +51,41 @@ class Statement(Balance):
     waiting: list[Fact] = Field(description="Dated after today, and posted when their day comes.")
 
 
+class NamedBalance(Balance):
+    name: str | None
+    overdue_since: date | None
+
+
 async def balances(work: Work, which: Which = "all", after: str = "") -> AsyncIterator[Balance]:
     """In the order of the contracts' ids."""
-    query = select(StoredAccount.contract_id).order_by(StoredAccount.contract_id).limit(work.batch_size)
-    if which == "overdue":
-        query = query.where(col(StoredAccount.overdue_since) <= col(StoredAccount.posted_through))
+    query = _accounts(which).with_only_columns(col(StoredAccount.contract_id)).limit(work.batch_size)
     while batch := (await work.session.exec(query.where(StoredAccount.contract_id > after))).all():
         for balance in await _balances(work, batch):
-            if which != "credit" or balance.principal < 0:
-                yield balance
+            yield balance
         after = batch[-1]
+
+
+async def named_balances(work: Work, which: Which, after: str, limit: int) -> list[NamedBalance]:
+    accounts = (await work.session.exec(_accounts(which).where(StoredAccount.contract_id > after).limit(limit))).all()
+    return [
+        NamedBalance(
+            **dict(balance),
+            name=account.contract.name if account.contract else None,
+            overdue_since=since
+            if (since := account.overdue_since) and since <= (account.posted_through or date.min)
+            else None,
+        )
+        for account, balance in zip(
+            accounts, await _balances(work, (each.contract_id for each in accounts)), strict=True
+        )
+    ]
+
+
+def _accounts(which: Which) -> Any:
+    query = select(StoredAccount).order_by(StoredAccount.contract_id)
+    if which == "overdue":
+        return query.where(col(StoredAccount.overdue_since) <= col(StoredAccount.posted_through))
+    return query.where(StoredAccount.in_credit) if which == "credit" else query
 
 
 async def statement(work: Work, contract_id: str) -> Statement | None:

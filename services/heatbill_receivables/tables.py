@@ -23,6 +23,11 @@ class Table(SQLModel):
 
 class StoredAccount(Table, table=True):
     __tablename__ = "accounts"
+    __table_args__ = (
+        Index("accounts_in_credit", "contract_id", postgresql_where=text("in_credit")),
+        Index("accounts_overdue", "contract_id", postgresql_where=text("overdue_since <= posted_through")),
+        Index("accounts_waiting", "waits_for_rate", postgresql_where=text("waits_for_rate IS NOT NULL")),
+    )
 
     contract_id: str = Field(primary_key=True)
     debtor_number: int = Field(sa_column=Column(Integer, nullable=False, unique=True))
@@ -35,6 +40,7 @@ class StoredAccount(Table, table=True):
     """The first day whose close has something to do here. A day's close costs nothing for other accounts."""
     overdue_since: date | None
     waits_for_rate: date | None
+    in_credit: bool = Field(sa_column_kwargs={"server_default": "false"})
 
 
 class StoredFact(Table, table=True):

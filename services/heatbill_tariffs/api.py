@@ -3,6 +3,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Path
+from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.prices import PriceVersion
@@ -10,8 +11,10 @@ from heatbill_contracts.tariffs import BaseRate, VatRate
 from heatbill_contracts.values import BERLIN, Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import Batch, found, transaction
+from heatbill_runtime.web.routes import FILE_BODY, Batch, Upload, Window, found, transaction
+from heatbill_tables import DecimalMark, read_toml
 from heatbill_tariffs import catalogue, indices, proposals, rates
+from heatbill_tariffs.index_files import read_index_file
 from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 
 router = APIRouter(tags=[SCHEMA])
@@ -24,6 +27,13 @@ async def publish_sheet(sheet: Sheet, work: Transaction) -> dict[str, int]:
     new_versions = await catalogue.publish(work, sheet)
     await proposals.review(work)
     return {"new_versions": new_versions}
+
+
+@router.post("/sheet-files", openapi_extra=FILE_BODY)
+async def upload_sheet(file: Upload, work: Transaction) -> dict[str, int | str]:
+    """The body is a sheet's TOML."""
+    sheet = read_toml(file, Sheet)
+    return {"sheet_id": sheet.id, **await publish_sheet(sheet, work)}
 
 
 @router.get("/sheets")
@@ -71,9 +81,17 @@ async def record_index_values(batch: Batch[IndexValue], work: Transaction) -> in
     return receipt
 
 
+@router.post("/index-files", openapi_extra=FILE_BODY)
+async def upload_indices(file: Upload, work: Transaction, decimal: DecimalMark | None = None) -> indices.IndexReceipt:
+    """The body is a Destatis download or a plain table."""
+    receipt = await indices.record(work, await run_in_threadpool(read_index_file, file, decimal), file.name)
+    await proposals.review(work)
+    return receipt
+
+
 @router.get("/indices")
-async def list_series(work: Transaction) -> list[indices.SeriesSpan]:
-    return await indices.spans(work)
+async def list_series(work: Transaction, window: Window) -> list[indices.SeriesSpan]:
+    return (await indices.spans(work))[window]
 
 
 @router.get("/indices/{series:path}")

@@ -16,6 +16,7 @@ from sqlmodel.ext.asyncio.session import AsyncSession
 
 from heatbill_contracts import Event
 from heatbill_contracts.problems import Refusal
+from heatbill_runtime import actions
 from heatbill_runtime.columns import columns_of, insert_all
 from heatbill_runtime.tables import MessageTables, message_tables
 from heatbill_runtime.utility import Utility
@@ -65,6 +66,9 @@ class Work:
             await self.session.exec(insert_all(table, rows).on_conflict_do_nothing())
 
     async def publish(self, events: Iterable[Event]) -> None:
+        events = list(events)
+        if action := actions.current.get():
+            action.concerns(getattr(event, "contract_id", None) for event in events)
         rows = [{"topic": event.type, "key": event.key, "message": encoded(event)} for event in events]
         await self.insert(self.tables.outbox, rows)
 
@@ -99,6 +103,8 @@ class Database:
     async def work(self, service: str) -> AsyncIterator[Work]:
         async with AsyncSession(self.engine, expire_on_commit=False) as session, session.begin():
             yield Work(session, service, self.utility, self.batch_size)
+            if action := actions.current.get():
+                await action.record(session)
 
     def wake(self, service: str) -> None:
         if waiting := self.changed.pop(service, None):

@@ -10,7 +10,7 @@ from sqlmodel import select
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Value
 from heatbill_runtime.consumer import Consumer, readable, reason_for
-from heatbill_runtime.database import Database
+from heatbill_runtime.database import Database, Work
 from heatbill_runtime.faults import is_passing
 from heatbill_runtime.service import Service
 
@@ -28,34 +28,46 @@ class DeadLetter(Value):
 
 async def list_all(database: Database, services: Sequence[Service]) -> list[DeadLetter]:
     """The oldest thousand of each service."""
+    async with database.work("") as work:
+        return await list_in(work, services)
+
+
+async def list_in(work: Work, services: Sequence[Service], limit: int = MAX_LISTED) -> list[DeadLetter]:
     letters = []
     for service in services:
-        async with database.work(service.name) as work:
-            table = work.tables.dead_letters
-            for row in await work.session.exec(select(*table.c).order_by(table.c.rejected_at).limit(MAX_LISTED)):
-                fields = row._asdict() | {"service": service.name, "message": readable(row.message)}
-                letters.append(DeadLetter(**fields))
+        table = work.of(service.name).tables.dead_letters
+        for row in await work.session.exec(select(*table.c).order_by(table.c.rejected_at).limit(limit)):
+            letters.append(DeadLetter(**row._asdict() | {"service": service.name, "message": readable(row.message)}))
     return letters
 
 
 async def resolve(database: Database, services: Sequence[Service], letter_id: UUID, *, replay: bool) -> bool:
     """Replay or discard a letter; False if there is none. A replay that fails keeps it, and is refused."""
+    async with database.work("") as work:
+        owner = await resolve_in(work, database, services, letter_id, replay=replay)
+    database.wake(owner or "")
+    return owner is not None
+
+
+async def resolve_in(
+    transaction: Work, database: Database, services: Sequence[Service], letter_id: UUID, *, replay: bool
+) -> str | None:
+    """Returns the service whose letter it was."""
     for service in services:
-        async with database.work(service.name) as work:
-            table = work.tables.dead_letters
-            taken = delete(table).where(table.c.letter_id == letter_id).returning(table.c.topic, table.c.message)
-            letter = (await work.session.exec(taken)).first()
-            if letter is None:
-                continue
-            if replay:
-                subscription = next(each for each in service.subscriptions if each.event.topic() == letter.topic)
-                try:
-                    event = subscription.event.decode(letter.message)
-                    await Consumer(database, service.name, subscription).apply(work, [event])
-                except Exception as error:
-                    if is_passing(error):
-                        raise
-                    raise Refusal(f"the message still fails: {reason_for(error)}") from error
-        database.wake(service.name)
-        return True
-    return False
+        work = transaction.of(service.name)
+        table = work.tables.dead_letters
+        taken = delete(table).where(table.c.letter_id == letter_id).returning(table.c.topic, table.c.message)
+        letter = (await work.session.exec(taken)).first()
+        if letter is None:
+            continue
+        if replay:
+            subscription = next(each for each in service.subscriptions if each.event.topic() == letter.topic)
+            try:
+                event = subscription.event.decode(letter.message)
+                await Consumer(database, service.name, subscription).apply(work, [event])
+            except Exception as error:
+                if is_passing(error):
+                    raise
+                raise Refusal(f"the message still fails: {reason_for(error)}") from error
+        return service.name
+    return None

@@ -40,3 +40,5 @@ class Service:
     router: APIRouter
     subscriptions: Sequence[Subscription[Any]]
     jobs: Sequence[Job] = ()
+    open_router: APIRouter | None = None
+    """Routes that need no credential."""

@@ -19,6 +19,10 @@ class Settings(BaseSettings):
     mqtt: str | None = None
     mqtt_client_id: str = "heatbill"
     utility: Path | None = None
+    public_url: str | None = Field(default=None, pattern=r"^https?://[^\s/?#@]+/?$")
+    """Where people reach the pages."""
+    service_urls: str | None = None
+    """For a console that runs by itself: `http://{service}:8000`, or `billing=URL,metering=URL,...`."""
     deliver: bool = True
     """Whether a server renders and mails documents in the background."""
     renderers: int | None = Field(default=None, ge=1, le=256)

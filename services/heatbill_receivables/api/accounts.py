@@ -10,20 +10,24 @@ from heatbill_contracts.values import Day, Id
 from heatbill_receivables import calendar, clerk, statements
 from heatbill_receivables.tables import SCHEMA
 from heatbill_runtime.database import Work
-from heatbill_runtime.web.routes import Page, Paging, found, transaction
+from heatbill_runtime.web.routes import OwnContract, Page, Paging, found, transaction
 
 router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 
 @router.get("/accounts")
-async def list_balances(paging: Paging, work: Transaction, only: statements.Which = "all") -> Page[statements.Balance]:
-    items: list[statements.Balance] = []
-    async for balance in statements.balances(work, only, paging.after or ""):
-        if len(items) == paging.limit:
-            return Page(items=items, next=items[-1].contract_id)
-        items.append(balance)
-    return Page(items=items, next=None)
+async def list_balances(
+    paging: Paging, work: Transaction, only: statements.Which = "all"
+) -> Page[statements.NamedBalance]:
+    balances = await statements.named_balances(work, only, paging.after or "", paging.limit + 1)
+    return Page.of(balances, paging.limit, lambda each: each.contract_id)
+
+
+@router.get("/me/account")
+async def get_own_statement(contract_id: OwnContract, work: Transaction) -> statements.Statement:
+    """Without the clerks' records."""
+    return (await get_statement(contract_id, work)).model_copy(update={"records": [], "waiting": []})
 
 
 @router.get("/accounts/{contract_id:path}")

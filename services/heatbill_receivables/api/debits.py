@@ -6,7 +6,7 @@ from heatbill_contracts.values import Id
 from heatbill_receivables import debits, payments
 from heatbill_receivables.api.accounts import Transaction
 from heatbill_receivables.tables import Collection
-from heatbill_runtime.web.routes import found
+from heatbill_runtime.web.routes import Window, found
 
 router = APIRouter(prefix="/collections")
 
@@ -18,8 +18,8 @@ async def collect(order: debits.CollectionOrder, work: Transaction) -> debits.Co
 
 
 @router.get("")
-async def list_collections(work: Transaction) -> list[debits.CollectionSummary]:
-    return await debits.list_all(work)
+async def list_collections(work: Transaction, window: Window) -> list[debits.CollectionSummary]:
+    return (await debits.list_all(work))[window]
 
 
 @router.get("/{collection_id}/file", response_class=Response)

@@ -4,14 +4,17 @@ from fastapi import APIRouter, Request
 from sqlmodel import select
 from starlette.concurrency import run_in_threadpool
 
+from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import Id, Text
 from heatbill_receivables import assigning, payments
 from heatbill_receivables.api.accounts import Transaction
 from heatbill_receivables.bank import importing
 from heatbill_receivables.bank.files import read_statements
-from heatbill_receivables.tables import PaymentStatus, StoredPayment
-from heatbill_runtime.web.routes import FILE_BODY, Batch, Page, Paging
+from heatbill_receivables.payment_tables import PAYMENTS, read_payments
+from heatbill_receivables.tables import PaymentStatus, StoredAccount, StoredPayment
+from heatbill_runtime.web.routes import FILE_BODY, Batch, Page, Paging, Upload
+from heatbill_tables import DecimalMark, read_table
 
 router = APIRouter()
 
@@ -43,6 +46,16 @@ async def ignore_payment(order: assigning.Dismissal, work: Transaction) -> None:
 @router.post("/payments/return", status_code=204)
 async def return_payment(order: assigning.Return, work: Transaction) -> None:
     await assigning.record_return(work, order)
+
+
+@router.post("/payment-files", openapi_extra=FILE_BODY)
+async def upload_payments(file: Upload, work: Transaction, decimal: DecimalMark | None = None) -> payments.Receipt:
+    """The body is a table. All rows are taken, or none."""
+    problems, contract_ids = list[Problem](), set(await work.session.exec(select(StoredAccount.contract_id)))
+    rows = read_payments(read_table(file, PAYMENTS, problems, decimal), contract_ids)
+    found = await run_in_threadpool(lambda: [payment for payment, _ in rows])
+    refuse(problems)
+    return await payments.receive(work, found)
 
 
 @router.post("/bank-files", openapi_extra=FILE_BODY)

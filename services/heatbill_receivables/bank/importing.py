@@ -147,7 +147,7 @@ async def _book_others(
         None, None, "it came back without an id of ours; use `payments return` on its payment, then ignore this"
     )
     await work.insert(StoredPayment, [payments.row_of(each, unknown, 0, is_return=True) for each in strays])
-    receipt.waiting += (payments.Waiting(payment_id=each.payment_id, note=unknown.why) for each in strays)
+    receipt.waiting += (payments.Waiting(payment_id=each.payment_id, note=unknown.why, payment=each) for each in strays)
 
 
 def _as_payment(payment_id: str, name: str, line: _Line) -> Payment:

@@ -1,42 +1,30 @@
-"""API keys. A key is shown once; only its hash is stored."""
+"""API keys, for programs."""
 
 import secrets
-from datetime import UTC, datetime
-from hashlib import sha256
+from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Literal
 
-from sqlalchemy import DateTime, MetaData, String
-from sqlmodel import Field, SQLModel, col, select
+from sqlmodel import select
 
 from heatbill_contracts.problems import Refusal
+from heatbill_contracts.values import BERLIN
+from heatbill_runtime.access import hashes
+from heatbill_runtime.access.roles import KeyRole
+from heatbill_runtime.access.tables import SCHEMA as SCHEMA
+from heatbill_runtime.access.tables import ApiKey as ApiKey
+from heatbill_runtime.access.tables import User
 from heatbill_runtime.database import Work
 
-Role = Literal["admin", "gateway"]
-
-SCHEMA = "access"
 MIGRATIONS = Path(__file__).parent / "migrations"
 
 
-class Table(SQLModel):
-    metadata = MetaData(schema=SCHEMA)
-
-
-class ApiKey(Table, table=True):
-    __tablename__ = "api_keys"
-
-    name: str = Field(primary_key=True)
-    role: Role = Field(sa_type=String)
-    key_hash: str = Field(unique=True)
-    created_at: datetime = Field(sa_type=DateTime(timezone=True))
-    revoked_at: datetime | None = Field(default=None, sa_type=DateTime(timezone=True))
-
-
-async def create(work: Work, name: str, role: Role = "admin") -> str:
+async def create(work: Work, name: str, role: KeyRole = "admin", valid_through: date | None = None) -> str:
     if await work.session.get(ApiKey, name):
         raise Refusal(f"there is or was a key named {name!r}; choose another name")
-    key = f"hb_{secrets.token_urlsafe(32)}"
-    work.session.add(ApiKey(name=name, role=role, key_hash=_hash(key), created_at=datetime.now(UTC)))
+    key, now = f"hb_{secrets.token_urlsafe(32)}", datetime.now(UTC)
+    work.session.add(
+        ApiKey(name=name, role=role, key_hash=hashes.of_token(key), created_at=now, valid_through=valid_through)
+    )
     return key
 
 
@@ -58,10 +46,9 @@ async def list_all(work: Work) -> list[ApiKey]:
 
 
 async def find_valid(work: Work, key: str) -> ApiKey | None:
-    query = select(ApiKey).where(ApiKey.key_hash == _hash(key), col(ApiKey.revoked_at).is_(None))
-    return (await work.session.exec(query)).first()
+    found = (await work.session.exec(select(ApiKey).where(ApiKey.key_hash == hashes.of_token(key)))).first()
+    return found if found and is_valid(found) else None
 
 
-def _hash(key: str) -> str:
-    # 256 random bits cannot be guessed, so a slow password hash would add nothing.
-    return sha256(key.encode()).hexdigest()
+def is_valid(holder: ApiKey | User) -> bool:
+    return holder.revoked_at is None and datetime.now(BERLIN).date() <= (holder.valid_through or date.max)

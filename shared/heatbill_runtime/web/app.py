@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import Annotated
 from uuid import UUID
 
 from fastapi import APIRouter, Depends, FastAPI, Request
@@ -14,10 +15,17 @@ from starlette.responses import JSONResponse
 
 from heatbill_contracts.problems import Problem, Refusal, explain
 from heatbill_runtime import dead_letters
-from heatbill_runtime.database import Database
+from heatbill_runtime.access import api as access
+from heatbill_runtime.database import Database, Work
 from heatbill_runtime.service import Service
-from heatbill_runtime.web.gate import Gate, refusal
-from heatbill_runtime.web.routes import found
+from heatbill_runtime.settings import Settings
+from heatbill_runtime.web.gate import OPEN, Gate, refusal
+from heatbill_runtime.web.openapi import document_gate
+from heatbill_runtime.web.routes import Window, found, transaction
+
+KEEPER_OF_ACCESS = "customers"
+"""The one service that also serves logins, users and keys."""
+Transaction = Annotated[Work, transaction("")]
 
 
 class Cause(BaseModel):
@@ -31,24 +39,33 @@ class Refused(BaseModel):
     problems: list[Cause]
 
 
-def create_app(database: Database, services: Sequence[Service]) -> FastAPI:
+def create_app(database: Database, services: Sequence[Service], settings: Settings | None = None) -> FastAPI:
     # No /docs page: it would load its scripts from another host.
     app = FastAPI(title="heatbill", version=version("heatbill"), docs_url=None, redoc_url=None)
-    app.state.database = database
+    app.state.database, app.state.settings = database, settings or Settings()
     app.add_middleware(Gate, database=database)
-    for router in (*(service.router for service in services), _dead_letter_routes(database, services)):
+    routers = [*(service.router for service in services), _dead_letter_routes(database, services)]
+    if any(service.name == KEEPER_OF_ACCESS for service in services):
+        routers.append(access.router)
+    for router in routers:
         app.include_router(
             router,
             prefix="/api",
             dependencies=[Depends(HTTPBearer(auto_error=False))],  # for OpenAPI; the gate enforces it
             responses={"4XX": {"model": Refused}},
         )
+    for router in filter(None, (service.open_router for service in services)):
+        app.include_router(router, prefix=OPEN.rstrip("/"), include_in_schema=False)
+    document_gate(app)
 
     @app.get("/healthz")
     async def health() -> dict[str, str]:
         """200 when the services run and the database answers."""
-        async with database.work("") as work:
-            await work.session.exec(select(1))
+        try:
+            async with database.work("") as work:
+                await work.session.exec(select(1))
+        except Exception:
+            raise HTTPException(503, "the database does not answer") from None
         return {"status": "ready"}
 
     @app.exception_handler(Refusal)
@@ -69,16 +86,20 @@ def create_app(database: Database, services: Sequence[Service]) -> FastAPI:
 def _dead_letter_routes(database: Database, services: Sequence[Service]) -> APIRouter:
     router = APIRouter(prefix="/dead-letters", tags=["dead letters"])
 
+    async def resolve(work: Work, letter_id: UUID, *, replay: bool) -> None:
+        found(await dead_letters.resolve_in(work, database, services, letter_id, replay=replay), "such letter")
+
     @router.get("")
-    async def list_dead_letters() -> list[dead_letters.DeadLetter]:
-        return await dead_letters.list_all(database, services)
+    async def list_dead_letters(work: Transaction, window: Window) -> list[dead_letters.DeadLetter]:
+        """Of the services in this process, the oldest first."""
+        return (await dead_letters.list_in(work, services, window.stop or dead_letters.MAX_LISTED))[window]
 
     @router.post("/{letter_id}/replay", status_code=204)
-    async def replay_dead_letter(letter_id: UUID) -> None:
-        found(await dead_letters.resolve(database, services, letter_id, replay=True) or None, "such letter")
+    async def replay_dead_letter(letter_id: UUID, work: Transaction) -> None:
+        await resolve(work, letter_id, replay=True)
 
     @router.delete("/{letter_id}", status_code=204)
-    async def discard_dead_letter(letter_id: UUID) -> None:
-        found(await dead_letters.resolve(database, services, letter_id, replay=False) or None, "such letter")
+    async def discard_dead_letter(letter_id: UUID, work: Transaction) -> None:
+        await resolve(work, letter_id, replay=False)
 
     return router

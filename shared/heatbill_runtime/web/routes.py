@@ -1,16 +1,18 @@
 """What the services' routes share: the transaction, paging and "not found"."""
 
 import re
+import tempfile
 from collections.abc import AsyncIterator, Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Body, Depends, HTTPException, Query, Request
-from pydantic import AfterValidator, BaseModel, Field
+from pydantic import AfterValidator, BaseModel, Field, StringConstraints
 from sqlmodel import col
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_contracts.values import Text
-from heatbill_runtime.database import Database, Work
+from heatbill_runtime.access.callers import Caller
+from heatbill_runtime.database import Work
 
 MAX_BATCH = 10_000
 T = TypeVar("T")
@@ -29,40 +31,83 @@ def _plain_name(name: str) -> str:
 
 
 FileName = Annotated[str, AfterValidator(_plain_name), Query(description="For messages.")]
+Cursor = Annotated[str, StringConstraints(max_length=400, pattern=r"^[^\x00]*$")]
 Batch = Annotated[list[T], Body(min_length=1, max_length=MAX_BATCH)]
 
 
 def transaction(service: str) -> Any:
-    """A route's Work. It commits before the reply is sent, so what is acknowledged is stored."""
+    """A route's Work: the request's transaction, which commits before the reply is sent."""
 
-    async def open_work(request: Request) -> AsyncIterator[Work]:
-        database: Database = request.app.state.database
-        async with database.work(service) as work:
-            yield work
-        if request.method != "GET":
-            database.wake(service)
+    async def of_request(request: Request) -> Work:
+        work: Work = request.state.work
+        request.state.services.add(service)
+        return work.of(service)
 
-    return Depends(open_work, scope="function")
+    return Depends(of_request)
+
+
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.state.caller
+    return caller
+
+
+Calling = Annotated[Caller, Depends(_caller)]
+
+
+async def _own_contract(caller: Calling) -> str:
+    return found(caller.contract_id, "contract of yours")
+
+
+OwnContract = Annotated[str, Depends(_own_contract)]
+"""For routes under /me/: the contract comes from the credential, and never from the request."""
+
+
+async def _upload(request: Request, name: FileName = "upload") -> AsyncIterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, name).write_bytes(await request.body())
+        yield Path(folder, name)
+
+
+Upload = Annotated[Path, Depends(_upload, scope="function")]
+"""The request's body as a file."""
 
 
 class Page(BaseModel, Generic[T]):
     items: Sequence[T]
     next: str | None = Field(description="Pass it as `after` for the next page. None on the last.")
 
+    @staticmethod
+    def of(items: Sequence[R], limit: int, key: Callable[[R], object]) -> "Page[R]":
+        """From one item more than the page holds, if there is one."""
+        return Page(items=items[:limit], next=str(key(items[limit - 1])) if len(items) > limit else None)
+
 
 class _Paging:
-    def __init__(self, after: Text | None = None, limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> None:
+    def __init__(self, after: Cursor | None = None, limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> None:
         self.after, self.limit = after, limit
 
-    async def page(self, work: Work, query: SelectOfScalar[R], key: Any, item: Callable[[R], T]) -> Page[T]:
+    async def page(
+        self, work: Work, query: SelectOfScalar[R], key: Any, item: Callable[[R], T], *, backwards: bool = False
+    ) -> Page[T]:
         """`query` selects whole rows, and `key` is a text column that is unique among them."""
-        query = query.where(col(key) > (self.after or "")).order_by(key).limit(self.limit + 1)
-        rows = (await work.session.exec(query)).all()
-        last = getattr(rows[self.limit - 1], key.key) if len(rows) > self.limit else None
-        return Page(items=[item(row) for row in rows[: self.limit]], next=last)
+        if self.after:
+            query = query.where(col(key) < self.after if backwards else col(key) > self.after)
+        rows = await work.session.exec(query.order_by(col(key).desc() if backwards else key).limit(self.limit + 1))
+        page = Page.of(rows.all(), self.limit, lambda row: getattr(row, key.key))
+        return Page(items=list(map(item, page.items)), next=page.next)
 
 
 Paging = Annotated[_Paging, Depends()]
+
+
+async def _window(
+    offset: Annotated[int, Query(ge=0, lt=2**31)] = 0, limit: Annotated[int | None, Query(ge=1, le=1000)] = None
+) -> slice:
+    return slice(offset, offset + limit if limit else None)
+
+
+Window = Annotated[slice, Depends(_window)]
+"""Paging for a reply that is a plain list."""
 
 
 def found(thing: T | None, what: str) -> T:

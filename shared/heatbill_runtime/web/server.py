@@ -5,7 +5,7 @@ import socket
 from contextlib import nullcontext
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 
 from heatbill_contracts.problems import Refusal
 
@@ -17,8 +17,10 @@ def listen(host: str, port: int) -> socket.socket:
         raise Refusal(f"cannot listen on {host}:{port}: {error.strerror}") from None
 
 
-async def serve(app: FastAPI, listener: socket.socket) -> None:
-    config = uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=10)
+async def serve(app: ASGIApp, listener: socket.socket) -> None:
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, lifespan="off", interface="asgi3", timeout_graceful_shutdown=10
+    )
     server = uvicorn.Server(config)
     # The command handles the signals, since it also has a database to stop.
     server.capture_signals = nullcontext  # type: ignore[assignment]

@@ -1,0 +1,40 @@
+"""A bill outside the yearly run: on a move-out, or on request."""
+
+from pydantic import Field
+from sqlmodel import select
+
+from heatbill_billing import runs
+from heatbill_billing.tables import BilledDays
+from heatbill_contracts import PeriodClosed
+from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import ONE_DAY, Day, Id, Input, year_after
+from heatbill_runtime.database import Work
+
+
+class SingleBill(Input):
+    contract_id: Id
+    through: Day
+    issued_on: Day
+    year_from: Day | None = Field(default=None, description="The billing year's start. Default: as in the last run.")
+    fee: bool = Field(default=False, description="Charge the sheet's fee for an interim bill.")
+
+
+async def closing_for(work: Work, order: SingleBill) -> PeriodClosed:
+    first_day = order.year_from or await runs.year_around(work, order.through)
+    if first_day is None:
+        raise Refusal("no year has been billed yet; say when the billing year starts, with --year-from")
+    later = select(BilledDays.number).where(
+        BilledDays.contract_id == order.contract_id, BilledDays.last_day > order.through
+    )
+    if numbers := sorted(await work.session.exec(later)):
+        raise Refusal(f"days after {order.through} are billed already; first reverse {', '.join(numbers)}")
+    return checked(
+        PeriodClosed,
+        first_day=first_day,
+        last_day=year_after(first_day) - ONE_DAY,
+        through=order.through,
+        issued_on=order.issued_on,
+        contract_ids=[order.contract_id],
+        interim_fee=order.fee,
+        release=True,
+    )

@@ -1,0 +1,106 @@
+from datetime import date, datetime
+from typing import Any, Literal
+from uuid import UUID
+
+from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, String, func
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlmodel import Field, SQLModel
+
+from heatbill_runtime.access.roles import KeyRole, UserRole
+
+SCHEMA = "access"
+
+
+def _moment(**options: Any) -> Any:
+    return Field(sa_type=DateTime(timezone=True), **options)
+
+
+def _now(**options: Any) -> Any:
+    return _moment(default=None, nullable=False, sa_column_kwargs={"server_default": func.now()}, **options)
+
+
+class Table(SQLModel):
+    metadata = MetaData(schema=SCHEMA)
+
+
+class ApiKey(Table, table=True):
+    __tablename__ = "api_keys"
+
+    name: str = Field(primary_key=True)
+    role: KeyRole = Field(sa_type=String)
+    key_hash: str = Field(unique=True, exclude=True)
+    created_at: datetime = _moment()
+    revoked_at: datetime | None = _moment(default=None)
+    valid_through: date | None = None
+
+
+class User(Table, table=True):
+    __tablename__ = "users"
+
+    name: str = Field(primary_key=True)
+    role: UserRole = Field(sa_type=String)
+    password_hash: str | None = Field(default=None, exclude=True)
+    """None until the invitation is taken up."""
+    created_at: datetime = _moment()
+    revoked_at: datetime | None = _moment(default=None)
+    valid_through: date | None = None
+
+
+class Token(Table, table=True):
+    """A user's session or invitation, or a customer's session."""
+
+    __tablename__ = "tokens"
+
+    token_hash: str = Field(primary_key=True)
+    purpose: Literal["session", "invitation"] = Field(sa_type=String)
+    user_name: str | None = None
+    contract_id: str | None = None
+    expires_at: datetime = _moment()
+
+
+class LoginLink(Table, table=True):
+    """Apart from the tokens, so that the service which mails them can make nothing else."""
+
+    __tablename__ = "login_links"
+
+    token_hash: str = Field(primary_key=True)
+    contract_id: str
+    expires_at: datetime = _moment()
+
+
+class Attempts(Table, table=True):
+    __tablename__ = "attempts"
+
+    subject_hash: str = Field(primary_key=True)
+    count: int
+    since: datetime = _now()
+
+
+class Reply(Table, table=True):
+    """What a request with an Idempotency-Key was answered."""
+
+    __tablename__ = "replies"
+
+    who: str = Field(primary_key=True)
+    key: str = Field(primary_key=True)
+    request_hash: str
+    status: int
+    body: bytes
+    replied_at: datetime = _now(index=True)
+
+
+class AuditLine(Table, table=True):
+    __tablename__ = "audit"
+    __table_args__ = (
+        Index("audit_of_contract", "contract_ids", postgresql_using="gin"),
+        Index("audit_of_caller", "who", "number"),
+    )
+
+    number: int = Field(sa_column=Column(BigInteger, Identity(), primary_key=True))
+    action_id: UUID = Field(unique=True, exclude=True)
+    at: datetime = _now()
+    who: str
+    role: str
+    what: str
+    details: str
+    contract_ids: list[str] = Field(sa_column=Column(ARRAY(String), nullable=False))
