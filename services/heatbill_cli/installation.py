@@ -2,10 +2,14 @@
 
 import asyncio
 import os
+import pwd
+import re
+import shlex
 import sys
 from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +17,7 @@ from heatbill_contracts import EVENTS
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import transport_mark
 from heatbill_runtime.access import keys
+from heatbill_runtime.actions import Action, acting
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of, run_embedded
 from heatbill_runtime.faults import describe, is_passing
@@ -81,7 +86,9 @@ class Installation:
     async def while_running(self, task: Coroutine[Any, Any, T], *beside: Coroutine[Any, Any, None]) -> T:
         """Do the task with the services at work. It fails if a process that we started ends."""
         helpers = [each.watch() for each in self.children] + ([] if self.is_shared else [self.run_services()])
-        tasks: list[asyncio.Task[Any]] = [asyncio.create_task(each) for each in (task, *beside, *helpers)]
+        tasks: list[asyncio.Task[Any]] = [asyncio.create_task(task)]
+        with acting(None):
+            tasks += map(asyncio.create_task, (*beside, *helpers))
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             first: asyncio.Task[T] = min(done, key=tasks.index)
@@ -152,6 +159,16 @@ async def open_installation(
             if is_passing(error) and not isinstance(error, OSError):
                 raise Refusal(f"the database or the broker failed: {describe(error)}") from error
             raise
+
+
+def command_line() -> Action:
+    """For the audit log: the account at this terminal, and what it has typed."""
+    try:
+        account = pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:  # in a container
+        account = str(os.getuid())
+    words = list(takewhile(lambda word: re.fullmatch(r"[a-z-]+", word) and word[0] != "-", sys.argv[1:3]))
+    return Action(f"terminal:{account}", "terminal", " ".join(["heatbill", *words]), shlex.join(sys.argv[1:]))
 
 
 async def _check_connection(database: Database) -> None:

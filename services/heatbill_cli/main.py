@@ -11,10 +11,12 @@ import typer
 from heatbill_cli.commands import (
     accounting,
     accounts,
+    attention,
     bank,
     base_rates,
     billing,
     calculators,
+    contracts,
     days,
     dead_letters,
     debits,
@@ -27,6 +29,7 @@ from heatbill_cli.commands import (
     quotes,
     readings,
     servers,
+    users,
 )
 from heatbill_contracts.problems import Refusal
 
@@ -41,6 +44,9 @@ app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(quotes.app)
 app.add_typer(servers.app)
+app.add_typer(attention.app)
+app.add_typer(users.audit)
+app.add_typer(contracts.app, name="contracts")
 app.add_typer(invoices.app, name="invoices")
 app.add_typer(readings.app, name="readings")
 app.add_typer(accounts.app, name="accounts")
@@ -53,6 +59,7 @@ app.add_typer(base_rates.app, name="base-rates")
 app.add_typer(indices.app, name="indices")
 app.add_typer(prices.app, name="prices")
 app.add_typer(accounting.app, name="accounting")
+app.add_typer(users.app, name="users")
 app.add_typer(keys.app, name="keys")
 app.add_typer(dead_letters.app, name="dead-letters")
 

@@ -11,13 +11,14 @@ from heatbill_cli import wiring
 from heatbill_cli.closing import close_and_wait, close_days_and_wait
 from heatbill_cli.folder.reading import read_folder, utility_file
 from heatbill_cli.folder.storing import read_against, store
-from heatbill_cli.installation import Installation, open_installation
+from heatbill_cli.installation import Installation, command_line, open_installation
 from heatbill_cli.results import Summary, write_results
 from heatbill_cli.sandbox import kafka_sandbox
 from heatbill_cli.terminal import Progress
 from heatbill_contracts import PeriodClosed
 from heatbill_contracts.problems import Problem, Refusal
 from heatbill_receivables.calendar import MAX_DAYS_AT_ONCE
+from heatbill_runtime.actions import acting
 from heatbill_runtime.settings import Settings
 from heatbill_tables import DecimalMark
 
@@ -81,6 +82,7 @@ async def billing(order: Order, settings: Settings, progress: Progress) -> Async
         settings, servers = await stack.enter_async_context(kafka_sandbox(settings)) if order.kafka else (settings, [])
         installation = await stack.enter_async_context(open_installation(settings, wiring.services(), order.data))
         installation.children += servers
+        stack.enter_context(acting(command_line()))
         folder = folder or await read_against(installation.database, order.folder, order.decimal, REQUIRED_TABLES)
         if settings.is_on_kafka:
             installation.start_processes(stack)

@@ -1,19 +1,26 @@
-"""`heatbill serve` and `heatbill service`: services and their API in this process."""
+"""`heatbill serve` and `heatbill service`: services, their API and the pages in this process."""
 
+import socket
 from collections.abc import Sequence
 from pathlib import Path
 
-from heatbill_cli.installation import open_installation
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from heatbill_cli.installation import Installation, open_installation
 from heatbill_cli.scheduler import keep_time
 from heatbill_cli.terminal import say
-from heatbill_notifications.courier import keep_delivering
-from heatbill_notifications.mailing import Mailer
-from heatbill_runtime.access import keys
+from heatbill_console.app import Site, create_console
+from heatbill_console.backend import Backend
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime.access import keys, users
 from heatbill_runtime.service import Service
 from heatbill_runtime.settings import Settings
-from heatbill_runtime.utility import SAMPLE_UTILITY
+from heatbill_runtime.utility import SAMPLE_UTILITY, load_utility
 from heatbill_runtime.web.app import create_app
+from heatbill_runtime.web.gate import OPEN
 from heatbill_runtime.web.server import listen, serve
+
+_NO_PAGES = ("/api/", OPEN, "/healthz", "/openapi.json")
 
 
 async def serve_services(
@@ -27,27 +34,77 @@ async def serve_services(
     scheduler: bool,
 ) -> None:
     with listen(host, port) as listener:
+        is_whole = len(services) > 1
+        settings = with_public_url(settings, listener) if is_whole else settings
         async with open_installation(settings, services, data, join=False) as installation:
-            installation.is_shared = False
-            database = installation.database
-            mailer = None
-            if settings.deliver and any(service.name == "notifications" for service in services):
-                mailer = Mailer(database, installation.settings)
             if not quiet:
                 names = ", ".join(service.name for service in services)
                 how = f"on Kafka at {settings.kafka}" if installation.topics else "embedded"
-                say(f"Serving {names}, {how}, at http://{host}:{listener.getsockname()[1]}")
-                if database.utility == SAMPLE_UTILITY:
+                say(f"Serving {names}, {how}, at {address_of(listener)}")
+                if installation.database.utility == SAMPLE_UTILITY:
                     say("There is no utility.toml, so messages are signed by a sample utility.")
-            if len(services) > 1:  # A single service's output is a log, which is no place for a key.
-                async with database.work(keys.SCHEMA) as work:
-                    first_key = await keys.create_first(work)
-                if first_key:
-                    say(f"Your first API key, shown only now: {first_key}", "bold")
-            beside = [keep_time(database)] if scheduler else []
-            beside += [keep_delivering(mailer)] if mailer else []
-            if settings.mqtt and any(service.name == "metering" for service in services):
-                from heatbill_cli.mqtt_intake import take_readings
+            if is_whole:  # A single service's output is a log, which is no place for a secret.
+                await _say_how_to_enter(installation)
+            await keep_serving(installation, listener, scheduler=scheduler)
 
-                beside.append(take_readings(database, settings.mqtt, settings.mqtt_client_id))
-            await installation.while_running(serve(create_app(database, services), listener), *beside)
+
+async def keep_serving(installation: Installation, listener: socket.socket, *, scheduler: bool) -> None:
+    database, settings, names = installation.database, installation.settings, [s.name for s in installation.services]
+    installation.is_shared = False
+    beside = [keep_time(database)] if scheduler else []
+    if settings.deliver and "notifications" in names:
+        from heatbill_notifications.courier import keep_delivering
+        from heatbill_notifications.mailing import Mailer
+
+        beside.append(keep_delivering(Mailer(database, settings)))
+    if settings.mqtt and "metering" in names:
+        from heatbill_cli.mqtt_intake import take_readings
+
+        beside.append(take_readings(database, settings.mqtt, settings.mqtt_client_id))
+    app = with_pages(installation) if len(names) > 1 else create_app(database, installation.services, settings)
+    await installation.while_running(serve(app, listener), *beside)
+
+
+def with_pages(installation: Installation) -> ASGIApp:
+    utility = installation.database.utility
+    api = create_app(installation.database, installation.services, installation.settings)
+    pages = create_console(
+        Backend.within(api), Site(utility.name, utility.sample, installation.settings.public_url or "")
+    )
+
+    async def both(scope: Scope, receive: Receive, send: Send) -> None:
+        await (api if scope["path"].startswith(_NO_PAGES) else pages)(scope, receive, send)
+
+    return both
+
+
+async def serve_console(settings: Settings, host: str, port: int, *, quiet: bool) -> None:
+    """By itself, with neither database nor broker."""
+    if not settings.service_urls:
+        raise Refusal("set HEATBILL_SERVICE_URLS to where the services answer, such as http://{service}:8000")
+    backend, utility = Backend.at(settings.service_urls), load_utility(settings.utility)
+    with listen(host, port) as listener:
+        site = Site(utility.name, utility.sample, with_public_url(settings, listener).public_url or "")
+        if not quiet:
+            say(f"Serving the pages at {address_of(listener)}")
+        await serve(create_console(backend, site), listener)
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def with_public_url(settings: Settings, listener: socket.socket) -> Settings:
+    """Links in mails never come from a request's Host header, which anyone can set."""
+    return settings.model_copy(update={"public_url": (settings.public_url or address_of(listener)).rstrip("/")})
+
+
+async def _say_how_to_enter(installation: Installation) -> None:
+    async with installation.database.work(keys.SCHEMA) as work:
+        first_key, invitation = await keys.create_first(work), await users.invite_first(work)
+    if first_key:
+        say(f"Your first API key, shown only now: {first_key}", "bold")
+    if invitation:
+        address = f"{installation.settings.public_url}/welcome?token={invitation}"
+        say(f"Choose the password of the user {users.FIRST} at {address}", "bold")

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from heatbill_billing import invoices, reversals, runs
 from heatbill_billing.reversals import ReversalOrder
+from heatbill_billing.single_bills import SingleBill, closing_for
 from heatbill_cli.closing import follow_up
 from heatbill_cli.installation import Installation
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import Refusal, checked
-from heatbill_contracts.values import ONE_DAY, year_after
 from heatbill_customers import contracts
 from heatbill_runtime.database import Work
 
@@ -25,24 +25,10 @@ class EarlyBill(NamedTuple):
 
 
 async def bill_early(installation: Installation, order: EarlyBill) -> InvoiceIssued:
-    database, through = installation.database, order.through
-    async with database.work("billing") as work:
-        first_day = order.year_from or await runs.year_around(work, through)
-        standing = await _standing(work, order.contract_id)
-    if first_day is None:
-        raise Refusal("no year has been billed yet; say when the billing year starts, with --year-from")
-    if later := [each.number for each in standing if each.supplied.last_day > through]:
-        raise Refusal(f"days after {through} are billed already; first reverse {', '.join(later)}")
-    closing = checked(
-        PeriodClosed,
-        first_day=first_day,
-        last_day=year_after(first_day) - ONE_DAY,
-        through=through,
-        issued_on=order.issued_on,
-        contract_ids=[order.contract_id],
-        interim_fee=order.fee,
-        release=True,
-    )
+    through = order.through
+    wanted = checked(SingleBill, **{name: getattr(order, name) for name in SingleBill.model_fields})
+    async with installation.database.work("billing") as work:
+        closing = await closing_for(work, wanted)
     if order.moves_out:
         await follow_up(installation, "customers", lambda work: contracts.end(work, order.contract_id, through))
     await follow_up(installation, "billing", lambda work: runs.close(work, closing))

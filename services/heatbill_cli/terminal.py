@@ -26,6 +26,10 @@ def say(text: str = "", style: str | None = None) -> None:
     console.print(text, style=style, soft_wrap=True)
 
 
+def print_done(text: str, *, as_json: bool, **fields: object) -> None:
+    print_json({"done": True, **fields}) if as_json else say(text)
+
+
 def table(*titles: str) -> Table:
     """A title that starts with ">" is a column of numbers."""
     columns = (

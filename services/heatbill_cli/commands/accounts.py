@@ -10,7 +10,7 @@ import typer
 from heatbill_cli.account_view import print_statement
 from heatbill_cli.commands.options import AsJson, ContractId, Data, OnDay, Reason, day, number
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_table
 from heatbill_contracts.problems import Refusal, checked
 
 if TYPE_CHECKING:
@@ -61,6 +61,7 @@ def plan(
     starts_on: Annotated[date | None, day("--from", help="Default: as soon as the notice allows.")] = None,
     on: OnDay = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Change the instalments until the next bill, and tell the customer."""
     from heatbill_receivables import clerk
@@ -75,7 +76,7 @@ def plan(
         day=on,
     )
     in_transaction(data, "receivables", lambda work: clerk.change_plan(work, order))
-    say("The plan is changed.")
+    print_done("The plan is changed.", as_json=as_json)
 
 
 @app.command()
@@ -85,13 +86,14 @@ def refund(
     reason: Reason,
     on: OnDay = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Record that credit was paid back."""
     from heatbill_receivables import clerk
 
     order = checked(clerk.Refund, contract_id=contract_id, amount=amount, reason=reason, day=on)
     in_transaction(data, "receivables", lambda work: clerk.refund(work, order))
-    say("The refund is booked.")
+    print_done("The refund is booked.", as_json=as_json)
 
 
 @app.command()
@@ -102,23 +104,31 @@ def defer(
     reason: Reason,
     on: OnDay = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Give more time, free of interest and reminders."""
-    _decide(data, action="defer", contract_id=contract_id, item=item, until=until, reason=reason, day=on)
+    _decide(data, as_json, action="defer", contract_id=contract_id, item=item, until=until, reason=reason, day=on)
 
 
-def _decide(data: Path | None, **fields: object) -> None:
+def _decide(data: Path | None, as_json: bool, **fields: object) -> None:
     from heatbill_receivables import clerk
 
     order = checked(clerk.Decision, **fields)
     in_transaction(data, "receivables", lambda work: clerk.decide(work, order))
-    say("The decision is on record.")
+    print_done("The decision is on record.", as_json=as_json)
 
 
 def _add_decision(action: str, what_it_does: str) -> None:
     @app.command(action.replace("_", "-"), help=what_it_does)
-    def decide(contract_id: ContractId, item: Item, reason: Reason, on: OnDay = None, data: Data = None) -> None:
-        _decide(data, action=action, contract_id=contract_id, item=item, reason=reason, day=on)
+    def decide(
+        contract_id: ContractId,
+        item: Item,
+        reason: Reason,
+        on: OnDay = None,
+        data: Data = None,
+        as_json: AsJson = False,
+    ) -> None:
+        _decide(data, as_json, action=action, contract_id=contract_id, item=item, reason=reason, day=on)
 
 
 _add_decision("dispute", "Stop an item's reminders and direct debit. Interest runs on.")

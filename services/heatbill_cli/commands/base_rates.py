@@ -9,7 +9,7 @@ import typer
 
 from heatbill_cli.commands.options import AsJson, Data, day, number
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_table
 from heatbill_contracts.problems import checked
 from heatbill_contracts.tariffs import BaseRate
 
@@ -28,13 +28,14 @@ def add(
     percent: Annotated[Decimal, number(help="Such as 1.52.")],
     correction: Annotated[bool, typer.Option("--correction", help="Replace a rate that is wrong.")] = False,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Add a half-year's rate. Interest that waited for it is caught up."""
     from heatbill_tariffs import rates
 
     rate = checked(BaseRate, valid_from=valid_from, percent=percent)
     in_transaction(data, "tariffs", lambda work: rates.add_base_rate(work, rate, correction=correction))
-    say(f"The base rate from {valid_from} is {percent} %.")
+    print_done(f"The base rate from {valid_from} is {percent} %.", as_json=as_json)
 
 
 @app.command("list")

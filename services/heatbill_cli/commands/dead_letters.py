@@ -31,24 +31,27 @@ def list_letters(data: Data = None, as_json: AsJson = False) -> None:
 
 
 @app.command()
-def replay(letter_ids: LetterIds, data: Data = None) -> None:
+def replay(letter_ids: LetterIds, data: Data = None, as_json: AsJson = False) -> None:
     """Hand them to their service again, once the cause is mended."""
-    _resolve(letter_ids, data, replay=True)
+    _resolve(letter_ids, data, replay=True, as_json=as_json)
 
 
 @app.command()
-def discard(letter_ids: LetterIds, data: Data = None) -> None:
+def discard(letter_ids: LetterIds, data: Data = None, as_json: AsJson = False) -> None:
     """Delete them for good."""
-    _resolve(letter_ids, data, replay=False)
+    _resolve(letter_ids, data, replay=False, as_json=as_json)
 
 
-def _resolve(letter_ids: list[UUID], data: Path | None, *, replay: bool) -> None:
+def _resolve(letter_ids: list[UUID], data: Path | None, *, replay: bool, as_json: bool) -> None:
     from heatbill_runtime import dead_letters
 
     async def task(installation: "Installation") -> None:
         for letter_id in letter_ids:
             if not await dead_letters.resolve(installation.database, installation.services, letter_id, replay=replay):
                 raise Refusal(f"there is no dead letter {letter_id}")
-            say(f"{letter_id} {'replayed' if replay else 'discarded'}")
+            if not as_json:
+                say(f"{letter_id} {'replayed' if replay else 'discarded'}")
 
     on_installation(data, task)
+    if as_json:
+        print_json({"done": True})

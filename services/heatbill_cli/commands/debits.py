@@ -10,7 +10,7 @@ import typer
 from heatbill_cli.account_view import print_receipt
 from heatbill_cli.commands.options import AsJson, Data, OnDay, day
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_table
+from heatbill_cli.terminal import print_done, print_json, print_table
 from heatbill_contracts.problems import Refusal, checked
 
 if TYPE_CHECKING:
@@ -59,11 +59,12 @@ def list_collections(data: Data = None, as_json: AsJson = False) -> None:
 
 
 @app.command()
-def fetch(collection_id: CollectionId, out: Out, data: Data = None) -> None:
+def fetch(collection_id: CollectionId, out: Out, data: Data = None, as_json: AsJson = False) -> None:
     """Write a collection's file again."""
     from heatbill_receivables import debits
 
     out.write_bytes(in_transaction(data, "receivables", lambda work: debits.find(work, collection_id)).file)
+    print_done(f"It is in {out}.", as_json=as_json, file=out)
 
 
 @app.command()

@@ -9,7 +9,7 @@ import typer
 from heatbill_cli.commands.options import AsJson, Data, DecimalOption
 from heatbill_cli.commands.prices import chain_factor
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
 from heatbill_contracts.indices import IndexValue
 from heatbill_contracts.problems import Refusal
 
@@ -50,7 +50,9 @@ def fetch(
 
 
 @app.command()
-def chain(factor: Annotated[str, typer.Argument(metavar="SERIES:FROM:TO:FACTOR")], data: Data = None) -> None:
+def chain(
+    factor: Annotated[str, typer.Argument(metavar="SERIES:FROM:TO:FACTOR")], data: Data = None, as_json: AsJson = False
+) -> None:
     """Store the factor that brings a series from one base year to another."""
     from heatbill_tariffs import indices, proposals
 
@@ -59,8 +61,8 @@ def chain(factor: Annotated[str, typer.Argument(metavar="SERIES:FROM:TO:FACTOR")
         return [each for each in await proposals.review(work) if each.proposal]
 
     proposed = in_transaction(data, "tariffs", task)
-    say("The factor is stored.")
-    print_list("Waiting for `heatbill prices publish`", proposed, "")
+    print_done("The factor is stored.", as_json=as_json, proposals=proposed)
+    print_list("Waiting for `heatbill prices publish`", [] if as_json else proposed, "")
 
 
 @app.command("list")

@@ -9,7 +9,7 @@ import typer
 from heatbill_cli.bill_view import print_bill
 from heatbill_cli.commands.options import AsJson, ContractId, Data, IssuedOn, Reason, day
 from heatbill_cli.commands.session import in_transaction, on_installation
-from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.problems import Refusal, checked
 
@@ -120,13 +120,13 @@ def corrections(data: Data = None, as_json: AsJson = False) -> None:
 
 
 @app.command()
-def dismiss(number: Number, reason: Reason, data: Data = None) -> None:
+def dismiss(number: Number, reason: Reason, data: Data = None, as_json: AsJson = False) -> None:
     """Let a contradicted bill stand. The meter's next bill starts where this one stopped."""
     from heatbill_billing import corrections
 
     order = checked(corrections.Dismissal, number=number, reason=reason)
     in_transaction(data, "billing", lambda work: corrections.dismiss(work, order))
-    say(f"The bill {number} stands.")
+    print_done(f"The bill {number} stands.", as_json=as_json)
 
 
 @app.command()

@@ -1,14 +1,15 @@
 """API keys."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data
+from heatbill_cli.commands.options import AsJson, Data, ValidThrough
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_table, say
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Id, Input
+from heatbill_runtime.access.roles import KeyRole
 
 app = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
 Name = Annotated[str, typer.Argument(help="Who or what uses the key.")]
@@ -21,7 +22,8 @@ class _Named(Input):
 @app.command()
 def create(
     name: Name,
-    role: Annotated[Literal["admin", "gateway"], typer.Option(help="A gateway can only submit readings.")] = "admin",
+    role: Annotated[KeyRole, typer.Option(help="A gateway can only submit readings.")] = "admin",
+    valid_through: ValidThrough = None,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
@@ -29,7 +31,7 @@ def create(
     from heatbill_runtime.access import keys
 
     name = checked(_Named, name=name).name
-    key = in_transaction(data, keys.SCHEMA, lambda work: keys.create(work, name, role), create=True)
+    key = in_transaction(data, keys.SCHEMA, lambda work: keys.create(work, name, role, valid_through), create=True)
     return print_json({"name": name, "key": key}) if as_json else say(key)
 
 
@@ -40,17 +42,24 @@ def list_keys(data: Data = None, as_json: AsJson = False) -> None:
 
     found = in_transaction(data, keys.SCHEMA, keys.list_all)
     if as_json:
-        return print_json({"keys": [key.model_dump(exclude={"key_hash"}) for key in found]})
+        return print_json({"keys": found})
     rows = (
-        (key.name, key.role, key.created_at.date(), key.revoked_at.date() if key.revoked_at else "") for key in found
+        (
+            key.name,
+            key.role,
+            key.created_at.date(),
+            key.valid_through or "",
+            key.revoked_at.date() if key.revoked_at else "",
+        )
+        for key in found
     )
-    return print_table(("Name", "Role", "Created", "Revoked"), rows)
+    return print_table(("Name", "Role", "Created", "Valid through", "Revoked"), rows)
 
 
 @app.command()
-def revoke(name: Name, data: Data = None) -> None:
+def revoke(name: Name, data: Data = None, as_json: AsJson = False) -> None:
     """Stop a key from working, at once."""
     from heatbill_runtime.access import keys
 
     in_transaction(data, keys.SCHEMA, lambda work: keys.revoke(work, name))
-    say(f"The key {name} no longer works.")
+    print_done(f"The key {name} no longer works.", as_json=as_json)

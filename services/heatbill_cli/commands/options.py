@@ -41,3 +41,4 @@ DecimalOption = Annotated[
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It stays on record.")]
 ContractId = Annotated[str, typer.Argument(metavar="CONTRACT", help="The contract's id.")]
 OnDay = Annotated[date | None, day("--on", help="Default: the day after the last closed one.")]
+ValidThrough = Annotated[date | None, day(help="Its last day. Default: it does not expire.")]

@@ -7,7 +7,7 @@ import typer
 
 from heatbill_cli.commands.options import AsJson, ContractId, Data, Reason, day
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_json, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_table, say
 from heatbill_contracts.problems import checked
 
 app = typer.Typer(help="List payments, assign those that wait, and mend wrong ones.", no_args_is_help=True)
@@ -52,23 +52,24 @@ def assign(
     contract_id: ContractId,
     invoice: Annotated[str | None, typer.Option(metavar="NUMBER", help="Default: the oldest due.")] = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Book a waiting payment, or move one that went to the wrong contract."""
     from heatbill_receivables import assigning
 
     order = checked(assigning.Assignment, payment_id=payment_id, contract_id=contract_id, invoice_number=invoice)
     in_transaction(data, "receivables", lambda work: assigning.assign(work, order))
-    say(f"It is booked to {contract_id}.")
+    print_done(f"It is booked to {contract_id}.", as_json=as_json)
 
 
 @app.command()
-def ignore(payment_id: PaymentId, reason: Reason, data: Data = None) -> None:
+def ignore(payment_id: PaymentId, reason: Reason, data: Data = None, as_json: AsJson = False) -> None:
     """It is no customer's money, or was entered by mistake. A booking is undone."""
     from heatbill_receivables import assigning
 
     order = checked(assigning.Dismissal, payment_id=payment_id, reason=reason)
     in_transaction(data, "receivables", lambda work: assigning.ignore(work, order))
-    say("It is set aside.")
+    print_done("It is set aside.", as_json=as_json)
 
 
 @app.command("return")
@@ -78,10 +79,11 @@ def record_return(
     reason: Reason,
     fee: Annotated[bool, typer.Option(help="Charge the sheet's fee.")] = True,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """A direct debit came back, and no bank file will say which."""
     from heatbill_receivables import assigning
 
     order = checked(assigning.Return, payment_id=payment_id, day=on, reason=reason, fee=fee)
     in_transaction(data, "receivables", lambda work: assigning.record_return(work, order))
-    say("What it paid is open again.")
+    print_done("What it paid is open again.", as_json=as_json)

@@ -12,7 +12,7 @@ from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, d
 from heatbill_cli.commands.price_lists import PriceList, SheetOption, StoredData
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.price_view import print_adjustment
-from heatbill_cli.terminal import print_json, print_list, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.indices import ChainFactor
 from heatbill_contracts.problems import Refusal, checked
@@ -99,6 +99,7 @@ def publish(
     ] = None,
     on: Annotated[date | None, day("--on", help="The date of the customers' notices. Default: today.")] = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Publish a proposal, and tell the customers. Later bills use it, and it never changes."""
     from heatbill_tariffs import proposals
@@ -106,7 +107,7 @@ def publish(
     lower = {key: parse(price, "number") for key, _, price in (each.partition("=") for each in keep or [])}
     order = checked(proposals.Publication, by=by, keep_lower=lower, announced_on=on or datetime.now(BERLIN).date())
     version = in_transaction(data, "tariffs", lambda work: proposals.publish(work, proposal, order))
-    say(f"Published the prices from {version.valid_from} to {version.valid_to}.")
+    print_done(f"Published the prices from {version.valid_from} to {version.valid_to}.", as_json=as_json)
 
 
 @app.command()
@@ -115,12 +116,13 @@ def withdraw(
     valid_from: Annotated[date, day("--from", help="The version's first day.")],
     reason: Reason,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Take back a version of your own, so that another can take its place. Issued bills keep their prices."""
     from heatbill_tariffs import catalogue
 
     in_transaction(data, "tariffs", lambda work: catalogue.withdraw(work, sheet, valid_from, reason))
-    say(f"The prices of {sheet} from {valid_from} are withdrawn.")
+    print_done(f"The prices of {sheet} from {valid_from} are withdrawn.", as_json=as_json)
 
 
 @app.command()

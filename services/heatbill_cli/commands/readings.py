@@ -9,7 +9,7 @@ import typer
 
 from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, parse
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
+from heatbill_cli.terminal import Progress, print_done, print_json, print_list, print_table, say
 from heatbill_contracts.metering import as_sent, parse_moment
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import BERLIN
@@ -108,6 +108,7 @@ def save_mapping(
     utc: Annotated[bool, typer.Option("--utc", help="Times without an offset are UTC.")] = False,
     decimal: DecimalOption = None,
     data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Save which columns of another system's table hold what."""
     from heatbill_metering.intake import files
@@ -116,7 +117,7 @@ def save_mapping(
     columns = {field: header for field, _, header in (each.partition("=") for each in column)}
     mapping = checked(Mapping, columns=columns, unit=unit, utc=utc, decimal=decimal)
     in_transaction(data, "metering", lambda work: files.save_mapping(work, name, mapping), create=True)
-    say(f"Use it with `heatbill readings import FILE --mapping {name}`.")
+    print_done(f"Use it with `heatbill readings import FILE --mapping {name}`.", as_json=as_json)
 
 
 def _add_verdict(command: str, what_it_does: str) -> None:
@@ -126,6 +127,7 @@ def _add_verdict(command: str, what_it_does: str) -> None:
         when: Annotated[str, typer.Argument(help="As `readings list` shows it.")],
         reason: Reason,
         data: Data = None,
+        as_json: AsJson = False,
     ) -> None:
         from heatbill_metering import attention
 
@@ -133,7 +135,7 @@ def _add_verdict(command: str, what_it_does: str) -> None:
             attention.Judgement, meter_id=meter, read_at=parse(when, "moment"), verdict=f"{command}ed", reason=reason
         )
         in_transaction(data, "metering", lambda work: attention.judge(work, order))
-        say(f"The reading is {command}ed.")
+        print_done(f"The reading is {command}ed.", as_json=as_json)
 
 
 _add_verdict("accept", "Vouch for a reading, so that it is never the one that is set aside.")

@@ -19,20 +19,34 @@ Scheduler = Annotated[bool, typer.Option(help="Close each day at midnight, and c
 
 
 @app.command()
-def serve(data: Data = None, port: Port = 8000, host: Host = "127.0.0.1", scheduler: Scheduler = True) -> None:
-    """Run all services in one process, with the HTTP API, on lasting storage."""
-    _serve([], data, host, port, quiet=False, scheduler=scheduler)
+def serve(
+    data: Data = None,
+    port: Port = 8000,
+    host: Host = "127.0.0.1",
+    scheduler: Scheduler = True,
+    demo: Annotated[bool, typer.Option("--demo", help="With an invented network, on throw-away storage.")] = False,
+) -> None:
+    """Run all services in one process, with the console, the portal and the HTTP API."""
+    if not demo:
+        return _serve([], data, host, port, quiet=False, scheduler=scheduler)
+    if data:
+        say(f"The demo keeps nothing, so {data} is left as it is.")
+    with suppress(KeyboardInterrupt):
+        from heatbill_cli.demo.serving import serve_demo
+
+        asyncio.run(serve_demo(host, port))
+    return None
 
 
 @app.command()
 def service(
-    name: Annotated[str, typer.Argument(help="Such as billing or metering.")],
+    name: Annotated[str, typer.Argument(help="Such as billing, metering or console.")],
     port: Port = 8000,
     host: Host = "127.0.0.1",
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
     scheduler: Scheduler = True,
 ) -> None:
-    """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE."""
+    """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE; the console HEATBILL_SERVICE_URLS."""
     _serve([name], None, host, port, quiet=quiet, scheduler=scheduler and name == "receivables")
 
 
@@ -60,12 +74,15 @@ def sandbox() -> None:
 def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: bool, scheduler: bool) -> None:
     with suppress(KeyboardInterrupt):
         from heatbill_cli import wiring
-        from heatbill_cli.serving import serve_services
+        from heatbill_cli.serving import serve_console, serve_services
         from heatbill_runtime.settings import Settings
 
         settings = Settings.load()
+        if names == ["console"]:
+            asyncio.run(serve_console(settings, host, port, quiet=quiet))
+            return
         if not set(names) <= set(wiring.NAMES):
-            raise Refusal(f"there is no service {names[0]!r}; there are {', '.join(wiring.NAMES)}")
+            raise Refusal(f"there is no service {names[0]!r}; there are {', '.join(wiring.NAMES)} and console")
         if names and not settings.is_on_kafka:
             raise Refusal("set HEATBILL_KAFKA and HEATBILL_DATABASE; `heatbill sandbox` provides both for a trial")
         if not (data or settings.database):

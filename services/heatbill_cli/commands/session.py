@@ -17,7 +17,8 @@ T = TypeVar("T")
 def on_installation(data: Path | None, task: Callable[["Installation"], Awaitable[T]], *, create: bool = False) -> T:
     """Works beside a running `heatbill serve`, and without one."""
     from heatbill_cli import wiring
-    from heatbill_cli.installation import open_installation
+    from heatbill_cli.installation import command_line, open_installation
+    from heatbill_runtime.actions import acting
     from heatbill_runtime.settings import Settings
 
     settings = Settings.load()
@@ -28,7 +29,8 @@ def on_installation(data: Path | None, task: Callable[["Installation"], Awaitabl
 
     async def run() -> T:
         async with open_installation(settings, wiring.services(), data) as installation:
-            return await task(installation)
+            with acting(command_line()):
+                return await task(installation)
 
     return asyncio.run(run())
 

@@ -20,6 +20,7 @@ UNTIL = date(2026, 3, 31)
 LATE_PAYER = 3
 
 _SHEET = Path(__file__).with_name("musterstadt.toml")
+UTILITY = _SHEET.with_name("utility.toml")
 _HEADERS = {
     "contracts": (
         "contract_id name street postcode city email consumer price_sheet capacity_kw starts_on ends_on meter_id"
@@ -66,7 +67,7 @@ def contract_id_of(number: int) -> str:
     return f"V-{number:04}"
 
 
-def write_network(folder: Path, contracts: int, seed: int = 1) -> None:
+def write_network(folder: Path, contracts: int, seed: int = 1, read_until: date = LAST_DAY) -> None:
     (folder / "sheets").mkdir(parents=True, exist_ok=True)
     shutil.copyfile(_SHEET, folder / "sheets" / _SHEET.name)
     random = Random(seed)
@@ -84,7 +85,19 @@ def write_network(folder: Path, contracts: int, seed: int = 1) -> None:
             house = STORIES[number - 1] if number <= len(STORIES) else random.choice(STORIES[:-1])
             if number > len(STORIES) and random.random() < 0.9:
                 house = House("", random.choice((10, 12, 15, 15, 20, 25)), random.randrange(4_000, 30_000))
-            _write_house(write, number, house, random)
+            _write_house(write, number, house, random, read_until)
+
+
+def write_extras(folder: Path) -> None:
+    """What only the pages show: mandates, and the invented indices of the next adjustment."""
+    mandates = [f"{contract_id_of(n)},M-{n},DE02120300000000202051,2018-09-01" for n in range(20, 41)]
+    (folder / "mandates.csv").write_text("\n".join(["contract_id,mandate_id,iban,signed_on", *mandates]))
+    random, rows = Random(1), ["series,period,value"]
+    for series, value, trend in (("GAS", 118.0, -0.5), ("INVEST", 97.0, 0.25), ("WAGE", 95.0, 0.35)):
+        for month, _ in by_month(date(2023, 1, 1), LAST_DAY):
+            rows.append(f"{series},{month:%Y-%m},{(value := value + trend + random.uniform(-2, 2) * trend):.1f}")
+    (folder / "indices").mkdir()
+    (folder / "indices" / "invented.csv").write_text("\n".join(rows))
 
 
 def payments_of(bills: Iterable[InvoiceIssued]) -> str:
@@ -94,7 +107,7 @@ def payments_of(bills: Iterable[InvoiceIssued]) -> str:
     return late + "".join(f"{each.contract_id},{each.due_on},{each.balance}\n" for each in on_time)
 
 
-def _write_house(write: Write, number: int, house: House, random: Random) -> None:
+def _write_house(write: Write, number: int, house: House, random: Random, read_until: date) -> None:
     contract_id, meter_id = contract_id_of(number), f"{7_000_000 + number:08}"
     first_day, last_day = max(house.starts_on, FIRST_DAY), house.ends_on or LAST_DAY
     address = (f"Musterkunde {number}", f"Beispielweg {number}", "01234", "Musterstadt")
@@ -103,7 +116,7 @@ def _write_house(write: Write, number: int, house: House, random: Random) -> Non
         "contracts",
         contract_id,
         *address,
-        f"kunde{number}@example.org",
+        f"kunde{number}@example.org" if number % 7 else None,
         "yes" if house.kw < 40 else "no",
         *terms,
     )
@@ -122,9 +135,16 @@ def _write_house(write: Write, number: int, house: House, random: Random) -> Non
         write("meters", contract_id, meter_id, "main", None, house.exchanged_on)
         write("meters", contract_id, f"N{meter_id}", "main", house.exchanged_on, None)
         _write_readings(write, meter_id, house, first_day, house.exchanged_on, random)
-        _write_readings(write, f"N{meter_id}", house, house.exchanged_on + ONE_DAY, last_day, random)
+        _write_readings(write, f"N{meter_id}", house, house.exchanged_on + ONE_DAY, read_until, random)
     elif house.read_until:
-        _write_readings(write, meter_id, house, first_day, min(last_day, house.read_until), random)
+        _write_readings(
+            write,
+            meter_id,
+            house,
+            first_day,
+            min(house.ends_on or read_until, read_until if house.read_until == LAST_DAY else house.read_until),
+            random,
+        )
     instalment = round((house.yearly_kwh * 14 // 100 + house.kw * 45) * random.randrange(85, 110) // 1200, -1)
     for month_start, _ in by_month(first_day, last_day):
         write("payments", contract_id, month_start, f"{instalment}.00")

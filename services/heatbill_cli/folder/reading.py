@@ -1,19 +1,19 @@
 """Reading a folder. It is refused with all of its problems, or it is fit to be stored."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from heatbill_cli.folder.contracts import read_contracts
 from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import IndexValue
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
+from heatbill_customers.reading import read_contracts
 from heatbill_metering.intake.tables import check_table
 from heatbill_pricing.sheets import Sheet, with_shipped
+from heatbill_receivables.payment_tables import read_payments
 from heatbill_runtime.utility import Utility
 from heatbill_tables import DecimalMark, Row, read_table, read_toml
 from heatbill_tariffs.index_files import read_index_file
@@ -60,14 +60,16 @@ def read_folder(
     if "readings" in files:
         with _collected(problems):
             folder.readings_file, folder.readings = files["readings"], check_table(files["readings"], decimal, problems)
-    _read_payments(rows_of("payments"), folder, contract_rows.keys() | stored_contract_ids)
+    for payment, where in read_payments(rows_of("payments"), contract_rows.keys() | stored_contract_ids):
+        folder.payments.append(payment)
+        folder.places[f"payment {payment.payment_id}"] = where
     for file in sorted(each for each in path.glob("indices/[!.~]*") if each.is_file()):
         with _collected(problems):
             folder.indices += read_index_file(file, decimal)
     if utility := utility_file(path):
         with _collected(problems):
             read_toml(utility, Utility)
-    refuse(sorted(problems, key=_by_file_and_row))
+    refuse(sorted(problems, key=Problem.by_file_and_row))
     return folder
 
 
@@ -106,22 +108,3 @@ def _read_sheets(path: Path, folder: Folder, problems: list[Problem]) -> bool:
             if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
                 raise Refusal(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
     return len(problems) == before
-
-
-def _read_payments(rows: Iterable[Row], folder: Folder, contract_ids: Set[str]) -> None:
-    """A row's id is its content and its count: two equal rows are two payments, the same file again is none."""
-    seen: Counter[str] = Counter()
-    for row in rows:
-        if (contract_id := row.values.get("contract_id")) not in contract_ids and "contract_id" not in row.unreadable:
-            row.complain("contract_id", f"{contract_id} is not among the contracts" if contract_id else "is missing")
-        if payment := row.to(Payment, payment_id="table"):
-            content = f"table/{payment.contract_id}/{payment.paid_on}/{payment.amount}"
-            seen[content] += 1
-            folder.payments.append(payment.model_copy(update={"payment_id": f"{content}/{seen[content]}"}))
-            folder.places[f"payment {content}/{seen[content]}"] = row.where
-
-
-def _by_file_and_row(problem: Problem) -> tuple[str, int]:
-    file, _, rest = problem.where.partition(", ")
-    row = rest.removeprefix("row ").partition(",")[0]
-    return file, int(row) if row.isdigit() else 0

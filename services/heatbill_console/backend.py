@@ -1,0 +1,69 @@
+"""The services' APIs: in this process, or wherever they run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import httpx
+from pydantic_core import to_json
+from starlette.types import ASGIApp
+
+from heatbill_contracts.problems import Problem, Refusal
+
+SERVICES = ("customers", "tariffs", "metering", "receivables", "billing", "notifications", "accounting")
+TIMEOUT = httpx.Timeout(300, connect=3)  # a large file takes minutes
+
+
+class Refused(Refusal):
+    def __init__(self, status: int, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.status = status
+
+
+class Backend:
+    def __init__(self, client: httpx.AsyncClient, urls: Mapping[str, str]) -> None:
+        self.client, self.urls = client, urls
+
+    @classmethod
+    def within(cls, api: ASGIApp) -> "Backend":
+        return cls(httpx.AsyncClient(transport=httpx.ASGITransport(api)), dict.fromkeys(SERVICES, "http://heatbill"))
+
+    @classmethod
+    def at(cls, addresses: str) -> "Backend":
+        """`http://{service}:8000`, or `billing=URL,metering=URL,...`, or both with a comma between."""
+        parts = [each.strip().rpartition("=") for each in addresses.split(",")]
+        given = {name: url.rstrip("/") for name, _, url in parts}
+        urls = {name: given.get(name, given.get("", "")).replace("{service}", name) for name in SERVICES}
+        if lacking := [name for name, url in urls.items() if not url.startswith(("http://", "https://"))]:
+            raise Refusal(Problem("HEATBILL_SERVICE_URLS", f"there is no http:// address for {', '.join(lacking)}"))
+        return cls(httpx.AsyncClient(timeout=TIMEOUT, trust_env=False), urls)
+
+    @property
+    def processes(self) -> list[str]:
+        """One service of each address."""
+        return list({url: name for name, url in self.urls.items()}.values())
+
+    async def send(
+        self, service: str, method: str, path: str, body: Any, query: Mapping[str, Any], headers: Mapping[str, str]
+    ) -> httpx.Response:
+        is_file = isinstance(body, bytes)
+        try:
+            reply = await self.client.request(
+                method,
+                self.urls[service] + path,
+                content=body if is_file or body is None else to_json(body),
+                params={name: value for name, value in query.items() if value not in (None, "")},
+                headers={"Content-Type": "application/octet-stream" if is_file else "application/json", **headers},
+            )
+        except httpx.TransportError:
+            raise Refused(503, f"the {service} service does not answer; try again in a moment") from None
+        if not reply.is_success:
+            raise Refused(reply.status_code, *_problems(reply, service))
+        return reply
+
+
+def _problems(reply: httpx.Response, service: str) -> list[Problem]:
+    try:
+        told = reply.json()
+        return [Problem(**each) for each in told.get("problems") or told["rejected"]]
+    except (ValueError, KeyError):
+        return [Problem("", f"the {service} service has failed; its log says why")]

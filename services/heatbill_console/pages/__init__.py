@@ -1,0 +1,28 @@
+"""One module for each area. A page gets its data and shows a template; a form calls an API and goes on."""
+
+from heatbill_console.pages import (
+    accounting,
+    accounts,
+    bills,
+    contract_forms,
+    contracts,
+    documents,
+    dunning,
+    login,
+    meters,
+    moves,
+    payments,
+    portal,
+    prices,
+    quotes,
+    runs,
+    start,
+    system,
+    uploads,
+)
+
+_AREAS = (
+    *(login, start, contracts, contract_forms, moves, accounts, meters, uploads, runs, bills),
+    *(prices, quotes, payments, dunning, documents, accounting, system, portal),
+)
+ROUTERS = [area.router for area in _AREAS]

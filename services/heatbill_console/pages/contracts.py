@@ -1,0 +1,104 @@
+"""Finding a contract, and its pages."""
+
+import asyncio
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console.addresses import part
+from heatbill_console.language import _
+from heatbill_console.visit import PAGE, Member, Visit, clock
+
+router = APIRouter()
+
+
+@router.get("/contracts")
+async def search(visit: Member) -> Response:
+    query, bill = visit.query.text("q")[:200], None
+    if number := re.fullmatch(r"([0-9]{4})-([0-9]{1,7})", query):
+        wanted = f"{number[1]}-{int(number[2]):07}"
+        reversal = await visit.find("billing", f"reversals/{wanted}")
+        bill = reversal["original"] if reversal else await visit.find("billing", f"invoices/{wanted}")
+    return visit.show("contracts", page=await visit.page("customers", "contracts", q=query), bill=bill, clock=clock())
+
+
+@router.get("/contract")
+async def overview(visit: Member) -> Response:
+    contract = await named(visit)
+    own = {"contract_id": contract["contract_id"]}
+    use, account, held = await asyncio.gather(
+        visit.find("metering", "consumption", year=visit.query.text("year"), **own),
+        account_of(visit, contract),
+        visit.get("billing", "held", **own),
+    )
+    return visit.show("contract/overview", contract=contract, use=use, account=account, held=held, today=clock())
+
+
+@router.get("/contract/readings")
+async def readings(visit: Member) -> Response:
+    contract = await named(visit)
+    meter_ids = list(dict.fromkeys(each["meter_id"] for each in reversed(contract["meters"])))
+    meter_id = visit.query.text("meter") or next(iter(meter_ids), None)
+    wanted = {"meter_id": meter_id, "after": visit.query.text("after"), "newest_first": True, "limit": PAGE + 1}
+    found = await visit.get("metering", "readings", **wanted) if meter_id else []
+    page = {"items": found[:PAGE], "next": found[PAGE - 1]["read_at"] if len(found) > PAGE else None}
+    shown = {"meter_ids": meter_ids, "meter_id": meter_id, "today": await visit.today()}
+    return visit.show("contract/readings", contract=contract, page=page, **shown)
+
+
+@router.get("/contract/bills")
+async def bills(visit: Member) -> Response:
+    contract = await named(visit)
+    page = await visit.page("billing", "invoices", contract_id=contract["contract_id"], newest_first=True)
+    reversals = await reversals_of(visit, contract["contract_id"])
+    return visit.show("contract/bills", contract=contract, page=page, reversals=reversals)
+
+
+@router.get("/contract/documents")
+async def documents(visit: Member) -> Response:
+    contract = await named(visit)
+    page = await visit.get("notifications", "documents", contract_id=contract["contract_id"], limit=1000)
+    newest_first = sorted(page["items"], key=lambda each: (each["issued_on"], each["message_id"]), reverse=True)
+    return visit.show("contract/documents", contract=contract, documents=newest_first)
+
+
+@router.get("/contract/history")
+async def history(visit: Member) -> Response:
+    contract = await named(visit)
+    own = {"contract_id": contract["contract_id"]}
+    revisions = (await visit.get("customers", "contract-revisions", limit=1000, **own))["items"]
+    for newer, older in zip(revisions, [*revisions[1:], None], strict=True):
+        before = older["contract"] if older else newer["contract"]
+        newer["changed"] = [(name, before[name], now) for name, now in newer["contract"].items() if now != before[name]]
+    page = await visit.page("customers", "audit", **own)
+    return visit.show("contract/history", contract=contract, revisions=revisions, page=page)
+
+
+@router.post("/contract/end-sessions")
+async def end_portal_sessions(visit: Member) -> Response:
+    await visit.post("customers", "sessions", method="DELETE", contract_id=visit.form.needed("contract_id"))
+    return visit.go(done=_("The customer is logged out of the portal."))
+
+
+async def named(visit: Visit) -> Any:
+    return await visit.get("customers", f"contracts/{part(visit.query.needed('id'))}")
+
+
+async def account_of(visit: Visit, contract: Mapping[str, Any]) -> Any:
+    return with_total(await visit.find("receivables", f"accounts/{part(contract['contract_id'])}"))
+
+
+def with_total(account: Any) -> Any:
+    for each in (account, *account.get("open_items", [])) if account else ():
+        each["total"] = sum(Decimal(each[name]) for name in ("principal", "interest", "fees"))
+    return account
+
+
+async def reversals_of(visit: Visit, contract_id: str) -> dict[str, Any]:
+    """By the number of the reversed bill."""
+    page = await visit.get("billing", "reversals", contract_id=contract_id, limit=1000)
+    return {each["original"]["number"]: each for each in page["items"]}

@@ -1,0 +1,89 @@
+"""Logging in and out, passwords, and the choice of language."""
+
+import base64
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console import guard
+from heatbill_console.addresses import part
+from heatbill_console.backend import Refused
+from heatbill_console.language import _
+from heatbill_console.visit import Anyone, Member, Visit
+from heatbill_contracts.problems import Problem, Refusal
+
+router = APIRouter()
+
+
+@router.get("/login")
+async def login_page(visit: Anyone) -> Response:
+    return visit.show("login")
+
+
+@router.post("/login")
+async def log_in(visit: Anyone) -> Response:
+    credential = _basic(visit.form.text("name"), str(visit.form.values.get("password", "")))
+    token = await session_for(visit, "POST", "sessions", credential, "the name or the password is wrong")
+    return visit.keep(visit.go(guard.local(visit.form.text("next"))), "console", token)
+
+
+@router.post("/logout")
+@router.post("/portal/logout")
+async def log_out(visit: Member) -> Response:
+    await visit.post("customers", "sessions/current", method="DELETE")
+    response = visit.go("/portal/login" if visit.is_portal else "/login", _("You are logged out."))
+    response.delete_cookie(visit.session_cookie)
+    return response
+
+
+@router.get("/welcome")
+async def invitation_page(visit: Anyone) -> Response:
+    return visit.show("welcome")
+
+
+@router.post("/welcome")
+async def take_up_invitation(visit: Anyone) -> Response:
+    cause = "this invitation has been used or has run out; ask for a new one"
+    return await _set_password(visit, bearer(visit.form.text("token")), cause)
+
+
+@router.get("/password")
+async def password_page(visit: Member) -> Response:
+    return visit.show("password")
+
+
+@router.post("/password")
+async def change_password(visit: Member) -> Response:
+    credential = _basic((visit.user or {})["name"], str(visit.form.values.get("old", "")))
+    return await _set_password(visit, credential, "the name or the password is wrong")
+
+
+@router.get("/language")
+async def choose_language(visit: Anyone) -> Response:
+    code = "en" if visit.query.text("code") == "en" else "de"
+    return visit.keep(visit.go(guard.local(visit.query.text("back"))), "language", code, 365 * 86_400)
+
+
+async def session_for(visit: Visit, method: str, path: str, credential: str, otherwise: str, body: Any = None) -> str:
+    try:
+        reply = await visit.call("customers", method, path, body, {}, {"Authorization": credential})
+    except Refused as refused:
+        raise (Refusal(otherwise) if refused.status in (401, 403) else refused) from None
+    return str(reply.json()["token"])
+
+
+def bearer(token: str) -> str:
+    return f"Bearer {part(token)}"
+
+
+async def _set_password(visit: Visit, credential: str, otherwise: str) -> Response:
+    password = str(visit.form.values.get("password", ""))
+    if password != visit.form.values.get("again"):
+        raise Refusal(Problem("again", "the two passwords differ"))
+    token = await session_for(visit, "PUT", "password", credential, otherwise, {"password": password})
+    return visit.keep(visit.go("/", _("Your password is set.")), "console", token)
+
+
+def _basic(name: str, password: str) -> str:
+    return f"Basic {base64.b64encode(f'{name}:{password}'.encode()).decode()}"

@@ -1,0 +1,54 @@
+"""Meters that need a clerk, and readings typed in by hand."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console.forms import Form
+from heatbill_console.language import TERMS, _
+from heatbill_console.visit import Member, Visit
+from heatbill_contracts.problems import Refusal
+
+router = APIRouter()
+
+SILENT_AFTER = timedelta(days=35)
+"""A meter that is read once a month is not silent."""
+
+
+@router.get("/meters")
+async def notices(visit: Member) -> Response:
+    kind = kind if (kind := visit.query.text("kind")) in TERMS["notice"] else "silent"
+    since = visit.query.text("since") or await visit.today() - SILENT_AFTER
+    page = await visit.window("metering", f"readings/attention/{kind}", since=since)
+    return visit.show("meters", kind=kind, since=since, page=page)
+
+
+@router.post("/meters/reading")
+async def add_reading(visit: Member) -> Response:
+    typed = reading(visit.form, "value", visit.form.needed("meter_id"), visit.form.day("day"))
+    await store(visit, [typed | {"correction": visit.form.flag("correction")}])
+    return visit.go(done=_("The reading is stored."))
+
+
+@router.post("/meters/verdict")
+async def judge_reading(visit: Member) -> Response:
+    await visit.post("metering", "readings/verdicts", visit.form.fields("meter_id read_at verdict reason"))
+    return visit.go(done=_("The verdict is on record."))
+
+
+def reading(form: Form, field: str, meter_id: str, day: date) -> dict[str, Any]:
+    form.needed(field)
+    return {"meter_id": meter_id, "read_at": day, "value": form.number(field), "unit": form.needed(f"{field}_unit")}
+
+
+async def store(visit: Visit, readings: Sequence[Mapping[str, Any]], *, dry_run: bool = False) -> None:
+    """All of them or none. The API would keep the good ones, and note a conflict without refusing it."""
+    if readings:
+        receipt = await visit.post("metering", "readings", readings, dry_run=True)
+        if faults := receipt["rejected"] + receipt["conflicts"]:
+            raise Refusal(*(each["cause"] for each in faults))
+        if not dry_run:
+            await visit.post("metering", "readings", readings)

@@ -1,0 +1,56 @@
+"""Move-outs, interim bills and meter exchanges.
+
+Each takes several services, so every step is first tried as a dry run. Only then is any of them taken.
+"""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console.addresses import link
+from heatbill_console.language import _
+from heatbill_console.pages import contracts, meters
+from heatbill_console.visit import PAGE, Member
+
+router = APIRouter()
+
+
+@router.get("/contract/move-out")
+@router.get("/contract/interim")
+async def single_bill_page(visit: Member) -> Response:
+    contract, runs = await contracts.named(visit), await visit.get("billing", "runs", limit=PAGE)
+    through = visit.query.text("through")
+    moves_out = visit.path.endswith("move-out") or through == contract["ends_on"]
+    has_year = any(not each["year_ends_on"] for each in runs)
+    shown = {"moves_out": moves_out, "through": through, "has_runs": has_year, "today": await visit.today()}
+    return visit.show("contract/single-bill", contract=contract, **shown)
+
+
+@router.post("/contract/single-bill")
+async def bill_early(visit: Member) -> Response:
+    form, last_day = visit.form, visit.form.day("through")
+    order = form.fields("contract_id through issued_on year_from") | {"fee": form.flag("fee")}
+    rows = [row for row in form.rows("readings") if form.text(f"{row}value")]
+    readings = [meters.reading(form, f"{row}value", form.text(f"{row}meter_id"), last_day) for row in rows]
+    for dry_run in (True, False):
+        await meters.store(visit, readings, dry_run=dry_run)
+        if form.flag("moves_out"):
+            ending = {"contract_id": form.text("contract_id"), "last_day": last_day}
+            await visit.post("customers", "move-outs", ending, dry_run=dry_run)
+        run = await visit.post("billing", "single-bills", order, dry_run=dry_run)
+    return visit.go(link("/run", first_day=run["first_day"], last_day=run["last_day"]))
+
+
+@router.get("/contract/exchange")
+async def exchange_page(visit: Member) -> Response:
+    return visit.show("contract/exchange", contract=await contracts.named(visit), today=await visit.today())
+
+
+@router.post("/contract/exchange")
+async def exchange_meter(visit: Member) -> Response:
+    form, day = visit.form, visit.form.day("day")
+    order = form.fields("contract_id old_meter_id new_meter_id day", numbers="wraps_at_kwh")
+    readings = [meters.reading(form, f"{each}_value", form.needed(f"{each}_meter_id"), day) for each in ("old", "new")]
+    for dry_run in (True, False):
+        await visit.post("customers", "meter-exchanges", order, dry_run=dry_run)
+        await meters.store(visit, readings, dry_run=dry_run)
+    return visit.go(link("/contract", id=order["contract_id"]), _("The meter is exchanged."))

@@ -1,0 +1,109 @@
+"""Price sheets, indices, adjustments and statutory rates."""
+
+import asyncio
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console.addresses import link, part
+from heatbill_console.backend import Refused
+from heatbill_console.language import _
+from heatbill_console.visit import Member
+
+router = APIRouter()
+
+
+@router.get("/prices")
+async def prices(visit: Member) -> Response:
+    sheets, outlooks = await asyncio.gather(visit.get("tariffs", "sheets"), visit.get("tariffs", "proposals"))
+    return visit.show("prices/sheets", sheets=sheets, outlooks={each["sheet_id"]: each for each in outlooks})
+
+
+@router.get("/prices/sheet")
+async def sheet(visit: Member) -> Response:
+    found = await visit.get("tariffs", f"sheets/{part(visit.query.needed('id'))}")
+    versions = {each["valid_from"]: each for each in found["versions"]}
+    return visit.show(
+        "prices/sheet", sheet=found, version=versions.get(visit.query.text("from"), found["versions"][-1])
+    )
+
+
+@router.post("/prices/withdraw")
+async def withdraw(visit: Member) -> Response:
+    path = f"sheets/{part(visit.form.needed('sheet'))}/{visit.form.day('valid_from')}"
+    await visit.post("tariffs", path, method="DELETE", reason=visit.form.text("reason"))
+    return visit.go("/prices", _("The prices are withdrawn."))
+
+
+@router.get("/prices/indices")
+async def indices(visit: Member) -> Response:
+    spans = await visit.window("tariffs", "indices")
+    series = visit.query.text("series") or next((each["series"] for each in spans["items"]), None)
+    revisions = await visit.get("tariffs", f"indices/{part(series)}") if series else []
+    by_base_year: dict[int | None, dict[str, Any]] = {}
+    for each in revisions:
+        by_base_year.setdefault(each["base_year"], {})[each["period"]] = each["value"]
+    return visit.show("prices/indices", spans=spans, series=series, by_base_year=by_base_year)
+
+
+@router.post("/prices/chain")
+async def add_chain_factor(visit: Member) -> Response:
+    await visit.post(
+        "tariffs", "chain-factors", visit.form.fields("series from_base_year to_base_year", numbers="factor")
+    )
+    return visit.go(done=_("The factor is stored."))
+
+
+@router.get("/prices/adjustment")
+async def adjustment(visit: Member) -> Response:
+    outlooks = {each["sheet_id"]: each for each in await visit.get("tariffs", "proposals")}
+    if (outlook := outlooks.get(visit.query.text("id"))) is None:
+        raise Refused(404)
+    return visit.show("prices/adjustment", outlook=outlook, today=await visit.today())
+
+
+@router.post("/prices/publish")
+async def publish(visit: Member) -> Response:
+    form = visit.form
+    lower = {form.text(f"{row}key"): price for row in form.rows("lower") if (price := form.number(f"{row}price"))}
+    order = form.fields("announced_on") | {"by": (visit.user or {})["name"], "keep_lower": lower}
+    await visit.post("tariffs", f"proposals/{part(form.needed('proposal'))}/publish", order)
+    return visit.go(
+        link("/prices/sheet", id=form.text("sheet")), _("The prices are published, and the customers are told.")
+    )
+
+
+@router.get("/prices/rates")
+async def rates(visit: Member) -> Response:
+    base, vat, today = await asyncio.gather(
+        visit.get("tariffs", "base-rates"), visit.get("tariffs", "vat-rates"), visit.today()
+    )
+    missing = missing_base_rates(base, today)
+    upcoming = _next_half_year(date.fromisoformat(base[-1]["valid_from"]))
+    return visit.show("prices/rates", base_rates=base, vat_rates=vat, missing=missing, upcoming=upcoming)
+
+
+@router.post("/prices/base-rate")
+async def add_base_rate(visit: Member) -> Response:
+    rate = visit.form.fields("valid_from", numbers="percent")
+    await visit.post("tariffs", "base-rates", rate, correction=visit.form.flag("correction"))
+    return visit.go(done=_("The rate is stored."))
+
+
+@router.post("/prices/vat-rate")
+async def add_vat_rate(visit: Member) -> Response:
+    await visit.post("tariffs", "vat-rates", visit.form.fields("valid_from", numbers="percent"))
+    return visit.go(done=_("The rate is stored."))
+
+
+def missing_base_rates(rates: Sequence[Mapping[str, str]], today: date) -> list[date]:
+    known = {date.fromisoformat(each["valid_from"]) for each in rates}
+    half_years = (date(year, month, 1) for year in range(min(known).year, today.year + 1) for month in (1, 7))
+    return [each for each in half_years if min(known) < each <= today and each not in known]
+
+
+def _next_half_year(day: date) -> date:
+    return day.replace(month=7) if day.month == 1 else date(day.year + 1, 1, 1)

@@ -1,0 +1,89 @@
+"""Billing runs: preview, start, progress and release."""
+
+import asyncio
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from heatbill_console import spreadsheets
+from heatbill_console.addresses import link, part
+from heatbill_console.language import _
+from heatbill_console.visit import Member, Visit
+from heatbill_contracts.values import ONE_DAY, year_after
+
+router = APIRouter()
+
+
+@router.get("/billing")
+async def billing(visit: Member) -> Response:
+    runs, held, corrections, today = await asyncio.gather(
+        visit.window("billing", "runs", newest_first=True),
+        visit.window("billing", "held", cursor="held"),
+        visit.window("billing", "corrections", cursor="corrections"),
+        visit.today(),
+    )
+    ends = [date.fromisoformat(each["last_day"]) for each in runs["items"] if not each["year_ends_on"]]
+    first_day = max(ends) + ONE_DAY if ends else date(today.year - 1, 1, 1)
+    period = {"first_day": first_day, "last_day": year_after(first_day) - ONE_DAY}
+    return visit.show("billing", runs=runs, held=held, corrections=corrections, period=period, today=today)
+
+
+@router.post("/billing/preview")
+async def start_preview(visit: Member) -> Response:
+    closing = visit.form.fields("first_day last_day issued_on")
+    preview = await visit.post("billing", "runs", closing | {"preview": True})
+    return visit.go(link("/billing/preview", id=preview["closing_id"], **closing))
+
+
+@router.get("/billing/preview")
+async def show_preview(visit: Member) -> Response:
+    preview = await visit.get("billing", f"previews/{part(visit.query.needed('id'))}")
+    closing = {name: visit.query.day(name) for name in ("first_day", "last_day", "issued_on")}
+    return visit.show("preview", preview=preview, closing=closing)
+
+
+@router.post("/billing/start")
+async def start_run(visit: Member) -> Response:
+    """Also tries held contracts again, and releases them."""
+    closing = visit.form.fields("first_day last_day issued_on") | {"release": visit.form.flag("release")}
+    if contract_id := visit.form.text("contract_id"):
+        closing["contract_ids"] = [contract_id]
+    await visit.post("billing", "runs", closing)
+    return visit.go(link("/run", first_day=closing["first_day"], last_day=closing["last_day"]))
+
+
+@router.get("/run")
+async def show_run(visit: Member) -> Response:
+    run = await visit.get("billing", path := _run(visit))
+    held, page, today = await asyncio.gather(
+        visit.window("billing", f"{path}/held", cursor="held"), visit.page("billing", f"{path}/invoices"), visit.today()
+    )
+    return visit.show("run", run=run, held=held, page=page, today=today)
+
+
+@router.get("/run/bills")
+async def download_bills(visit: Member) -> Response:
+    def row(bill: Any) -> list[spreadsheets.Cell]:
+        sums = (Decimal(bill[name]) for name in ("net", "vat", "gross", "prepaid", "balance"))
+        return [bill["number"], bill["contract_id"], bill["customer"]["name"], bill["consumption_kwh"], *sums]
+
+    titles = (
+        _("Number"),
+        _("Contract"),
+        _("Name"),
+        "kWh",
+        _("Net"),
+        _("VAT"),
+        _("Gross"),
+        _("Instalments"),
+        _("To pay"),
+    )
+    bills = spreadsheets.every(visit, "billing", f"{_run(visit)}/invoices")
+    return await spreadsheets.of_list(visit, f"bills-{visit.query.day('last_day')}", titles, bills, row)
+
+
+def _run(visit: Visit) -> str:
+    return f"runs/{visit.query.day('first_day')}/{visit.query.day('last_day')}"

@@ -1,0 +1,78 @@
+"""Files. The preview is a dry run of the real import, and hands the file back in its form, so nothing is kept here."""
+
+import asyncio
+import base64
+import re
+import zlib
+from typing import NamedTuple
+
+from fastapi import APIRouter
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from heatbill_console import guard
+from heatbill_console.forms import Form
+from heatbill_console.language import _
+from heatbill_console.visit import Member
+from heatbill_contracts.problems import Problem, Refusal
+
+router = APIRouter()
+
+
+class Kind(NamedTuple):
+    service: str
+    route: str
+    then: str
+
+
+KINDS = {
+    "contracts": Kind("customers", "contract-files", "/contracts"),
+    "readings": Kind("metering", "readings/files", "/upload?kind=readings"),
+    "bank": Kind("receivables", "bank-files", "/payments"),
+    "indices": Kind("tariffs", "index-files", "/prices"),
+    "sheet": Kind("tariffs", "sheet-files", "/prices"),
+    "payments": Kind("receivables", "payment-files", "/payments"),
+}
+
+
+@router.get("/upload")
+async def upload_page(visit: Member) -> Response:
+    kind = _kind(visit.query)
+    mappings = await visit.get("metering", "readings/mappings") if kind == "readings" else {}
+    return visit.show("upload", kind=kind, mappings=list(mappings))
+
+
+@router.post("/upload/preview")
+async def preview(visit: Member) -> Response:
+    file = visit.form.values.get("file")
+    if not isinstance(file, UploadFile) or not file.filename:
+        raise Refusal(Problem("file", "is missing"))
+    if len(content := await file.read()) > guard.MAX_FILE_BYTES:
+        raise guard.too_large()
+    kind, name = _kind(visit.form), re.sub(r"[/\\\x00-\x1f]", "_", file.filename)[-60:].lstrip(".")
+    options = visit.form.fields("table decimal mapping check_balances") | {"name": name}
+    receipt = await visit.post(KINDS[kind].service, KINDS[kind].route, content, dry_run=True, **options)
+    packed = base64.urlsafe_b64encode(await asyncio.to_thread(zlib.compress, content)).decode()
+    return visit.show("upload-preview", kind=kind, receipt=receipt, options=options, packed=packed)
+
+
+@router.post("/upload/store")
+async def store(visit: Member) -> Response:
+    kind, options = KINDS[_kind(visit.form)], visit.form.fields("table decimal mapping check_balances name")
+    await visit.post(kind.service, kind.route, _unpacked(visit.form.text("packed")), **options)
+    return visit.go(kind.then, _("The file is stored."))
+
+
+def _kind(form: Form) -> str:
+    return kind if (kind := form.text("kind")) in KINDS else "contracts"
+
+
+def _unpacked(packed: str) -> bytes:
+    unpacker = zlib.decompressobj()
+    try:
+        content = unpacker.decompress(base64.urlsafe_b64decode(packed), guard.MAX_FILE_BYTES + 1)
+    except (ValueError, zlib.error):
+        content = b""
+    if not unpacker.eof:
+        raise Refusal("the file did not arrive whole; upload it again")
+    return content

@@ -1,0 +1,68 @@
+"""From a template and the APIs' JSON to HTML. Everything is escaped."""
+
+import re
+import secrets
+from collections.abc import Mapping
+from datetime import date
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from heatbill_console import charts
+from heatbill_console.addresses import link
+from heatbill_console.language import Language
+
+
+class _Environment(Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """In JSON, `page.items` is a field and no method."""
+        return obj[attribute] if isinstance(obj, dict) and attribute in obj else super().getattr(obj, attribute)
+
+
+def render(template: str, language: str, values: Mapping[str, Any]) -> str:
+    return _environment(language).get_template(f"{template}.html").render(values, once=secrets.token_hex(16))
+
+
+@cache
+def _environment(code: str) -> Environment:
+    language = Language(code)
+    environment = _Environment(
+        loader=PackageLoader("heatbill_console"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+        finalize=lambda value: "" if value is None else value,
+    )
+    environment.globals |= {"_": language.say, "language": language, "link": link, "charts": charts}
+    formats = (
+        "number",
+        "typed",
+        "euro",
+        "day",
+        "moment",
+        "read_at",
+        "period",
+        "unit",
+        "arithmetic",
+        "term",
+        "cause",
+        "price_key",
+    )
+    environment.filters |= {name: getattr(language, name) for name in formats} | {
+        "field": _field,
+        "capacity_on": _capacity_on,
+    }
+    return environment
+
+
+def _capacity_on(contract: Mapping[str, Any], day: date) -> str:
+    changes = {each["valid_from"]: each["capacity_kw"] for each in contract["changes"] if each["capacity_kw"]}
+    return str(changes.get(max((each for each in changes if each <= str(day)), default=""), contract["capacity_kw"]))
+
+
+def _field(where: str) -> str:
+    """The place of a problem without the API's own words for a request's parts."""
+    return re.sub(r"^(Authorization|body|query|path)( no\. 1)?(, |$)|^no\. 1$", "", where)
