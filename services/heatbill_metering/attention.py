@@ -78,10 +78,20 @@ async def silent(work: Work, since: date, limit: int = MAX_LISTED) -> list[Notic
     ]
 
 
-async def set_aside(work: Work) -> list[Notice]:
+async def set_aside(work: Work, limit: int = MAX_LISTED) -> list[Notice]:
     """The newest first, with the falls that no single reading explains."""
     await screening.screen_all(work)
-    fallen = set(await work.session.exec(select(Fall.meter_id).order_by(col(Fall.read_at).desc()).limit(MAX_LISTED)))
+    falls = select(Fall.meter_id).order_by(col(Fall.read_at).desc(), col(Fall.meter_id).desc())
+    count = limit
+    while True:  # A fall that a correction has mended gives no notice, so more may have to be looked at.
+        fallen = (await work.session.exec(falls.limit(count))).all()
+        notices = await _out_of_line(work, set(fallen))
+        if len(notices) >= limit or len(fallen) < count:
+            return sorted(notices, key=lambda each: (each.at, each.meter_id), reverse=True)[:limit]
+        count *= 2
+
+
+async def _out_of_line(work: Work, fallen: set[str]) -> list[Notice]:
     query = select(MeterUse.meter_id, col(MeterUse.wraps_at_kwh)).where(among(MeterUse.meter_id, fallen))
     wraps = dict((await work.session.exec(query)).all())
     notices = []
@@ -98,7 +108,7 @@ async def set_aside(work: Work) -> list[Notice]:
             for before, after in pairwise(trusted)
             if after.mj < before.mj
         ]
-    return sorted(notices, key=lambda each: (each.at, each.meter_id), reverse=True)[:MAX_LISTED]
+    return notices
 
 
 async def errors(work: Work, since: date) -> list[Notice]:
@@ -113,18 +123,18 @@ async def errors(work: Work, since: date) -> list[Notice]:
     return [Notice(meter_id=meter_id, at=at, what=flags) for meter_id, at, flags in rows]
 
 
-async def unknown(work: Work) -> list[Notice]:
-    """Meters with readings and no contract. The query hops from meter to meter, and reads no readings between."""
-    rows = await work.sql(f"""
-        WITH RECURSIVE heard (meter_id) AS (
-            SELECT min(meter_id) FROM metering.readings
-            UNION ALL SELECT (SELECT min(meter_id) FROM metering.readings WHERE meter_id > heard.meter_id)
-            FROM heard WHERE meter_id IS NOT NULL
-        )
-        SELECT meter_id, (SELECT max(read_at) FROM metering.readings WHERE meter_id = heard.meter_id) FROM heard
-        WHERE meter_id IS NOT NULL AND NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = heard.meter_id)
-        LIMIT {MAX_LISTED}
-    """)
+async def unknown(work: Work, limit: int = MAX_LISTED) -> list[Notice]:
+    """Meters with readings and no contract."""
+    await screening.screen_all(work)
+    rows = await work.sql(
+        """
+        SELECT meter_id, last_at FROM metering.strays,
+            LATERAL (SELECT max(read_at) AS last_at FROM metering.readings WHERE meter_id = strays.meter_id) AS heard
+        WHERE last_at IS NOT NULL AND NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = strays.meter_id)
+        ORDER BY meter_id LIMIT :limit
+        """,
+        limit=limit,
+    )
     return [Notice(meter_id=meter_id, at=at, what="no contract has this meter") for meter_id, at in rows]
 
 
@@ -153,9 +163,9 @@ async def breaches(work: Work) -> list[Notice]:
 async def notices(work: Work, kind: Kind, since: date, limit: int = MAX_LISTED) -> list[Notice]:
     if kind in ("silent", "errors"):
         return await (silent(work, since, limit) if kind == "silent" else errors(work, since))
+    if kind in ("set-aside", "unknown"):
+        return await (unknown if kind == "unknown" else set_aside)(work, limit)
     lists = {
-        "set-aside": set_aside,
-        "unknown": unknown,
         "conflicts": conflicts,
         "undeliverable": undeliverable,
         "breaches": breaches,

@@ -2,17 +2,25 @@
 
 from datetime import date
 
-from sqlmodel import delete, select
+from sqlmodel import select
 
 from heatbill_contracts import ContractRecorded
 from heatbill_metering.tables import KnownContract, MeterUse
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
+_RELEASE = """
+    WITH released AS (DELETE FROM metering.meter_uses WHERE contract_id = ANY (:contract_ids) RETURNING meter_id)
+    INSERT INTO metering.strays SELECT DISTINCT meter_id FROM released ORDER BY meter_id ON CONFLICT DO NOTHING
+"""
 _HEARD = """
-    UPDATE metering.meter_uses SET heard_at = coalesce(
-        (SELECT max(read_at) FROM metering.readings WHERE meter_id = meter_uses.meter_id AND read_at <= now()), heard_at
-    ) WHERE contract_id = ANY (:contract_ids)
+    WITH claimed AS (
+        UPDATE metering.meter_uses SET heard_at = coalesce(
+            (SELECT max(read_at) FROM metering.readings WHERE meter_id = meter_uses.meter_id AND read_at <= now()),
+            heard_at
+        ) WHERE contract_id = ANY (:contract_ids) RETURNING meter_id
+    )
+    DELETE FROM metering.strays WHERE meter_id = ANY (ARRAY (SELECT meter_id FROM claimed))
 """
 
 
@@ -34,7 +42,7 @@ async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
             for each, event in newer.items()
         ],
     )
-    await work.session.exec(delete(MeterUse).where(among(MeterUse.contract_id, newer)))
+    await work.sql(_RELEASE, contract_ids=list(newer))
     await work.insert(
         MeterUse,
         [

@@ -54,6 +54,10 @@ def _screen(which: str) -> str:
             INSERT INTO metering.doubted
             SELECT DISTINCT meter_id FROM taken JOIN metering.watched_registers USING (meter_id)
             WHERE coalesce(first_at <= matters_until, true)
+        ), strays AS (
+            INSERT INTO metering.strays SELECT DISTINCT meter_id FROM taken
+            WHERE NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = taken.meter_id)
+            ORDER BY meter_id ON CONFLICT DO NOTHING
         ), heard AS (
             UPDATE metering.meter_uses SET heard_at = newest.at FROM (
                 SELECT uses.ctid, at FROM metering.meter_uses AS uses JOIN (

@@ -78,9 +78,18 @@ class Fall(Table, table=True):
     """A reading that is, or once was, below the one before. Only around these does measuring look closely."""
 
     __tablename__ = "falls"
+    __table_args__ = (Index("falls_by_time", "read_at", "meter_id"),)
 
     meter_id: str = Field(primary_key=True)
     read_at: datetime = _moment(primary_key=True)
+
+
+class Stray(Table, table=True):
+    """A meter that had no contract when it was read, or has lost its contract since."""
+
+    __tablename__ = "strays"
+
+    meter_id: str = Field(primary_key=True)
 
 
 class WatchedRegister(Table, table=True):

@@ -2,7 +2,7 @@
 
 import csv
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
@@ -23,7 +23,8 @@ _SHEET = Path(__file__).with_name("musterstadt.toml")
 UTILITY = _SHEET.with_name("utility.toml")
 _HEADERS = {
     "contracts": (
-        "contract_id name street postcode city email consumer price_sheet capacity_kw starts_on ends_on meter_id"
+        "contract_id name street postcode city email consumer price_sheet capacity_kw starts_on ends_on "
+        "meter_id signed_on"
     ),
     "meters": "contract_id meter_id role installed_on removed_on",
     "changes": "contract_id valid_from capacity_kw",
@@ -43,6 +44,7 @@ class House(NamedTuple):
     reads_zero_on: date | None = None
     cut_to_kw: int | None = None
     has_pool: bool = False
+    sheet: str = _SHEET.stem
 
 
 STORIES = (
@@ -67,7 +69,16 @@ def contract_id_of(number: int) -> str:
     return f"V-{number:04}"
 
 
-def write_network(folder: Path, contracts: int, seed: int = 1, read_until: date = LAST_DAY) -> None:
+def write_network(
+    folder: Path,
+    contracts: int,
+    seed: int = 1,
+    *,
+    read_until: date = LAST_DAY,
+    first: int = 1,
+    sheets: Sequence[str] = (_SHEET.stem,),
+) -> None:
+    """The houses from number `first` on. The plain ones take turns among `sheets`."""
     (folder / "sheets").mkdir(parents=True, exist_ok=True)
     shutil.copyfile(_SHEET, folder / "sheets" / _SHEET.name)
     random = Random(seed)
@@ -80,11 +91,16 @@ def write_network(folder: Path, contracts: int, seed: int = 1, read_until: date 
 
         for name, header in _HEADERS.items():
             write(name, *header.split())
-        for number in range(1, contracts + 1):
+        for number in range(first, contracts + 1):
             # Beyond the first dozen, one house in ten has a story too, but none is without readings.
             house = STORIES[number - 1] if number <= len(STORIES) else random.choice(STORIES[:-1])
             if number > len(STORIES) and random.random() < 0.9:
-                house = House("", random.choice((10, 12, 15, 15, 20, 25)), random.randrange(4_000, 30_000))
+                house = House(
+                    "",
+                    random.choice((10, 12, 15, 15, 20, 25)),
+                    random.randrange(4_000, 30_000),
+                    sheet=sheets[number % len(sheets)],
+                )
             _write_house(write, number, house, random, read_until)
 
 
@@ -93,7 +109,7 @@ def write_extras(folder: Path) -> None:
     mandates = [f"{contract_id_of(n)},M-{n},DE02120300000000202051,2018-09-01" for n in range(20, 41)]
     (folder / "mandates.csv").write_text("\n".join(["contract_id,mandate_id,iban,signed_on", *mandates]))
     random, rows = Random(1), ["series,period,value"]
-    for series, value, trend in (("GAS", 118.0, -0.5), ("INVEST", 97.0, 0.25), ("WAGE", 95.0, 0.35)):
+    for series, value, trend in (("GAS", 96.0, 0.5), ("INVEST", 97.0, 0.25), ("WAGE", 95.0, 0.35)):
         for month, _ in by_month(date(2023, 1, 1), LAST_DAY):
             rows.append(f"{series},{month:%Y-%m},{(value := value + trend + random.uniform(-2, 2) * trend):.1f}")
     (folder / "indices").mkdir()
@@ -111,7 +127,7 @@ def _write_house(write: Write, number: int, house: House, random: Random, read_u
     contract_id, meter_id = contract_id_of(number), f"{7_000_000 + number:08}"
     first_day, last_day = max(house.starts_on, FIRST_DAY), house.ends_on or LAST_DAY
     address = (f"Musterkunde {number}", f"Beispielweg {number}", "01234", "Musterstadt")
-    terms = (_SHEET.stem, house.kw, house.starts_on, house.ends_on, meter_id)
+    terms = (house.sheet, house.kw, house.starts_on, house.ends_on, meter_id, house.starts_on)
     write(
         "contracts",
         contract_id,

@@ -1,4 +1,4 @@
-"""Listing silent meters without asking every meter."""
+"""Listing silent, unknown and falling meters without asking every meter."""
 
 from heatbill_runtime.migrations import execute
 
@@ -14,4 +14,8 @@ def upgrade() -> None:
             '-infinity'
         );
         CREATE INDEX meters_by_silence ON metering.meter_uses (heard_at, meter_id);
+        CREATE INDEX falls_by_time ON metering.falls (read_at, meter_id);
+        CREATE TABLE metering.strays (meter_id varchar PRIMARY KEY);
+        INSERT INTO metering.strays
+            SELECT meter_id FROM metering.readings EXCEPT SELECT meter_id FROM metering.meter_uses;
     """)
