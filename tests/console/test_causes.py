@@ -82,8 +82,34 @@ def test_unknown_or_overlong_text_is_unchanged(text):
 
 def test_english_speaks_of_the_console():
     said = "interest waits: there is no base rate (Basiszins) from 2026-01-01; add it "
-    assert in_english(said + "with `heatbill base-rates add`") == said + "on the Dunning page"
+    assert in_english(said + "with `heatbill base-rates add`") == said + "on the Prices page"
     assert all(in_english(each) == each for each in EXAMPLES if "--" not in each)
+
+
+@pytest.mark.parametrize(
+    ("name", "english", "german"),
+    [
+        ("again", "Once more", "Passwort wiederholen"),
+        ("opening", "Opening reading", "Anfangsstand"),
+        ("old_value", "Last reading of the old meter", "Ausbaustand"),
+        ("readings.0.value", "Value", "Wert"),
+        ("mandate.iban", "IBAN", "IBAN"),
+        ("lower.3.price", "Price", "Preis"),
+        ("changes.1.capacity_kw", "Capacity", "Anschlussleistung"),
+        ("count.core-drilling", "Count", "Anzahl"),
+        ("reason", "reason", "Grund"),
+        ("meters.csv", "meters.csv", "meters.csv"),
+    ],
+)
+def test_a_forms_field_is_called_by_its_label(name, english, german):
+    assert (in_english(name), in_german(name)) == (english, german)
+
+
+def test_every_field_that_is_typed_into_has_a_label():
+    pages = "".join(each.read_text(encoding="utf-8") for each in (ROOT / "services/heatbill_console").rglob("*.html"))
+    names = set(re.findall(r'\b(?:field|select|register|own|asked)\((?:row ~ )?"(\w+)"', pages))
+    assert "old_value" in names
+    assert names - set(catalogue()[1]) == set()
 
 
 def test_a_bad_contracts_table(tmp_path):
@@ -149,21 +175,24 @@ def test_every_template_is_reached_and_keeps_its_values(language):
 
 HOLE = "\0"
 NO_REPLY = re.compile(
-    r"heatbill_cli/(?!folder/)|heatbill_console/|/migrations|mqtt|specification\.py"
-    r"|heatbill_runtime/(local/|topics|transport_mark|web/server)"
+    r"heatbill_cli/(?!folder/)|heatbill_console/(language/|rendering)|/migrations|mqtt|specification\.py"
+    r"|heatbill_runtime/(local/|topics|transport_mark|web/server|web/openapi|access/roles)"
 )
 ONLY_WHAT_IS_RAISED = re.compile(
-    r"notifications/(einvoice/|pdf/|german|mail\.py)|accounting/(bookings|datev)|runtime/publisher|folder/layouts"
-    r"|feeds/records|index_files/(periods|series)"
+    r"notifications/(einvoice/|pdf/|german|mail\.py)|accounting/(bookings|datev)|runtime/publisher|customers/layouts"
+    r"|feeds/records|index_files/(periods|series)|receivables/payment_tables"
 )
 """These are full of German text, or of another format's vocabulary."""
 REPORTERS = {"Problem", "Refusal", "Hold", "Unusable", "NotSent", "found", "complain"}
 SILENT_CALLS = {"compile", "fullmatch", "sql", "text", "warning", "exception", "info", "error", "APIRouter"}
+SILENT_CALLS |= {"_", "fields", "take_turn"}  # a page's own text, names of fields, and of locks
 NOT_MESSAGES = re.compile(
     r"SELECT |INSERT |UPDATE |DELETE |CREATE |CAST\(|CASE |WHEN | IS N|^status = |×|^EUR/|; (filename|charset)="
     r"|^Series \||^Select\[|Mehrlänge|Befestigte|Angerechnete|Musterwärme| Vertrag |\(\?:|jahresdurchschnitt"
     r"|^(day first|month first|first key|a list or an object|left for the ordinary way)$"
     r"|^(fee|refund) \0$|^payment \0/\0$|, billed with \0$"  # ids, and a bill's arithmetic
+    r"|^(password|link|csrf \0|Bearer|Basic) (\0|none)$|^first user$|^AND "  # credentials, their counters, and SQL
+    r"|^[a-z_]+( [a-z_]+)* [a-z]+_(on|supply)$"  # lists of fields
 )
 PARTS = {
     "meter \0 \0",

@@ -5,7 +5,8 @@ To add one, put a line under `[messages]` in any file of `catalogue/`; neither t
     "meter {id} has no register for {day}" = "Für Zähler {id} fehlt der Zählerstand vom {day}"
     "run `heatbill x`" = { de = "Öffnen Sie die Seite X", en = "open the page X" }
 
-A placeholder's name is its kind. Number a second one of a kind: `{day2}`. Labels of fields go under `[words]`.
+A placeholder's name is its kind. Number a second one of a kind: `{day2}`. Labels of fields go under `[words]`,
+and under `[english]` if the field's name reads poorly.
 
     id, text   kept as it is; `id` ends at "; " or ": ", and `text` does not
     name       like `id`, but no lower-case word may follow the first: for templates as short as "contract {name}"
@@ -31,6 +32,8 @@ _MAX_CLAUSES = 4  # of one message, between semicolons
 
 # What repr() writes. Each is swapped for one private-use character, so that no template can look inside.
 _QUOTED = re.compile(r"""(?<![\w\\])(?:'(?:[^'\\]|\\.)*+'|"(?=[^"]*')(?:[^"\\]|\\.)*+")|[\ue000-\uf8ff]""")
+# Only the forms' own groups, since `meters.csv` is a file.
+_FORM_FIELD = re.compile(r"count\.[\w-]+|(?:mandate\.|(?:meters|changes|own_prices|readings|lower)\.\d+\.)?(\w+)")
 _NUMBER = r"[-+]?\d[\d.:+E-]{0,60}(?: \d\d:[\d:.+]{2,20})?"
 _NAME = r"[^\s,;]+(?: [^\sa-z,;][^\s,;]*){0,5}(?<!:)"
 _CLAUSE = r"(?:(?![;:] ).)+?"
@@ -57,6 +60,21 @@ def catalogue() -> tuple[list[Template], dict[str, str]]:
             wording = {"en": source} | ({"de": said} if isinstance(said, str) else said)
             templates.append(Template(source, max(PLACEHOLDER.split(source)[::2], key=len), wording))
     return sorted(templates, key=lambda each: -len(PLACEHOLDER.sub("", each.source))), words
+
+
+@cache
+def _english_labels() -> dict[str, str]:
+    return dict(tomllib.loads((CATALOGUE / "words.toml").read_text(encoding="utf-8"))["english"])
+
+
+def _label(text: str, language: Language) -> str | None:
+    """Of a form's field, if the text is nothing but its name. A dotted name goes by its last step."""
+    if not (match := _FORM_FIELD.fullmatch(text)):
+        return None
+    name = "count" if text.startswith("count.") else match[1]
+    if language == "de":
+        return catalogue()[1].get(name)
+    return _english_labels().get(name, name.replace("_", " ").capitalize() if name != text else None)
 
 
 @cache
@@ -141,7 +159,7 @@ class _Reader:
 
 @lru_cache(maxsize=4_096)
 def _line(text: str, language: Language) -> str:
-    return _Reader(language).anything(text) or text
+    return _label(text, language) or _Reader(language).anything(text) or text
 
 
 def _translate(text: str, language: Language) -> str:
@@ -162,5 +180,5 @@ def in_german(text: str) -> str:
 
 
 def in_english(text: str) -> str:
-    """The same text, except that advice about the command line speaks of the console."""
+    """The same text, except that advice about the command line speaks of the console, and fields have labels."""
     return _translate(text, "en")

@@ -1,0 +1,112 @@
+"""Every text and every fixed value has its German, and figures are written as each language writes them."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from string import Formatter
+from typing import get_args
+
+import pytest
+
+import heatbill_console
+from heatbill_accounting import journal
+from heatbill_console.language import GERMAN, TERMS, Language
+from heatbill_contracts import customers, ledger, prices
+from heatbill_customers.uploads import TableName
+from heatbill_metering import attention
+from heatbill_metering.tables import Verdict
+from heatbill_notifications import document
+from heatbill_notifications.tables import State
+from heatbill_receivables import statements
+from heatbill_receivables.account import facts
+from heatbill_receivables.tables import PaymentStatus
+from heatbill_runtime.access import roles
+from heatbill_runtime.web.app import create_app
+
+CONSOLE = Path(heatbill_console.__file__).parent
+TEXTS = {
+    match[2]: path.relative_to(CONSOLE).as_posix()
+    for path in sorted([*CONSOLE.rglob("*.html"), *CONSOLE.rglob("*.py")])
+    for match in re.finditer(r"""\b_\(\s*(["'])(.*?)\1""", path.read_text(encoding="utf-8"))
+}
+DE, EN = Language("de"), Language("en")
+CHANGE_NOTHING = {"calculate quote"}
+
+
+def test_every_text_has_german():
+    missing = [f'"{text}" = ""  # {where}' for text, where in TEXTS.items() if not GERMAN.get(text)]
+    assert not missing, "add these to de.toml:\n" + "\n".join(missing)
+
+
+def test_no_german_is_unused():
+    unused = [text for text in GERMAN if text not in TEXTS]
+    assert not unused, "remove these from de.toml:\n" + "\n".join(unused)
+
+
+def test_german_keeps_the_placeholders():
+    def names(text):
+        return {name for _, name, _, _ in Formatter().parse(text) if name is not None}
+
+    assert {text: german for text, german in GERMAN.items() if names(text) != names(german)} == {}
+
+
+@pytest.mark.parametrize(
+    ("group", "values"),
+    [
+        ("entry", ledger.Kind),
+        ("document", document.Kind),
+        ("delivery", State),
+        ("payment", PaymentStatus),
+        ("role", roles.Role),
+        ("role", roles.Proof),
+        ("notice", attention.Kind),
+        ("decision", facts.Action),
+        ("occasion", facts.Occasion),
+        ("accounts", statements.Which),
+        ("component", prices.Component),
+        ("meter_role", customers.MeterRole),
+        ("verdict", Verdict),
+        ("ledger", journal.Role),
+        ("table", TableName),
+    ],
+)
+def test_every_fixed_value_has_a_word(group, values):
+    assert get_args(values)
+    assert set(get_args(values)) - set(TERMS[group]) == set()
+
+
+def test_every_term_is_in_both_languages():
+    assert [words for group in TERMS.values() for words in group.values() if len(words) != 2 or not all(words)] == []
+
+
+async def test_every_change_has_a_name_in_the_audit_log(network):
+    paths = create_app(network.database, network.services).openapi()["paths"]
+    # A route's summary is its name, as the audit log has it.
+    actions = {route["summary"].lower() for each in paths.values() for method, route in each.items() if method != "get"}
+    assert {"log in", "close period", "replay dead letter"} <= actions
+    assert actions - set(TERMS["action"]) == CHANGE_NOTHING
+
+
+@pytest.mark.parametrize(
+    ("form", "value", "german", "english"),
+    [
+        ("number", "1234567.890", "1.234.567,890", "1,234,567.890"),
+        ("number", Decimal("-0.5"), "−0,5", "−0.5"),
+        ("number", "1E+3", "1.000", "1,000"),
+        ("number", 0, "0", "0"),
+        ("number", None, "", ""),
+        ("typed", "-1234.5", "-1234,5", "-1234.5"),
+        ("euro", "1234.50", "1.234,50\xa0€", "1,234.50\xa0€"),
+        ("euro", "-0.07", "−0,07\xa0€", "−0.07\xa0€"),
+        ("day", "2026-03-01", "01.03.2026", "1\xa0Mar\xa02026"),
+        ("day", date(2025, 12, 31), "31.12.2025", "31\xa0Dec\xa02025"),
+        ("day", None, "", ""),
+        ("moment", "2026-06-30T22:30:00Z", "01.07.2026, 00:30", "1\xa0Jul\xa02026, 00:30"),
+        ("arithmetic", "12500 kWh × 98.50 EUR/MWh", "12.500 kWh × 98,50 €/MWh", "12,500 kWh × 98.50 €/MWh"),
+        ("arithmetic", "1200.00 EUR/year × 31/365", "1.200,00 €/Jahr × 31/365", "1,200.00 €/year × 31/365"),
+        ("arithmetic", "P0 × (0.3 + 0.7 × CO2/CO2_0)", "P0 × (0,3 + 0,7 × CO2/CO2_0)", "P0 × (0.3 + 0.7 × CO2/CO2_0)"),
+    ],
+)
+def test_formats(form, value, german, english):
+    assert (getattr(DE, form)(value), getattr(EN, form)(value)) == (german, english)
