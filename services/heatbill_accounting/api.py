@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Path, Response
 
 from heatbill_accounting import exports, months, summary
 from heatbill_accounting.tables import SCHEMA
@@ -34,7 +34,7 @@ async def list_exports(work: Transaction, window: Window) -> list[exports.Batch]
 
 
 @router.get("/exports/{number}", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
-async def download_export(number: int, work: Transaction) -> Response:
+async def download_export(number: Annotated[int, Path(ge=1, lt=2**31)], work: Transaction) -> Response:
     """The batch's file, the same bytes every time."""
     batch, content = found(await exports.fetch(work, number), f"batch {number}")
     headers = {"Content-Disposition": f'attachment; filename="{batch.file_name}"'}

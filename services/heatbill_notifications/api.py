@@ -90,6 +90,8 @@ async def mail_login_links(email: Annotated[Email, Body(embed=True)], request: R
     state = request.app.state
     if not state.settings.public_url:
         raise HTTPException(503, "the portal needs HEATBILL_PUBLIC_URL")
+    if request.state.is_dry_run:
+        return
     _sending.add(task := asyncio.create_task(login_links.send(Mailer(state.database, state.settings), email)))
     task.add_done_callback(_sending.discard)
 

@@ -21,6 +21,9 @@ async def send(mailer: Mailer, address: str) -> None:
         await _send(mailer, address.lower())
     except Exception as error:  # The cause of a refused recipient may quote the address.
         log.error("a login link was not sent (%s)", error.fault if isinstance(error, NotSent) else describe(error))
+    finally:
+        if mailer.server:
+            mailer.server.drop()
 
 
 async def _send(mailer: Mailer, address: str) -> None:

@@ -30,7 +30,7 @@ _MENDED_WITH = {
 @app.command("attention")
 def show_attention(data: Data = None, as_json: AsJson = False) -> None:
     """Count what needs a clerk. --json lists up to a thousand of each."""
-    found = on_installation(data, _collect)
+    found = on_installation(data, _collect, is_logged=False)
     if as_json:
         return print_json(dict(zip(_MENDED_WITH, found, strict=True)))
     rows = (
@@ -44,7 +44,6 @@ async def _collect(installation: "Installation") -> list[list[object]]:
     from datetime import datetime
 
     from heatbill_billing import corrections, runs
-    from heatbill_console.pages.meters import SILENT_AFTER
     from heatbill_contracts.values import BERLIN
     from heatbill_metering import attention
     from heatbill_notifications import messages
@@ -60,7 +59,7 @@ async def _collect(installation: "Installation") -> list[list[object]]:
             for each in (
                 await runs.held_anywhere(work, None, slice(0, MAX_LISTED)),
                 await corrections.proposed(work),
-                await attention.silent(work, today - SILENT_AFTER),
+                await attention.silent(work, today - attention.SILENT_AFTER),
                 await assigning.waiting_or_of(work, None),
                 await statements.named_balances(work, "overdue", "", MAX_LISTED),
                 [each for each in await proposals.review(work) if each.proposal],

@@ -84,7 +84,7 @@ def list_notices(
     from heatbill_metering import attention
 
     start = since or datetime.now(BERLIN).date() - attention.SILENT_AFTER
-    found = in_transaction(data, "metering", lambda work: attention.notices(work, kind, start))
+    found = in_transaction(data, "metering", lambda work: attention.notices(work, kind, start), is_logged=False)
     if as_json:
         return print_json({"notices": found})
     rows = [(each.meter_id or "", _exactly(each.at) if each.at else "", each.what) for each in found]

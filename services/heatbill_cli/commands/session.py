@@ -14,8 +14,13 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-def on_installation(data: Path | None, task: Callable[["Installation"], Awaitable[T]], *, create: bool = False) -> T:
-    """Works beside a running `heatbill serve`, and without one."""
+def on_installation(
+    data: Path | None, task: Callable[["Installation"], Awaitable[T]], *, create: bool = False, is_logged: bool = True
+) -> T:
+    """Works beside a running `heatbill serve`, and without one.
+
+    A command that only shows something is not logged, even if it brings derived tables up to date on the way.
+    """
     from heatbill_cli import wiring
     from heatbill_cli.installation import command_line, open_installation
     from heatbill_runtime.actions import acting
@@ -29,14 +34,19 @@ def on_installation(data: Path | None, task: Callable[["Installation"], Awaitabl
 
     async def run() -> T:
         async with open_installation(settings, wiring.services(), data) as installation:
-            with acting(command_line()):
+            with acting(command_line() if is_logged else None):
                 return await task(installation)
 
     return asyncio.run(run())
 
 
 def in_transaction(
-    data: Path | None, service: str, task: Callable[["Work"], Awaitable[T]], *, create: bool = False
+    data: Path | None,
+    service: str,
+    task: Callable[["Work"], Awaitable[T]],
+    *,
+    create: bool = False,
+    is_logged: bool = True,
 ) -> T:
     async def run(installation: "Installation") -> T:
         await installation.deliver_waiting()
@@ -45,4 +55,4 @@ def in_transaction(
         await installation.deliver_waiting()
         return result
 
-    return on_installation(data, run, create=create)
+    return on_installation(data, run, create=create, is_logged=is_logged)

@@ -11,7 +11,7 @@ from hashlib import sha256
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message
 
 from heatbill_runtime.access.callers import Caller
@@ -20,8 +20,10 @@ from heatbill_runtime.actions import MAX_DETAILS, Action, acting
 from heatbill_runtime.database import Database, Work
 
 # Their replies or bodies hold a secret, of which nothing may be kept.
-_SECRET_REPLY = re.compile(r"/api/(sessions|password|keys|users/invitations)\s*")
+_SECRET_REPLY = re.compile(r"/api/(keys|users/invitations)\s*")
 _SECRET_BODY = re.compile(r"/api/(sessions|password)\s*")
+_SHOWN_ONCE = {"problems": [{"where": "", "cause": "this was done already, and its secret is shown only once"}]}
+_CALCULATION = re.compile(r"/api/quotes/calculate\s*")
 
 
 class _Undone(Exception):
@@ -30,22 +32,25 @@ class _Undone(Exception):
 
 
 async def answer(app: ASGIApp, database: Database, request: Request, caller: Caller | None, body: bytes) -> Response:
-    changes, is_dry_run = request.method != "GET", _is_dry_run(request)
+    path, is_dry_run = request.scope["path"], _is_dry_run(request)
+    changes = request.method != "GET" and not _CALCULATION.fullmatch(path)
     action = _action(request, caller, body) if caller and changes else None
-    request.state.caller, request.state.services = caller, set()
+    request.state.caller, request.state.services, request.state.is_dry_run = caller, set(), is_dry_run
     try:
-        with acting(action):
-            async with database.work("") as work:
-                request.state.work = work
-                claim = await _claim(work, request, caller, body) if caller and changes and not is_dry_run else None
+        async with database.work("") as work:
+            request.state.work = work
+            claim = await _claim(work, request, caller, body) if caller and changes and not is_dry_run else None
+            with acting(action):
                 response = await _call(app, request, body)
-                if response.status_code >= 300 or is_dry_run:
-                    raise _Undone(response)
-                if action:
-                    action.what = request.scope["route"].name.replace("_", " ")
-                if claim:
-                    claim.status, claim.body = response.status_code, bytes(response.body)
-                    work.session.add(claim)
+            if response.status_code >= 300 or is_dry_run:
+                raise _Undone(response)
+            if action:  # before the reply is kept, which is no change
+                action.what = request.scope["route"].name.replace("_", " ")
+                await action.record(work.session)
+            if claim:
+                kept = JSONResponse(_SHOWN_ONCE, 409) if _SECRET_REPLY.fullmatch(path) else response
+                claim.status, claim.body = kept.status_code, bytes(kept.body)
+                work.session.add(claim)
     except _Undone as undone:
         return undone.response
     for service in request.state.services if changes else ():
@@ -64,7 +69,10 @@ def _action(request: Request, caller: Caller, body: bytes) -> Action:
     is_told = "json" in request.headers.get("content-type", "") and caller.role != "gateway"
     told = body[: 4 * MAX_DETAILS].decode(errors="replace") if is_told and not _SECRET_BODY.fullmatch(path) else ""
     action = Action(caller.name, caller.role, "", f"{request.method} {path}{'?' * bool(query)}{query} {told}".strip())
-    action.concerns([caller.contract_id, request.query_params.get("contract_id")])
+    if caller.contract_id:  # whatever else a customer names
+        action.concerns([caller.contract_id])
+        return action
+    action.concerns([request.query_params.get("contract_id")])
     with suppress(ValueError, AttributeError, RecursionError):
         action.concerns([json.loads(told).get("contract_id")])
     return action
@@ -73,7 +81,7 @@ def _action(request: Request, caller: Caller, body: bytes) -> Action:
 async def _claim(work: Work, request: Request, caller: Caller, body: bytes) -> Reply | None:
     """Where to keep the reply. A repeat waits here until the first request has ended."""
     key, path = request.headers.get("idempotency-key"), request.scope["path"]
-    if key is None or _SECRET_REPLY.fullmatch(path):
+    if key is None or _SECRET_BODY.fullmatch(path):
         return None
     if not re.fullmatch(r"[!-~]{1,200}", key):
         raise HTTPException(422, "an Idempotency-Key is up to 200 printable characters")
