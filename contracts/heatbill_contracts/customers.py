@@ -64,6 +64,10 @@ class Customer(Value):
     consumer: bool = Field(description="A private person (Verbraucher, § 13 BGB).")
     leitweg_id: LeitwegId | None = Field(default=None, description="A public body's routing id. It gets an XRechnung.")
 
+    def is_same_as(self, other: "Customer") -> bool:
+        """A corrected name or a new e-mail address is the same person. Both at once are another."""
+        return self.name == other.name or (self.email is not None and self.email.lower() == (other.email or "").lower())
+
 
 class Meter(Input):
     """A meter's time at one contract. Both days mean the end of that day."""

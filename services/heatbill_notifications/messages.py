@@ -11,7 +11,6 @@ from sqlalchemy import ColumnElement, case, func, update
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_contracts.customers import Contract
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.values import Id, Input
 from heatbill_notifications.document import Document, Kind
@@ -94,14 +93,8 @@ async def for_customer(work: Work, contract_id: str) -> list[Status]:
     return [
         Status.model_validate(message).model_copy(update={"problem": None})
         for message in await work.session.exec(query.limit(MAX_FOR_CUSTOMER))
-        if known and _is_for(known.contract, Document.model_validate_json(message.document, extra="ignore"))
+        if known and Document.model_validate_json(message.document, extra="ignore").customer.is_same_as(known.contract)
     ]
-
-
-def _is_for(contract: Contract, document: Document) -> bool:
-    """A corrected name or a new e-mail address hides nothing. Both at once are another person."""
-    to = document.customer
-    return to.name == contract.name or (to.email is not None and to.email.lower() == (contract.email or "").lower())
 
 
 async def make_due(work: Work) -> int:

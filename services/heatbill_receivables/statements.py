@@ -1,7 +1,7 @@
 """What the ledger says: balances, open items, a customer's statement, and a month's totals."""
 
 from collections import defaultdict
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Collection, Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
@@ -14,7 +14,7 @@ from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
-from heatbill_receivables.account.facts import Decided, Fact, Planned, Refunded, Reminded, Returned, Reversed
+from heatbill_receivables.account.facts import Billed, Decided, Fact, Planned, Refunded, Reminded, Returned, Reversed
 from heatbill_receivables.tables import LedgerEntry, StoredAccount, StoredFact
 from heatbill_runtime.columns import among, columns_of, select_all
 from heatbill_runtime.database import Work
@@ -88,12 +88,15 @@ def _accounts(which: Which) -> Any:
     return query.where(StoredAccount.in_credit) if which == "credit" else query
 
 
-async def statement(work: Work, contract_id: str) -> Statement | None:
+async def statement(work: Work, contract_id: str, without: Collection[str] = ()) -> Statement | None:
+    """`without` names items to leave out, with all that was posted for them."""
     await work.take_turn("accounts")
     book = (await books.load(work, [contract_id])).get(contract_id)
     if book is None:
         return None
-    [balance], items, sides = await _balances(work, [contract_id]), book.state().items, _sides([contract_id])
+    [balance] = await _balances(work, [contract_id], without)
+    items, sides = book.state().items, _sides([contract_id], without)
+    balance.reminders -= sum(isinstance(each, Reminded) and each.item in without for each in book.facts)
     by_item: dict[str, dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(("principal", "interest", "fees"), ZERO))
     sums = select(sides.c.item, sides.c.account, func.sum(sides.c.amount)).group_by(sides.c.item, sides.c.account)
     for name, account, amount in await work.session.exec(sums):
@@ -117,6 +120,17 @@ async def statement(work: Work, contract_id: str) -> Statement | None:
     )
 
 
+async def for_customer(work: Work, contract_id: str) -> Statement | None:
+    """Without the clerks' records, and without a connection that was sold to someone else, such as the builder."""
+    await work.take_turn("accounts")
+    if (book := (await books.load(work, [contract_id])).get(contract_id)) is None:
+        return None
+    payers = {each.id: each.payer.customer for each in book.facts if isinstance(each, Billed) and each.payer}
+    others = [number for number, payer in payers.items() if not (book.contract and payer.is_same_as(book.contract))]
+    whole = await statement(work, contract_id, others)
+    return whole and whole.model_copy(update={"records": [], "waiting": []})
+
+
 async def totals(work: Work, first_day: date, last_day: date) -> dict[str, Decimal]:
     """Each ledger account's movement in these days, debit positive. They add up to zero."""
     sides = _sides(None)
@@ -124,9 +138,9 @@ async def totals(work: Work, first_day: date, last_day: date) -> dict[str, Decim
     return dict((await work.session.exec(query.group_by(sides.c.account).order_by(sides.c.account))).all())
 
 
-async def _balances(work: Work, contract_ids: Iterable[str]) -> list[Balance]:
+async def _balances(work: Work, contract_ids: Iterable[str], without: Collection[str] = ()) -> list[Balance]:
     found = {each: Balance(contract_id=each) for each in contract_ids}
-    sides = _sides(found)
+    sides = _sides(found, without)
     query = select(sides.c.contract_id, sides.c.account, func.sum(sides.c.amount))
     query = query.where(sides.c.account.in_(CUSTOMER_ACCOUNTS)).group_by(sides.c.contract_id, sides.c.account)
     for contract_id, account, amount in await work.session.exec(query):
@@ -156,11 +170,12 @@ async def _lines(work: Work, sides: Subquery) -> list[StatementLine]:
     return lines
 
 
-def _sides(contract_ids: Iterable[str] | None) -> Subquery:
+def _sides(contract_ids: Iterable[str] | None, without: Collection[str] = ()) -> Subquery:
     """Each entry as two rows: its debit, and its credit negative."""
     entry = columns_of(LedgerEntry)
     shared = entry["contract_id", "number", "day", "kind", "reference", "item"]
     only = [] if contract_ids is None else [among(entry.contract_id, contract_ids)]
+    only += [func.coalesce(entry.item, "").not_in(without)] if without else []
     debits = select_all(*shared, entry.debit.label("account"), entry.amount).where(*only)
     credits = select_all(*shared, entry.credit, -entry.amount).where(*only)
     return union_all(debits, credits).subquery()

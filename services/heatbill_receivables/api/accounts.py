@@ -26,8 +26,8 @@ async def list_balances(
 
 @router.get("/me/account")
 async def get_own_statement(contract_id: OwnContract, work: Transaction) -> statements.Statement:
-    """Without the clerks' records."""
-    return (await get_statement(contract_id, work)).model_copy(update={"records": [], "waiting": []})
+    """Without the clerks' records, and without a connection that someone else was billed for."""
+    return found(await statements.for_customer(work, contract_id), f"account {contract_id}")
 
 
 @router.get("/accounts/{contract_id:path}")
