@@ -29,6 +29,8 @@ async def replace(work: Work, contract: Contract, revision: int) -> None:
     """`revision` is the one that the clerk has seen, or 0 for a new contract. So nobody undoes another's change."""
     await work.take_turn("contracts")
     stored = await work.session.get(StoredContract, contract.contract_id)
+    if revision and not stored:
+        raise Refusal(f"there is no contract {contract.contract_id}")
     if stored and stored.contract != contract and stored.revision != revision:
         raise Refusal(
             f"the contract {contract.contract_id} was changed meanwhile; open it again"
@@ -56,7 +58,8 @@ async def exchange_meter(work: Work, order: MeterExchange) -> None:
     )
     if old is None:
         raise Refusal(f"meter {order.old_meter_id} does not serve the contract on {order.day}")
-    if any((each.meter_id, each.installed_on) == (order.new_meter_id, order.day) for each in contract.meters):
+    successors = [each.meter_id for each in contract.meters if (each.installed_on, each.role) == (order.day, old.role)]
+    if old.removed_on == order.day and order.new_meter_id in successors:
         return
     if old.removed_on:
         raise Refusal(f"meter {old.meter_id} was removed on {old.removed_on} already")

@@ -45,11 +45,12 @@ async def import_table(work: Work, path: Path, table: TableName, decimal: Decima
 
     await work.take_turn("contracts")
     stored = await contracts.by_id(work, by_contract)
+    with open_table(path, TABLES[table]) as opened:
+        columns = set(opened.titles)
     if table == "contracts":
-        with open_table(path, TABLES[table]) as opened:
-            merged = list(_whole(by_contract, stored, set(opened.titles), await contracts.sheet_ids(work)))
+        merged = list(_whole(by_contract, stored, columns, await contracts.sheet_ids(work)))
     else:
-        merged = list(_parts(table, by_contract, stored))
+        merged = list(_parts(table, by_contract, stored, columns))
     refuse(sorted(problems, key=Problem.by_file_and_row))
 
     places = {f"contract {each}": rows[0].where for each, rows in by_contract.items()}
@@ -84,12 +85,15 @@ def _whole(
 
 
 def _parts(
-    table: TableName, by_contract: Mapping[str, list[Row]], stored: Mapping[str, Contract]
+    table: TableName, by_contract: Mapping[str, list[Row]], stored: Mapping[str, Contract], columns: set[str]
 ) -> Iterator[Contract]:
     for contract_id, rows in reading.by_contract(
         (row for each in by_contract.values() for row in each), stored
     ).items():
         before = stored[contract_id]
+        for row in rows:
+            for old in _spoken_of(table, row, before):
+                row.values |= {name: value for name, value in old if name not in columns and value is not None}
         part: dict[str, Any]
         if table == "meters":
             part = {"meters": _replacing(before.meters, reading.meters_of(None, rows), "meter_id")}
@@ -101,6 +105,17 @@ def _parts(
             part = {"own_prices": before.own_prices | reading.own_prices_of(rows, None)}
         if contract := rows[0].part(Contract, **dict(before) | part):
             yield contract
+
+
+def _spoken_of(table: TableName, row: Row, contract: Contract) -> Sequence[BaseModel]:
+    """What is stored of the row's meter, day or mandate."""
+    if table == "meters":
+        spans = [each for each in contract.meters if each.meter_id == row.values.get("meter_id")]
+        return [each for each in spans if len(spans) == 1 or each.installed_on == row.values.get("installed_on")]
+    if table == "changes":
+        return [each for each in contract.changes if each.valid_from == row.values.get("valid_from")]
+    mandate = contract.mandate
+    return [mandate] if mandate and mandate.mandate_id == row.values.get("mandate_id") else []
 
 
 def _replacing(old: Sequence[BaseModel], new: Sequence[BaseModel], key: str) -> list[BaseModel]:

@@ -54,7 +54,7 @@ async def upload_payments(file: Upload, work: Transaction, decimal: DecimalMark 
     problems, contract_ids = list[Problem](), set(await work.session.exec(select(StoredAccount.contract_id)))
     rows = read_payments(read_table(file, PAYMENTS, problems, decimal), contract_ids)
     found = await run_in_threadpool(lambda: [payment for payment, _ in rows])
-    refuse(problems)
+    refuse(problems or ([] if found else [Problem(file.name, "it has no rows")]))
     return await payments.receive(work, found)
 
 
