@@ -1,11 +1,12 @@
 """The services' APIs: in this process, or wherever they run."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Awaitable, Mapping
 from typing import Any
 
 import httpx
 from pydantic_core import to_json
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from heatbill_contracts.problems import Problem, Refusal
 
@@ -25,7 +26,15 @@ class Backend:
 
     @classmethod
     def within(cls, api: ASGIApp) -> "Backend":
-        return cls(httpx.AsyncClient(transport=httpx.ASGITransport(api)), dict.fromkeys(SERVICES, "http://heatbill"))
+        async def as_if_apart(scope: Scope, receive: Receive, send: Send) -> None:
+            """A service that fails has answered with 500 by now, so the page can go on without it."""
+            try:
+                await api(scope, receive, send)
+            except Exception:
+                logging.getLogger("heatbill").exception("%s %r has failed", scope["method"], scope["path"])
+
+        client = httpx.AsyncClient(transport=httpx.ASGITransport(as_if_apart))
+        return cls(client, dict.fromkeys(SERVICES, "http://heatbill"))
 
     @classmethod
     def at(cls, addresses: str) -> "Backend":
@@ -56,9 +65,21 @@ class Backend:
             )
         except httpx.TransportError:
             raise Refused(503, f"the {service} service does not answer; try again in a moment") from None
+        except httpx.InvalidURL:  # too long to name anything
+            raise Refused(404) from None
         if not reply.is_success:
             raise Refused(reply.status_code, *_problems(reply, service))
         return reply
+
+
+async def unless_down(answer: Awaitable[Any]) -> Any:
+    """One service that is down must not hide what the others say."""
+    try:
+        return await answer
+    except Refused as refused:
+        if refused.status < 500:
+            raise
+        return None
 
 
 def _problems(reply: httpx.Response, service: str) -> list[Problem]:

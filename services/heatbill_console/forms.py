@@ -39,7 +39,7 @@ class Form:
         if not (text := self.text(name)):
             return None
         try:
-            found = meanings(text[:40], Column(name, "number"))
+            found = meanings(text, Column(name, "number"))
         except ValueError as error:
             raise Refusal(Problem(name, str(error))) from None
         own_mark = "," if self.language == "de" else "."

@@ -144,5 +144,13 @@ async def _member(request: Request) -> Visit:
     return visit
 
 
+async def _editor(visit: Annotated[Visit, Depends(_member)]) -> Visit:
+    """For a page that is only a form, which nobody should fill in just to be refused."""
+    if visit.user and not visit.is_a("admin", "clerk"):
+        raise Refused(403, f"this is not allowed for the role {visit.user['role']}")
+    return visit
+
+
 Anyone = Annotated[Visit, Depends(_anyone)]
 Member = Annotated[Visit, Depends(_member)]
+Editor = Annotated[Visit, Depends(_editor)]

@@ -10,7 +10,7 @@ from heatbill_console.addresses import link, part
 from heatbill_console.forms import Form
 from heatbill_console.language import _
 from heatbill_console.pages import contracts, meters
-from heatbill_console.visit import Member
+from heatbill_console.visit import Editor, Member
 from heatbill_contracts.problems import Problem, Refusal
 from heatbill_contracts.values import ONE_DAY
 
@@ -20,7 +20,7 @@ _OF_THE_HOUSE = ("street", "postcode", "city", "price_sheet", "capacity_kw", "me
 
 
 @router.get("/contract/new")
-async def new_contract(visit: Member) -> Response:
+async def new_contract(visit: Editor) -> Response:
     draft: dict[str, Any] = {"consumer": True}
     if visit.query.text("id"):
         before = await contracts.named(visit)
@@ -33,7 +33,7 @@ async def new_contract(visit: Member) -> Response:
 
 
 @router.get("/contract/edit")
-async def edit_contract(visit: Member) -> Response:
+async def edit_contract(visit: Editor) -> Response:
     contract_id = (await contracts.named(visit))["contract_id"]
     [newest] = (await visit.get("customers", "contract-revisions", contract_id=contract_id, limit=1))["items"]
     sheets = await visit.get("tariffs", "sheets")

@@ -9,14 +9,14 @@ from starlette.responses import Response
 from heatbill_console.addresses import link
 from heatbill_console.language import _
 from heatbill_console.pages import contracts, meters
-from heatbill_console.visit import PAGE, Member
+from heatbill_console.visit import PAGE, Editor, Member
 
 router = APIRouter()
 
 
 @router.get("/contract/move-out")
 @router.get("/contract/interim")
-async def single_bill_page(visit: Member) -> Response:
+async def single_bill_page(visit: Editor) -> Response:
     contract, runs = await contracts.named(visit), await visit.get("billing", "runs", limit=PAGE)
     through = visit.query.text("through")
     moves_out = visit.path.endswith("move-out") or through == contract["ends_on"]
@@ -41,7 +41,7 @@ async def bill_early(visit: Member) -> Response:
 
 
 @router.get("/contract/exchange")
-async def exchange_page(visit: Member) -> Response:
+async def exchange_page(visit: Editor) -> Response:
     return visit.show("contract/exchange", contract=await contracts.named(visit), today=await visit.today())
 
 

@@ -1,14 +1,12 @@
 """What needs attention."""
 
 import asyncio
-from collections.abc import Awaitable
 from datetime import date
-from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console.backend import Refused
+from heatbill_console.backend import unless_down
 from heatbill_console.pages import meters, prices, system
 from heatbill_console.visit import Member, clock
 from heatbill_contracts.values import ONE_DAY
@@ -22,7 +20,7 @@ COUNTED = 100
 @router.get("/")
 async def attention(visit: Member) -> Response:
     some = {"limit": COUNTED}
-    calendar = await _unless_down(visit.get("receivables", "calendar"))
+    calendar = await unless_down(visit.get("receivables", "calendar"))
     today = (
         date.fromisoformat(calendar["closed_through"]) + ONE_DAY if calendar and calendar["closed_through"] else clock()
     )
@@ -39,20 +37,10 @@ async def attention(visit: Member) -> Response:
         "dead_letters": system.dead_letters(visit, COUNTED),
         "contracts": visit.get("customers", "contracts", limit=1),
     }
-    answers = await asyncio.gather(*map(_unless_down, asked.values()))
+    answers = await asyncio.gather(*map(unless_down, asked.values()))
     found = {name: each["items"] if isinstance(each, dict) else each for name, each in zip(asked, answers, strict=True)}
     if found["proposals"]:
         found["proposals"] = [each for each in found["proposals"] if each["proposal"]]
     if found["base_rates"]:
         found["base_rates"] = prices.missing_base_rates(found["base_rates"], today)
     return visit.show("start", today=today, calendar=calendar, counted=COUNTED, **found)
-
-
-async def _unless_down(answer: Awaitable[Any]) -> Any:
-    """One service that is down must not hide what the others say."""
-    try:
-        return await answer
-    except Refused as refused:
-        if refused.status < 500:
-            raise
-        return None

@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from heatbill_console.addresses import link, part
-from heatbill_console.backend import SERVICES, Refused
+from heatbill_console.backend import SERVICES, Refused, unless_down
 from heatbill_console.language import _
 from heatbill_console.visit import PAGE, Member, Visit, clock
 
@@ -79,4 +79,9 @@ async def revoke_key(visit: Member) -> Response:
 
 async def dead_letters(visit: Visit, limit: int) -> list[Any]:
     asked = (visit.get(service, "dead-letters", limit=limit) for service in visit.backend.processes)
-    return [letter for some in await asyncio.gather(*asked) for letter in some]
+    answers = await asyncio.gather(*map(unless_down, asked))
+    letters = [letter for some in answers for letter in some or ()]
+    if not letters and None in answers:  # "There are none" might be untrue.
+        service = visit.backend.processes[answers.index(None)]
+        raise Refused(503, f"the {service} service does not answer; try again in a moment")
+    return letters
