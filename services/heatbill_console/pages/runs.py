@@ -11,7 +11,8 @@ from starlette.responses import Response
 from heatbill_console import spreadsheets
 from heatbill_console.addresses import link, part
 from heatbill_console.language import _
-from heatbill_console.visit import Member, Visit
+from heatbill_console.visit import Member, Visit, clock
+from heatbill_contracts.problems import Problem, Refusal
 from heatbill_contracts.values import ONE_DAY, year_after
 
 router = APIRouter()
@@ -48,6 +49,8 @@ async def show_preview(visit: Member) -> Response:
 @router.post("/billing/start")
 async def start_run(visit: Member) -> Response:
     """Also tries held contracts again, and releases them."""
+    if visit.form.day("last_day") > clock():
+        raise Refusal(Problem("last_day", "the period is not over yet, so its bills would be estimates"))
     closing = visit.form.fields("first_day last_day issued_on") | {"release": visit.form.flag("release")}
     if contract_id := visit.form.text("contract_id"):
         closing["contract_ids"] = [contract_id]

@@ -17,7 +17,7 @@ document.addEventListener("toggle", (event) => {
 }, true);
 
 async function follow() {
-  while (document.querySelector("[data-live]")) {
+  while (document.querySelector("[data-live]") && !document.querySelector("[role=alert]")) {
     await new Promise((resolve) => setTimeout(resolve, 1000));
     const reply = await fetch(location.href).catch(() => null);
     if (reply?.redirected) return location.reload();
