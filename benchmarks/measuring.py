@@ -10,6 +10,7 @@ from heatbill_cli.installation import open_installation
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.values import Period
 from heatbill_metering import screening
+from heatbill_metering.intake.storing import make_room
 from heatbill_metering.measuring import measure_all
 from heatbill_runtime.database import Database
 from heatbill_runtime.settings import Settings
@@ -48,6 +49,7 @@ async def main(count: int) -> None:
         database = installation.database
         for kind, step in kinds.items():
             async with database.work("metering") as work:
+                await make_room(work, [2024, 2025])
                 await work.sql(FILL, kind=kind, step=step, meters=count)
             started = time.monotonic()
             async with database.work("metering") as work:

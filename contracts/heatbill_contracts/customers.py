@@ -27,8 +27,11 @@ from heatbill_contracts.values import (
 MeterRole = Literal["main", "pool"]
 
 
+_ADDRESS = re.compile(r'[^\s@,;:<>"]+@[^\s@,;:<>"]+\.\w+')
+
+
 def _one_address(text: str) -> str:
-    if not re.fullmatch(r'[^\s@,;:<>"]+@[^\s@,;:<>"]+\.\w+', text):
+    if not _ADDRESS.fullmatch(text):
         raise ValueError(f"{quoted(text)} is not one e-mail address")
     return text
 
@@ -112,6 +115,8 @@ class Terms(Input):
     )
 
     def supplied_in(self, period: Period) -> Period | None:
+        if type(period) is Period and self.starts_on <= period.first_day and self.ends_on is None:
+            return period
         first_day = max(self.starts_on, period.first_day)
         last_day = min(self.ends_on or date.max, period.last_day)
         return Period(first_day=first_day, last_day=last_day) if first_day <= last_day else None
@@ -138,7 +143,7 @@ class Contract(Terms, Customer, Input):
 
     @property
     def customer(self) -> Customer:
-        return Customer(**{name: getattr(self, name) for name in Customer.model_fields})
+        return Customer.model_validate(vars(self), extra="ignore")
 
 
 class ContractRecorded(Event):

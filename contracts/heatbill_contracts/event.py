@@ -26,10 +26,10 @@ class Event(Value):
     @property
     def key(self) -> str:
         """The Kafka key. Events about a contract are keyed by its id."""
-        return str(getattr(self, "contract_id", self.event_id))
+        return str(getattr(self, "contract_id", None) or self.event_id)
 
     def encode(self) -> bytes:
-        return self.model_dump_json().encode()
+        return self.__pydantic_serializer__.to_json(self)
 
     @classmethod
     def decode(cls, message: bytes | str) -> Self:

@@ -1,5 +1,7 @@
 """Closing a period, which starts a billing run, and closing a day."""
 
+from datetime import date
+from functools import lru_cache
 from typing import ClassVar, Literal, Self
 from uuid import UUID
 
@@ -22,7 +24,12 @@ class Closing(Period):
 
     @property
     def billed(self) -> Period:
-        return Period(first_day=self.first_day, last_day=self.through or self.last_day)
+        return _period(self.first_day, self.through or self.last_day)
+
+
+@lru_cache(maxsize=64)
+def _period(first_day: date, last_day: date) -> Period:
+    return Period(first_day=first_day, last_day=last_day)
 
 
 class PeriodClosed(Period, Event, Input):

@@ -106,6 +106,8 @@ class Period(Value):
 
     @model_validator(mode="after")
     def _is_at_most_a_year(self) -> Self:
+        if 0 <= (self.last_day - self.first_day).days < 365:
+            return self
         if self.days < 1:
             raise ValueError(f"the period ends on {self.last_day}, before its start on {self.first_day}")
         if self.days > self.year_days:

@@ -77,14 +77,14 @@ async def _keep(work: Work, column: str, answers: Sequence[Answer]) -> None:
 
 
 async def _note(work: Work, closings: Iterable[Closing]) -> None:
-    rows = {
-        each.closing_id: {
+    rows = [
+        {
             "closing_id": each.closing_id,
             "first_day": each.first_day,
             "last_day": each.billed.last_day,
             "is_cut_short": each.billed.last_day < each.last_day,
             "preview": each.preview,
         }
-        for each in closings
-    }
-    await work.insert_new(StoredClosing, list(rows.values()))
+        for each in {closing.closing_id: closing for closing in closings}.values()
+    ]
+    await work.insert_new(StoredClosing, rows)

@@ -47,7 +47,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     first_day = inputs.earlier[-1].supplied.last_day + ONE_DAY if inputs.earlier else supply.segments[0].first_day
     _, first_instalment_on = next(instalment_days(due_on, inputs.rules))
     return InvoiceIssued(
-        **dict(charges),
+        **vars(charges),
         number=number,
         occasion=occasion,
         replaces=inputs.replaces,
@@ -79,12 +79,12 @@ def _occasion(contract: Contract, closing: Closing) -> Literal["period", "interi
 
 def _price_changes(supply: Supply, charges: Charges) -> list[Adjustment]:
     """Only what concerns the prices that were billed."""
-    keys = {part.key for line in charges.lines for part in line.parts}
     versions = (segment.conditions.prices for segment in supply.segments)
     adjustments = {each.valid_from: each.adjustment for each in versions if each.adjustment}
+    keys = {part.key for line in charges.lines for part in line.parts} if adjustments else set()
     return [each.about(keys) for each in adjustments.values()]
 
 
 def _deduction(instalment: Instalment, basis: PriceBasis) -> Deduction:
     percent = vat.percent_on(instalment.paid_on, basis.vat_rates)
-    return Deduction(**dict(instalment), vat_percent=percent, vat=vat.contained_in(instalment.amount, percent))
+    return Deduction(**vars(instalment), vat_percent=percent, vat=vat.contained_in(instalment.amount, percent))

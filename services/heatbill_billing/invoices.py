@@ -31,6 +31,7 @@ from heatbill_runtime.database import Work
 class Issued(NamedTuple):
     event: InvoiceIssued
     inputs: BillInputs
+    message: bytes
 
 
 async def counter_of(work: Work, year: int) -> LastNumber:
@@ -53,17 +54,17 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
                 "number": event.number,
                 "contract_id": event.contract_id,
                 "closing_id": closing_id,
-                "event": event,
-                "inputs": inputs,
+                "event": message,
+                "inputs": inputs.model_dump_json().encode(),
             }
-            for event, inputs in issued
+            for event, inputs, message in issued
         ],
     )
     await work.insert(
         BilledDays,
         [
             {"number": each.number, "contract_id": each.contract_id, "kwh": each.consumption_kwh, "gross": each.gross}
-            | dict(each.supplied)
+            | vars(each.supplied)
             for each in events
         ],
     )

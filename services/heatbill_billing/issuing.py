@@ -77,7 +77,7 @@ async def settle_batch(work: Work) -> None:
         await previews.store(work, closing_id, [bill.event for bill in issued], far)
     else:
         await invoices.store(work, closing_id, issued)
-        await work.publish(bill.event for bill in issued)
+        await work.publish((bill.event for bill in issued), (bill.message for bill in issued))
         await work.publish(SettlementHeld(closing=closing, contract_id=each, reason=reasons[each]) for each in reasons)
     await _mark_settled(work, closing_id, batch, reasons)
 
@@ -103,8 +103,7 @@ def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, pri
         replaces=replaced.number if replaced else None,
     )
     event = invoice.compute(number, inputs, prices)
-    encoded(event)  # refuses one that is too large, while it can still be held alone
-    return Issued(event, inputs)
+    return Issued(event, inputs, encoded(event))  # which refuses one that is too large, while it can be held alone
 
 
 def _next_closing() -> SelectOfScalar[UUID]:

@@ -31,4 +31,5 @@ SERVICE = Service(
         Subscription(RegisterRevised, corrections.note_revisions),
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch)],
+    finishes_first=True,
 )

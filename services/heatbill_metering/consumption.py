@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 from heatbill_contracts.customers import Contract, Meter
 from heatbill_contracts.metering import MeterRegisters, SetAside, end_of
@@ -22,7 +23,7 @@ def boundaries(contract: Contract, supplied: Period) -> dict[Meter, list[date]]:
     for meter in contract.meters:
         if span := meter.serves_in(supplied.first_day, supplied.last_day):
             first_day, last_day = span
-            days = {first_day - ONE_DAY, *(month_end for _, month_end in by_month(*span))}
+            days = {first_day - ONE_DAY, *_month_ends(*span)}
             needed[meter] = sorted(days | {day for day in change_eves if first_day <= day < last_day})
     _check_cover(supplied, [days for meter, days in needed.items() if meter.role == "main"])
     return needed
@@ -42,6 +43,11 @@ def measure(meter: Meter, days: Sequence[date], points: Sequence[Point], seasons
         registers=registers,
         set_aside=[SetAside(read_at=point.at, kwh=point.whole_kwh) for point in reported],
     )
+
+
+@lru_cache(maxsize=1024)
+def _month_ends(first_day: date, last_day: date) -> tuple[date, ...]:
+    return tuple(month_end for _, month_end in by_month(first_day, last_day))
 
 
 def _check_cover(supplied: Period, main_meters: list[list[date]]) -> None:

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from heatbill_contracts.metering import MJ_PER
-from heatbill_pricing.rounding import whole
 
 SHORTEST_FULL_TURN = timedelta(days=90)
 """Between readings further apart, a spike cannot be told from a register that went all the way round."""
 
-_KWH_PER_MJ = 1 / Fraction(MJ_PER["kWh"])
+_MJ_PER_KWH = MJ_PER["kWh"]
+_HALF_KWH_MJ = _MJ_PER_KWH / 2
 
 
 class Point(NamedTuple):
@@ -23,11 +23,11 @@ class Point(NamedTuple):
 
     @property
     def kwh(self) -> Fraction:
-        return Fraction(self.mj) * _KWH_PER_MJ
+        return Fraction(self.mj) / Fraction(_MJ_PER_KWH)
 
     @property
     def whole_kwh(self) -> int:
-        return whole(self.mj, times=_KWH_PER_MJ)
+        return int((self.mj + _HALF_KWH_MJ) // _MJ_PER_KWH)  # a register is never negative
 
 
 class Screened(NamedTuple):

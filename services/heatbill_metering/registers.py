@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from heatbill_contracts.metering import Register, as_sent, end_of
@@ -17,6 +18,7 @@ from heatbill_pricing.seasons import Scale
 NEAR = timedelta(hours=24)
 ESTIMATE_FROM_YEARS = 2
 ESTIMATE_MIN_WEIGHT = 250
+_MOMENT = attrgetter("at")
 
 
 class _Found(NamedTuple):
@@ -56,7 +58,9 @@ def registers_at(days: Sequence[date], points: Sequence[Point], scale: Scale) ->
 
 def _register_at(day: date, points: Sequence[Point], scale: Scale) -> _Found:
     boundary = end_of(day)
-    later = bisect_left(points, boundary, key=lambda point: point.at)
+    later = bisect_left(points, boundary, key=_MOMENT)
+    if later < len(points) and points[later].at == boundary:
+        return _Found(Register(day=day, kwh=points[later].whole_kwh, source="read"), later, later)
     neighbours = [index for index in (later - 1, later) if 0 <= index < len(points)]
     nearest = min(neighbours, key=lambda index: abs(points[index].at - boundary), default=None)
     if nearest is not None and abs(points[nearest].at - boundary) <= NEAR:

@@ -6,6 +6,7 @@ the falls. The falls are found once, after new readings arrive: by an import, by
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
+from decimal import Decimal
 
 from heatbill_contracts.metering import MJ_PER
 from heatbill_metering.plausibility import Point
@@ -74,16 +75,21 @@ _SCREEN_SOME = _screen(f"LIMIT {SPANS_PER_STEP}")
 _SCREEN_METERS = _screen(f"WHERE {_OURS}")
 # This looks for falls itself among readings that have just arrived, or that another transaction is screening.
 _OUTLINES = f"""
-    WITH probes (meter_id, at, reach) AS (
-        SELECT *, 1 FROM unnest(CAST(:probed AS text[]), CAST(:moments AS timestamptz[]))
-        UNION ALL SELECT meter_id, read_at, 3 FROM metering.falls WHERE {_OURS}
-        UNION ALL SELECT *, 3 FROM ({_falls_in(f"metering.unscreened WHERE {_OURS}")}) AS newest
+    WITH asked AS (
+        SELECT probes.*, later.* FROM (
+            SELECT unnest(CAST(:probed AS text[])) AS meter_id, to_timestamp(unnest(CAST(:moments AS float8[]))) AS at
+        ) AS probes LEFT JOIN LATERAL {_next(">=", "at", 1, "probes")} AS later ON true
+    ), falls (meter_id, at) AS (
+        SELECT meter_id, read_at FROM metering.falls WHERE {_OURS}
+        UNION ALL {_falls_in(f"metering.unscreened WHERE {_OURS}")}
     ), found AS (
-        SELECT DISTINCT ON (meter_id, near.read_at) meter_id, near.* FROM probes,
-            LATERAL ({_next("<", "at", "reach", "probes")} UNION ALL {_next(">=", "at", "reach", "probes")}) AS near
+        SELECT meter_id, read_at, mj, verdict FROM asked WHERE read_at IS NOT NULL
+        UNION SELECT meter_id, earlier.* FROM asked, LATERAL {_next("<", "at", 1, "asked")} AS earlier
+            WHERE asked.read_at IS DISTINCT FROM at
+        UNION SELECT meter_id, near.* FROM falls,
+            LATERAL ({_next("<", "at", 3, "falls")} UNION ALL {_next(">=", "at", 3, "falls")}) AS near
     )
-    SELECT meter_id, array_agg(read_at ORDER BY read_at), array_agg(mj ORDER BY read_at),
-        array_agg(verdict IS NOT NULL ORDER BY read_at)
+    SELECT meter_id, array_agg(read_at), array_agg(CAST(mj AS text)), array_agg(verdict IS NOT NULL)
     FROM found GROUP BY meter_id
 """
 
@@ -92,10 +98,9 @@ async def outlines(work: Work, moments: Mapping[str, Collection[datetime]]) -> d
     """By meter, the readings that decide its registers at these moments. A meter with none is left out."""
     await work.sql(_SCREEN_METERS, meters=list(moments))
     probed = [meter_id for meter_id, each in moments.items() for _ in each]
-    rows = await work.sql(
-        _OUTLINES, probed=probed, moments=[at for each in moments.values() for at in each], meters=list(moments)
-    )
-    return {meter_id: list(map(Point, *columns)) for meter_id, *columns in rows}
+    seconds = [at.timestamp() for each in moments.values() for at in each]
+    rows = await work.sql(_OUTLINES, probed=probed, moments=seconds, meters=list(moments))
+    return {meter_id: sorted(map(Point, times, map(Decimal, mj), accepted)) for meter_id, times, mj, accepted in rows}
 
 
 async def note_changed(work: Work, readings: Sequence[tuple[str, datetime]]) -> None:

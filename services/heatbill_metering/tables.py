@@ -28,7 +28,10 @@ class StoredReading(Table, table=True):
     """The value and unit are as they were sent."""
 
     __tablename__ = "readings"
-    __table_args__ = (Index("readings_with_errors", "read_at", postgresql_where=text("error_flags IS NOT NULL")),)
+    __table_args__ = (
+        Index("readings_with_errors", "read_at", postgresql_where=text("error_flags IS NOT NULL")),
+        {"postgresql_partition_by": "RANGE (read_at)"},
+    )
 
     meter_id: str = Field(primary_key=True)
     read_at: datetime = _moment(primary_key=True)

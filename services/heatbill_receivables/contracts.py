@@ -15,11 +15,14 @@ UNNUMBERED = 0
 
 
 async def note(work: Work, contracts: Sequence[tuple[int, Contract]]) -> None:
-    await books.create(work, (contract.contract_id for _, contract in contracts))
     latest = {
         contract.contract_id: (revision, contract) for revision, contract in sorted(contracts, key=lambda each: each[0])
     }
     query = select(StoredAccount.contract_id, StoredAccount.revision).where(among(StoredAccount.contract_id, latest))
+    known = dict((await work.session.exec(query)).all())
+    if all(revision <= known.get(each, -1) for each, (revision, _) in latest.items()):
+        return  # as in nearly every run, which then needs no turn
+    await books.create(work, latest)
     newer = {each: latest[each] for each, revision in await work.session.exec(query) if latest[each][0] > revision}
     if not newer:
         return

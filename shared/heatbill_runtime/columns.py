@@ -23,7 +23,10 @@ class Document(TypeDecorator[Any]):
         self._adapter: TypeAdapter[Any] = TypeAdapter(shape)
 
     def process_bind_param(self, value: object, dialect: Dialect) -> str | None:
-        return None if value is None else self._adapter.dump_json(value).decode()
+        """Bytes are taken to be its JSON already."""
+        if value is None:
+            return None
+        return (value if isinstance(value, bytes) else self._adapter.dump_json(value)).decode()
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> object:
         return None if value is None else self._adapter.validate_json(value, extra="ignore")

@@ -36,11 +36,13 @@ class Consumer:
         self.topic: str = subscription.event.topic()
         self.name = f"{service}.{self.topic}"
 
-    async def consume(self, messages: Sequence[bytes]) -> None:
-        deliveries = []
+    async def consume(self, messages: Sequence[bytes], decoded: dict[bytes, Event] | None = None) -> None:
+        deliveries, decoded = [], {} if decoded is None else decoded
         for message in await self._after_shortcut(messages):
             try:
-                deliveries.append(Delivery(message, self.subscription.event.decode(message)))
+                if type(event := decoded.get(message)) is not self.subscription.event or event is None:
+                    event = decoded[message] = self.subscription.event.decode(message)
+                deliveries.append(Delivery(message, event))
             except ValidationError as error:
                 await self._reject(message, reason_for(error))
         if deliveries:
@@ -51,7 +53,7 @@ class Consumer:
         """Hand on those of the events whose id is new, and remember the ids in the same transaction."""
         by_id = {event.event_id: event for event in events}
         inbox = work.tables.inbox
-        rows = [{"topic": self.topic, "event_id": event_id} for event_id in sorted(by_id)]
+        rows = [{"topic": self.topic, "event_id": event_id} for event_id in sorted(by_id, key=lambda each: each.int)]
         inserted = await work.session.exec(insert_all(inbox, rows).on_conflict_do_nothing().returning(inbox.c.event_id))
         if new_ids := set(inserted.scalars()):
             await self.subscription.handle(work, [event for key, event in by_id.items() if key in new_ids])

@@ -65,12 +65,22 @@ class Work:
         if rows:
             await self.session.exec(insert_all(table, rows).on_conflict_do_nothing())
 
-    async def publish(self, events: Iterable[Event]) -> None:
+    async def publish(self, events: Iterable[Event], messages: Iterable[bytes] | None = None) -> None:
+        """`messages` are the same events, if they are `encoded` already."""
         events = list(events)
         if action := actions.current.get():
             action.concerns(getattr(event, "contract_id", None) for event in events)
-        rows = [{"topic": event.type, "key": event.key, "message": encoded(event)} for event in events]
+        pairs = zip(events, messages or map(encoded, events), strict=True)
+        rows = [{"topic": event.type, "key": event.key, "message": message} for event, message in pairs]
         await self.insert(self.tables.outbox, rows)
+
+    async def publish_first(self, event: Event) -> None:
+        """Ahead of all that waits in the outbox. One transaction at a time may do so."""
+        outbox = self.tables.outbox
+        place = select(func.least(func.min(outbox.c.id), 0) - 1).scalar_subquery()
+        await self.session.exec(
+            outbox.insert().values(id=place, topic=event.type, key=event.key, message=encoded(event))
+        )
 
     async def sql(self, statement: str, **parameters: object) -> Sequence[Any]:
         """For what reads better as SQL. Values go in as :parameters, never into the text."""

@@ -1,16 +1,36 @@
 """One process and no broker: each outbox delivers straight to the consumers."""
 
-from collections.abc import Sequence
-from functools import partial
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, nullcontext
+from dataclasses import replace
 
+from heatbill_contracts import Event
 from heatbill_runtime.consumer import Consumer
-from heatbill_runtime.database import Database
-from heatbill_runtime.service import Service
+from heatbill_runtime.database import Database, Work
+from heatbill_runtime.service import Job, Service
 from heatbill_runtime.workers import Outgoing, keep_working
+
+LULL_S = 0.1
 
 
 async def run_embedded(database: Database, services: Sequence[Service]) -> None:
-    await keep_working(database, services, partial(deliver, consumers_of(database, services)))
+    consumers, rush = consumers_of(database, services), Rush()
+    rushed = {each.event.topic() for service in services if service.finishes_first for each in service.subscriptions}
+
+    async def send(batch: list[Outgoing]) -> None:
+        async with rush.going_on() if any(each.topic in rushed for each in batch) else nullcontext():
+            await deliver(consumers, batch)
+
+    def in_rush(job: Job) -> Job:
+        async def step(work: Work) -> None:
+            async with rush.going_on():
+                await job.step(work)
+
+        return replace(job, step=step)
+
+    watched = [replace(each, jobs=list(map(in_rush, each.jobs))) if each.finishes_first else each for each in services]
+    await keep_working(database, watched, send, {each.name: rush.lull for each in services if each.finishes_first})
 
 
 def consumers_of(database: Database, services: Sequence[Service]) -> list[Consumer]:
@@ -18,6 +38,27 @@ def consumers_of(database: Database, services: Sequence[Service]) -> list[Consum
 
 
 async def deliver(consumers: Sequence[Consumer], batch: Sequence[Outgoing]) -> None:
+    decoded: dict[bytes, Event] = {}  # events cannot be changed, so the consumers may share them
     for consumer in consumers:
         if messages := [each.message for each in batch if each.topic == consumer.topic]:
-            await consumer.consume(messages)
+            await consumer.consume(messages, decoded)
+
+
+class Rush:
+    """All services share one core here. A run gets it first, and what follows from its bills comes after."""
+
+    def __init__(self) -> None:
+        self._begun = self._ended = self._seen = 0
+
+    @asynccontextmanager
+    async def going_on(self) -> AsyncIterator[None]:
+        self._begun += 1
+        try:
+            yield
+        finally:
+            self._ended += 1
+
+    async def lull(self) -> None:
+        while not self._begun == self._ended == self._seen:
+            self._seen = self._ended
+            await asyncio.sleep(LULL_S)

@@ -40,5 +40,7 @@ class Service:
     router: APIRouter
     subscriptions: Sequence[Subscription[Any]]
     jobs: Sequence[Job] = ()
+    finishes_first: bool = False
+    """Embedded, its outbox waits while it is being sent events or works on a job."""
     open_router: APIRouter | None = None
     """Routes that need no credential."""

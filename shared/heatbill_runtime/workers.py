@@ -1,7 +1,7 @@
 """The loops that keep a service going: the outbox relay and the service's jobs."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -28,13 +28,18 @@ Send = Callable[[list[Outgoing]], Awaitable[None]]
 """Returns only when the messages are safe with the broker, or with every consumer."""
 
 
-async def keep_working(database: Database, services: Sequence[Service], send: Send) -> None:
+async def keep_working(
+    database: Database,
+    services: Sequence[Service],
+    send: Send,
+    relay_after: Mapping[str, Callable[[], Awaitable[None]]] = {},
+) -> None:
     async with asyncio.TaskGroup() as tasks:
         for service in services:
-            steps = [partial(relay, database, service.name, send)]
-            steps += [partial(do_job, database, service.name, job) for job in service.jobs]
-            for step in steps:
-                tasks.create_task(_repeat(database, service.name, step))
+            hand_on = partial(relay, database, service.name, send)
+            tasks.create_task(_repeat(database, service.name, hand_on, relay_after.get(service.name)))
+            for job in service.jobs:
+                tasks.create_task(_repeat(database, service.name, partial(do_job, database, service.name, job)))
 
 
 async def relay(database: Database, service: str, send: Send) -> bool:
@@ -72,9 +77,16 @@ async def has_work(database: Database, services: Sequence[Service]) -> bool:
     return False
 
 
-async def _repeat(database: Database, service: str, step: Callable[[], Awaitable[bool]]) -> None:
+async def _repeat(
+    database: Database,
+    service: str,
+    step: Callable[[], Awaitable[bool]],
+    after: Callable[[], Awaitable[None]] | None = None,
+) -> None:
     waits = pauses()
     while True:
+        if after:
+            await after()
         changed = database.changed[service]
         try:
             worked = await step()

@@ -3,6 +3,8 @@
 The statements are plain SQL over arrays, since this is the hottest path of the product.
 """
 
+import time
+from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -95,11 +97,17 @@ async def record(work: Work, sent: Sent, receipt: Receipt, valid: Valid | None =
         if cause:
             receipt.remark(receipt.rejected, sent.where(index), cause)
     if valid.indexes:
+        await make_room(work, {time.gmtime(at).tm_year for at in set(valid.columns["read_at"])})
         [(stored,)] = await work.sql(_INSERT, **valid.columns)
         contested = await _settle_contests(work, sent, valid, receipt) if stored < len(valid.indexes) else 0
         receipt.stored += stored
         receipt.duplicates += len(valid.indexes) - stored - contested
     return receipt
+
+
+async def make_room(work: Work, years: Iterable[int]) -> None:
+    """Each year, in UTC, has a partition of the readings. It is made when its first reading comes."""
+    await work.sql("SELECT metering.make_room(:years)", years=list(years))
 
 
 async def _settle_contests(work: Work, sent: Sent, valid: Valid, receipt: Receipt) -> int:
