@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from heatbill_console.addresses import link
+from heatbill_console.visit import clock
 from heatbill_contracts.values import Period
 from tests.console.visitors import FIRST_BILL, PASSWORD, RUN, stored
 from tests.delivery.post import deliver, text_of
@@ -76,10 +77,12 @@ async def test_an_edit_is_in_the_history_and_one_begun_before_it_is_refused(supp
 
 async def test_a_move_out_is_billed_and_the_move_in_takes_over_house_and_meter(billed, clerk):
     typed = {"through": "2026-03-14", "readings.0.value": "13000", "issued_on": "2026-03-20"}
-    await clerk.mends("/contract/move-out?id=a", "/contract/single-bill", typed, wrong={"issued_on": "2026-01-02"})
+    wrong = {"issued_on": "2026-01-02"}
+    run = await clerk.mends("/contract/move-out?id=a", "/contract/single-bill", typed, wrong=wrong)
     assert "887.74 €" in (await clerk.open("/contract/bills", id="a")).text  # (73 × 2.00 + 3000 × 0.20) × 1.19
 
     move_in = (await clerk.open("/contract", id="a")).link("Move in")
+    assert run.link("Move in") == move_in
     newcomer = {"contract_id": "n", "name": "Nora Neu", "starts_on": "2026-03-15"}
     page = await clerk.mends(move_in, "/contract/save", newcomer, wrong={"starts_on": "2026-03-01"})
     assert all(each in page.text for each in ("Nora Neu", "Beispielweg 1", "15 Mar 2026", "m-a"))
@@ -149,6 +152,27 @@ async def test_a_preview_issues_nothing(supplied, clerk):
     )
     assert "Gross 1,624.35 €" in (await clerk.open(str(page.reply.url))).text
     assert await supplied.bills() == []
+
+
+async def test_the_preview_of_a_period_that_is_not_over_offers_no_start(supplied, clerk):
+    year = clock().year + 1
+    typed = {"first_day": f"{year}-01-01", "last_day": f"{year}-12-31", "issued_on": f"{year}-12-31"}
+    page = await clerk.open(str((await clerk.submit("/billing", "/billing/preview", typed)).reply.url))
+    assert "The period is not over yet" in page.text
+    assert "Would be held" in page.text
+    assert "Start the run" not in page.text
+
+
+async def test_the_first_steps_stay_until_the_first_run_and_a_held_bill_leads_back_to_it(supplied, clerk):
+    await supplied.load(contracts=[contract("unread")])
+    assert "Four steps" in (await clerk.open("/")).text
+    typed = {"first_day": "2025-01-01", "last_day": "2025-12-31"}
+    preview = await clerk.submit("/billing", "/billing/preview", typed)
+    assert "Four steps" in (await clerk.open("/")).text
+    await clerk.submit(str(preview.reply.url), "/billing/start")
+    assert "Four steps" not in (await clerk.open("/")).text
+    page = await clerk.open("/contract/readings", id="unread")
+    assert page.link("Once that is mended, try again on the run's page.") == link("/run", **typed)
 
 
 async def test_indices_lead_to_a_proposal_that_is_published_with_a_lower_price(clerk):
@@ -329,6 +353,12 @@ async def test_a_customer_submits_a_reading_until_a_clerk_ends_the_session(suppl
     assert "12,000 kWh" in (await clerk.open("/contract/readings", id="a")).text
     await clerk.submit("/contract/history?id=a", "/contract/end-sessions")
     assert (await customer.open("/portal")).path == "/portal/login"
+
+
+async def test_a_customers_refused_reading_is_explained_once_and_in_its_form(supplied, site):
+    page = await (await site.customer("a")).is_refused("/portal", "/portal/reading", {"value": "much"})
+    assert "Submit a reading 'much' is not a number" in page.text
+    assert page.text.count("is not a number") == 1
 
 
 async def test_a_form_that_is_sent_twice_books_once(billed, clerk):

@@ -10,6 +10,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from heatbill_console.addresses import part
+from heatbill_console.backend import unless_down
 from heatbill_console.language import _
 from heatbill_console.visit import PAGE, Member, Visit, clock
 
@@ -47,7 +48,8 @@ async def readings(visit: Member) -> Response:
     found = await visit.get("metering", "readings", **wanted) if meter_id else []
     page = {"items": found[:PAGE], "next": found[PAGE - 1]["read_at"] if len(found) > PAGE else None}
     shown = {"meter_ids": meter_ids, "meter_id": meter_id, "today": await visit.today()}
-    return visit.show("contract/readings", contract=contract, page=page, **shown)
+    held = await unless_down(visit.get("billing", "held", contract_id=contract["contract_id"]))
+    return visit.show("contract/readings", contract=contract, page=page, held=held or [], **shown)
 
 
 @router.get("/contract/bills")

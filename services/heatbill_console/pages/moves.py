@@ -37,7 +37,8 @@ async def bill_early(visit: Member) -> Response:
             ending = {"contract_id": form.text("contract_id"), "last_day": last_day}
             await visit.post("customers", "move-outs", ending, dry_run=dry_run)
         run = await visit.post("billing", "single-bills", order, dry_run=dry_run)
-    return visit.go(link("/run", first_day=run["first_day"], last_day=run["last_day"]))
+    moved_out = form.text("contract_id") if form.flag("moves_out") else None
+    return visit.go(link("/run", first_day=run["first_day"], last_day=run["last_day"], moved_out=moved_out))
 
 
 @router.get("/contract/exchange")

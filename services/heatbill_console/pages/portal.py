@@ -23,7 +23,9 @@ async def portal(visit: Member) -> Response:
         visit.get("notifications", "me/documents"),
     )
     shown = {"contract": contract, "use": use, "account": contracts.with_total(account), "documents": documents}
-    return visit.show("portal/home", today=clock(), oldest=clock() - timedelta(days=14), **shown)
+    is_over = contract["ends_on"] and contract["ends_on"] < str(clock() - timedelta(days=14))
+    meter_ids = [] if is_over else [each["meter_id"] for each in contract["meters"] if not each["removed_on"]]
+    return visit.show("portal/home", today=clock(), meter_ids=meter_ids, **shown)
 
 
 @router.get("/portal/document")

@@ -43,7 +43,7 @@ async def start_preview(visit: Member) -> Response:
 async def show_preview(visit: Member) -> Response:
     preview = await visit.get("billing", f"previews/{part(visit.query.needed('id'))}")
     closing = {name: visit.query.day(name) for name in ("first_day", "last_day", "issued_on")}
-    return visit.show("preview", preview=preview, closing=closing)
+    return visit.show("preview", preview=preview, closing=closing, is_over=closing["last_day"] <= clock())
 
 
 @router.post("/billing/start")

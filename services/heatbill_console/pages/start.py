@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from heatbill_console.backend import unless_down
-from heatbill_console.pages import meters, prices, system
+from heatbill_console.pages import contracts, meters, prices, system
 from heatbill_console.visit import Member, clock
 from heatbill_contracts.values import ONE_DAY
 
@@ -36,9 +36,12 @@ async def attention(visit: Member) -> Response:
         "to_print": visit.get("notifications", "documents", state="to_print", **some),
         "dead_letters": system.dead_letters(visit, COUNTED),
         "contracts": visit.get("customers", "contracts", limit=1),
+        "runs": visit.get("billing", "runs", limit=1),
     }
     answers = await asyncio.gather(*map(unless_down, asked.values()))
     found = {name: each["items"] if isinstance(each, dict) else each for name, each in zip(asked, answers, strict=True)}
+    if found["overdue"]:
+        found["overdue"] = [contracts.with_total(each) for each in found["overdue"]]
     if found["proposals"]:
         found["proposals"] = [each for each in found["proposals"] if each["proposal"]]
     if found["base_rates"]:

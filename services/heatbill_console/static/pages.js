@@ -13,7 +13,8 @@ document.addEventListener("change", (event) => {
 document.querySelector("dialog:has([role=alert])")?.showPopover();
 
 document.addEventListener("toggle", (event) => {
-  if (event.target.matches("dialog:popover-open")) event.target.querySelector("label input, label select")?.focus();
+  if (!event.target.matches("dialog:popover-open")) return;
+  (event.target.querySelector("[aria-invalid]") ?? event.target.querySelector("label input, label select"))?.focus();
 }, true);
 
 async function follow() {
