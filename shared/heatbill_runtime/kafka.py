@@ -25,7 +25,13 @@ Records = tuple[ConsumerRecord, ...]
 
 async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
     broker = KafkaBroker(
-        topics.servers, acks="all", enable_idempotence=True, linger_ms=5, graceful_timeout=5, logger=None
+        topics.servers,
+        security=topics.security,
+        acks="all",
+        enable_idempotence=True,
+        linger_ms=5,
+        graceful_timeout=5,
+        logger=None,
     )
     for consumer in consumers_of(database, services):
         _subscribe(broker, consumer, topics)

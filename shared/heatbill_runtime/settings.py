@@ -1,6 +1,7 @@
 """The installation's settings: HEATBILL_* in the environment."""
 
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -16,6 +17,7 @@ class Settings(BaseSettings):
     topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
     partitions: int = Field(default=6, ge=1, le=1000)
     batch_size: int = Field(default=500, ge=1, le=10_000)
+    log_format: Literal["text", "json"] = "text"
     mqtt: str | None = None
     mqtt_client_id: str = "heatbill"
     utility: Path | None = None

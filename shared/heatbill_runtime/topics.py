@@ -10,6 +10,7 @@ from aiokafka.errors import KafkaConnectionError, TopicAlreadyExistsError, for_c
 
 from heatbill_contracts import EVENTS
 from heatbill_contracts.problems import Refusal
+from heatbill_runtime import kafka_login
 from heatbill_runtime.settings import Settings
 
 Offsets = dict[TopicPartition, int]
@@ -21,6 +22,7 @@ _POLL_S = 0.1
 class Topics:
     def __init__(self, settings: Settings) -> None:
         self.servers = (settings.kafka or "").split(",")
+        self.security = kafka_login.security(settings)
         self._prefix, self._partitions = settings.topic_prefix, settings.partitions
         self._admin = AIOKafkaAdminClient(bootstrap_servers=self.servers)
         self._probe = AIOKafkaConsumer(

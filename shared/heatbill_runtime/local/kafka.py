@@ -75,21 +75,41 @@ def _in_container() -> Iterator[Kafka]:
 
 @contextmanager
 def _from_jars() -> Iterator[Kafka]:
-    java = [_tool("java"), "-Xmx1G", "-XX:TieredStopAtLevel=1", "-cp", f"{_jars()}/*"]
-    port, controller_port = free_ports(2)
     with tempfile.TemporaryDirectory(prefix="heatbill-kafka-") as folder:
-        Path(folder, "server.properties").write_text(_PROPERTIES.format(port=port, controller_port=controller_port))
+        broker = Broker(Path(folder), *free_ports(2))
+        broker.format()
+        with broker.running() as child:
+            yield Kafka(broker.servers, child)
+
+
+class Broker(NamedTuple):
+    """From the jars, with its data in a folder, so that it can be stopped and started again."""
+
+    folder: Path
+    port: int
+    controller_port: int
+
+    @property
+    def servers(self) -> str:
+        return f"127.0.0.1:{self.port}"
+
+    def format(self, properties: str = "") -> None:
+        """`properties` are added to the usual ones, and win over them."""
+        usual = _PROPERTIES.format(port=self.port, controller_port=self.controller_port)
+        (self.folder / "server.properties").write_text(usual + properties)
         storage = ["format", "--standalone", "-t", "aGVhdGJpbGwtbG9jYWwtMQ", "-c", "server.properties"]
-        _run([*java, "kafka.tools.StorageTool", *storage], folder, "Kafka needs Java 17 or newer")
-        with start(
-            "Kafka",
-            [*java, "kafka.Kafka", "server.properties"],
-            log=Path(folder, "kafka.log"),
-            stop_signal=signal.SIGKILL,  # its data is thrown away
-            cwd=folder,
-        ) as child:
-            child.wait_until(lambda: _answers(port), START_TIMEOUT_S)
-            yield Kafka(f"127.0.0.1:{port}", child)
+        _run([*_java(), "kafka.tools.StorageTool", *storage], str(self.folder), "Kafka needs Java 17 or newer")
+
+    @contextmanager
+    def running(self) -> Iterator[Child]:
+        command, log_file = [*_java(), "kafka.Kafka", "server.properties"], self.folder / "kafka.log"
+        with start("Kafka", command, log=log_file, stop_signal=signal.SIGKILL, cwd=self.folder) as child:
+            child.wait_until(lambda: _answers(self.port), START_TIMEOUT_S)
+            yield child
+
+
+def _java() -> list[str]:
+    return [_tool("java"), "-Xmx1G", "-XX:TieredStopAtLevel=1", "-cp", f"{_jars()}/*"]
 
 
 def _jars() -> Path:
