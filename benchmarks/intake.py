@@ -71,6 +71,7 @@ async def serving(settings: Settings, *command: str) -> AsyncIterator[httpx.Asyn
 async def bare(settings: Settings, connection: asyncpg.Connection, count: int) -> float:
     """Values go as text, which asyncpg sends faster than Decimals."""
     seconds = 0.0
+    await connection.execute("SELECT metering.make_room('{2025}')")
     for batch in batches(count):
         columns, started = list(zip(*batch, strict=True)), time.monotonic()
         await connection.execute(BARE, *columns)
@@ -118,7 +119,7 @@ async def kafka(settings: Settings, connection: asyncpg.Connection, count: int) 
     async with AIOKafkaProducer(bootstrap_servers=settings.kafka, linger_ms=50, max_batch_size=500_000) as producer:
         for row in (row for batch in batches(count) for row in batch):
             await producer.send(f"{settings.topic_prefix}reading.taken", as_json(row).encode(), key=row[0].encode())
-    inserted = "SELECT n_tup_ins FROM pg_stat_user_tables WHERE relname = 'readings'"  # cheap, and a little late
+    inserted = "SELECT n_tup_ins FROM pg_stat_user_tables WHERE relname = 'readings_2025'"  # cheap, and a little late
     async with serving(settings, "service", "metering"), asyncio.timeout(1800):
         while not await connection.fetchval("SELECT EXISTS (SELECT FROM metering.readings)"):
             await asyncio.sleep(0.02)

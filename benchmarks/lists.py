@@ -7,16 +7,18 @@ import argparse
 import asyncio
 import statistics
 import time
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import timedelta
 from pathlib import Path
 
 import httpx
 
 import city
-from heatbill_cli.closing import close_and_wait, close_days_and_wait
 from heatbill_cli.demo.network import CLOSING
 from heatbill_cli.serving import with_pages
-from heatbill_cli.terminal import Progress
-from heatbill_contracts.values import ONE_DAY
+from heatbill_contracts import DayClosed
+from heatbill_receivables import calendar
 from heatbill_runtime.access import sessions, users
 
 ROUNDS = 15
@@ -35,7 +37,7 @@ PAGES = {
     "a contract": "/contract?id=V-0777",
     "runs and held bills": "/billing",
     "a run's bills": "/run?first_day=2025-01-01&last_day=2025-12-31",
-    "silent meters": "/meters",
+    "silent meters": "/meters?since=2025-12-01",
     "implausible readings": "/meters?kind=set-aside",
     "meters without a contract": "/meters?kind=unknown",
     "payments to assign": "/payments",
@@ -49,27 +51,35 @@ PAGES = {
 }
 
 
-async def measure(server: str, contracts: int) -> dict[str, float]:
-    async with city.copy_of_city(server, contracts) as url, city.opened(url) as installation:
-        with Progress() as progress:
-            await close_and_wait(installation, CLOSING, progress)
-            await close_days_and_wait(installation, CLOSING.issued_on + ONE_DAY, progress, live=False)
-        await city.execute(url, "VACUUM ANALYZE")
-        async with installation.database.work("access") as work:
+async def measure(server: str, sizes: list[int]) -> dict[str, list[float]]:
+    """For each page, the median ms at each size. The sizes take turns, so that a busy machine slows both alike."""
+    async with AsyncExitStack() as stack:
+        clients = [await stack.enter_async_context(_clerk(server, size)) for size in sizes]
+        rounds = [
+            {name: [await _ms(each, page) for each in clients] for name, page in PAGES.items()} for _ in range(ROUNDS)
+        ]
+    return {name: list(map(statistics.median, zip(*(each[name] for each in rounds), strict=True))) for name in PAGES}
+
+
+@asynccontextmanager
+async def _clerk(server: str, contracts: int) -> AsyncIterator[httpx.AsyncClient]:
+    async with city.copy_of_billed_city(server, contracts) as url, city.opened(url) as installation:
+        async with installation.database.work("receivables") as work:
+            await calendar.open_days(
+                work, [DayClosed(day=CLOSING.issued_on + timedelta(days=28))]
+            )  # the first reminders
             await users.invite(work, users.Membership(name="clerk", role="clerk"))
             cookies = {"console": sessions.issue(work, "session", user_name="clerk").token}
+        await installation.deliver_waiting()
         transport = httpx.ASGITransport(with_pages(installation))
         async with httpx.AsyncClient(transport=transport, base_url="http://heatbill", cookies=cookies) as client:
-            return {name: await _median_ms(client, page) for name, page in PAGES.items()}
+            yield client
 
 
-async def _median_ms(client: httpx.AsyncClient, page: str) -> float:
-    times = []
-    for _ in range(ROUNDS):
-        started = time.perf_counter()
-        (await client.get(page)).raise_for_status()
-        times.append(1000 * (time.perf_counter() - started))
-    return statistics.median(times)
+async def _ms(client: httpx.AsyncClient, page: str) -> float:
+    started = time.perf_counter()
+    (await client.get(page)).raise_for_status()
+    return 1000 * (time.perf_counter() - started)
 
 
 def main() -> None:
@@ -78,10 +88,10 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the loaded cities here for the next time")
     given = parser.parse_args()
     with city.postgres(given.keep) as server:
-        small, large = (asyncio.run(measure(server, size)) for size in given.sizes)
+        medians = asyncio.run(measure(server, given.sizes))
     print(f"| page | ms at {given.sizes[0]:,} | ms at {given.sizes[1]:,} | ratio |\n|---|---|---|---|")
-    for name in PAGES:
-        print(f"| {name} | {small[name]:.0f} | {large[name]:.0f} | {large[name] / small[name]:.1f} |")
+    for name, (small, large) in medians.items():
+        print(f"| {name} | {small:.0f} | {large:.0f} | {large / small:.1f} |")
 
 
 if __name__ == "__main__":

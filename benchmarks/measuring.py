@@ -38,7 +38,7 @@ async def measure(database: Database, kind: str, count: int) -> float:
     async with database.work("metering") as work:
         results = await measure_all(work, wanted)
     seconds = time.monotonic() - started
-    if {each.meters[0].registers[-1].kwh for each in results} != {365 * 24}:
+    if {each.meters[0].registers[-1].kwh - each.meters[0].registers[0].kwh for each in results} != {365 * 24}:
         raise SystemExit("a kWh an hour should come to 8,760 kWh")
     return seconds
 

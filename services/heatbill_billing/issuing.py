@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 from uuid import UUID
 
+from pydantic import ValidationError
 from sqlalchemy import exists
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
@@ -29,6 +31,11 @@ from heatbill_runtime.database import Work, encoded
 
 log = logging.getLogger("heatbill")
 
+_READY = f"""
+    SELECT contract_id, request, consumption, instalments FROM billing.settlements
+    WHERE closing_id = :id AND {IS_READY} ORDER BY contract_id LIMIT :limit
+"""
+
 
 class _Answers(NamedTuple):
     request: SettlementRequested
@@ -46,8 +53,9 @@ async def settle_batch(work: Work) -> None:
     closing_id = (await work.session.exec(_next_closing())).first()
     if closing_id is None:
         return
-    prices = (await work.session.get_one(PriceList, closing_id)).prices
-    closing, rules, batch = prices.closing, work.utility.billing, await _ready(work, closing_id)
+    [(text,)] = await work.sql("SELECT prices FROM billing.price_lists WHERE closing_id = :id", id=closing_id)
+    prices = _prices_in(text)
+    closing, rules, (batch, reasons) = prices.closing, work.utility.billing, await _ready(work, closing_id)
     period = Period(first_day=closing.first_day, last_day=closing.last_day)
     earlier = await invoices.earlier_than(
         work, period, [each.consumption for each in batch], [each.instalments for each in batch]
@@ -56,7 +64,6 @@ async def settle_batch(work: Work) -> None:
     counter = LastNumber(year=year, last_number=0) if closing.preview else await invoices.counter_of(work, year)
     reviews = closing.preview or (rules.hold_far_bills and not closing.release)
     issued: list[Issued] = []
-    reasons: dict[str, str] = {}
     far: dict[str, str] = {}
     for answers in batch:
         contract_id = answers.request.contract_id
@@ -106,6 +113,12 @@ def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, pri
     return Issued(event, inputs, encoded(event))  # which refuses one that is too large, while it can be held alone
 
 
+@lru_cache(maxsize=2)
+def _prices_in(text: str) -> PricesFixed:
+    """The same object for every batch of a run, so that what pricing remembers of it holds."""
+    return PricesFixed.decode(text)
+
+
 def _next_closing() -> SelectOfScalar[UUID]:
     """Of the closings that have their prices and a contract ready, that of the earliest period."""
     has_ready = exists().where(col(Settlement.closing_id) == StoredClosing.closing_id, IS_READY)
@@ -117,15 +130,28 @@ def _next_closing() -> SelectOfScalar[UUID]:
     )
 
 
-async def _ready(work: Work, closing_id: UUID) -> list[_Answers]:
-    query = select(col(Settlement.request), col(Settlement.consumption), col(Settlement.instalments))
-    query = query.where(Settlement.closing_id == closing_id, IS_READY).order_by(Settlement.contract_id)
-    return [_Answers._make(row) for row in await work.session.exec(query.limit(work.batch_size))]
+async def _ready(work: Work, closing_id: UUID) -> tuple[list[_Answers], dict[str, str]]:
+    """The next contracts' answers, and by contract why others cannot be read."""
+    batch, unreadable = [], {}
+    for contract_id, request, consumption, instalments in await work.sql(_READY, id=closing_id, limit=work.batch_size):
+        try:
+            batch.append(
+                _Answers(
+                    SettlementRequested.decode(request),
+                    ConsumptionMeasured.decode(consumption),
+                    InstalmentsTotalled.decode(instalments),
+                )
+            )
+        except ValidationError as error:
+            unreadable[contract_id] = f"the bill could not be computed: {reason_for(error)}"
+    return batch, unreadable
 
 
 async def _mark_settled(work: Work, closing_id: UUID, batch: Sequence[_Answers], reasons: dict[str, str]) -> None:
     billed_ids = [each.request.contract_id for each in batch if each.request.contract_id not in reasons]
-    await runs.count_settled(work, await work.session.get_one(StoredClosing, closing_id), billed_ids, len(batch))
+    await runs.count_settled(
+        work, await work.session.get_one(StoredClosing, closing_id), billed_ids, len(billed_ids) + len(reasons)
+    )
     rows = [
         {
             "closing_id": closing_id,
@@ -134,6 +160,6 @@ async def _mark_settled(work: Work, closing_id: UUID, batch: Sequence[_Answers],
             "reason": reasons.get(each),
             **dict.fromkeys(_Answers._fields),
         }
-        for each in sorted(answers.request.contract_id for answers in batch)
+        for each in sorted([*billed_ids, *reasons])
     ]
     await work.upsert(Settlement, rows)

@@ -1,17 +1,16 @@
 """What the billing service listens to and serves."""
 
+from functools import partial
 from pathlib import Path
+from typing import get_args
 
 from heatbill_billing import api, connections, corrections, handlers, issuing
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
-    ConsumptionMeasured,
-    InstalmentsTotalled,
     PeriodClosed,
     PricesFixed,
     QuoteAccepted,
     RegisterRevised,
-    SettlementRequested,
     SettlementsCounted,
 )
 from heatbill_runtime.service import Job, Service, Subscription
@@ -24,9 +23,10 @@ SERVICE = Service(
         Subscription(PeriodClosed, handlers.start_runs),
         Subscription(PricesFixed, handlers.keep_prices),
         Subscription(SettlementsCounted, handlers.keep_counts),
-        Subscription(SettlementRequested, handlers.keep_requests),
-        Subscription(ConsumptionMeasured, handlers.keep_consumption),
-        Subscription(InstalmentsTotalled, handlers.keep_instalments),
+        *(
+            Subscription(answer, handlers.keep_answers, shortcut=partial(handlers.keep_raw_answers, answer))
+            for answer in get_args(handlers.Answer)
+        ),
         Subscription(QuoteAccepted, connections.invoice_quotes),
         Subscription(RegisterRevised, corrections.note_revisions),
     ],

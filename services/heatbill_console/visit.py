@@ -93,7 +93,7 @@ class Visit:
 
     async def today(self) -> date:
         """The books' today, which is the clock's wherever the scheduler runs."""
-        closed = (await self.get("receivables", "calendar"))["closed_through"]
+        closed = (await self.get("receivables", "calendar", warnings=False))["closed_through"]
         return date.fromisoformat(closed) + ONE_DAY if closed else clock()
 
     def show(self, template: str, status: int = 200, /, **values: Any) -> Response:

@@ -49,11 +49,11 @@ def actual_use(days: Period, measured: Measurement) -> MonthUse | None:
 
 
 async def _last_year(work: Work, contract: Contract, today: date) -> int:
-    last_day, read_on = min(today, contract.ends_on or today), contract.starts_on
+    last_day, read_on = min(today, contract.ends_on or today), None
     for meter in contract.meters:
         newest = select(func.max(StoredReading.read_at)).where(
             StoredReading.meter_id == meter.meter_id, col(StoredReading.read_at) <= end_of(last_day)
         )
         if at := (await work.session.exec(newest)).one():
-            read_on = max(read_on, at.astimezone(BERLIN).date().replace(day=1) - ONE_DAY)
-    return read_on.year
+            read_on = max(read_on or contract.starts_on, at.astimezone(BERLIN).date().replace(day=1) - ONE_DAY)
+    return (read_on or last_day).year

@@ -36,23 +36,24 @@ class Calendar(BaseModel):
     warnings: list[str]
 
 
-async def status(work: Work) -> Calendar:
-    waiting = select(func.count()).where(Day.state != "closed")
-    needed = select(col(StoredAccount.waits_for_rate)).where(col(StoredAccount.waits_for_rate).is_not(None)).distinct()
-    half_years = sorted(filter(None, await work.session.exec(needed)))
-    closed = await days.last_closed(work)
-    is_booked = exists().where(col(StoredPayment.payment_id) == "debit/" + col(Debit.end_to_end_id))
-    since = (closed or date.min + CREDITED_WITHIN) - CREDITED_WITHIN
-    unbooked = select(Debit.collection_id).where(col(Debit.collect_on) <= since, ~is_booked).distinct()
+async def status(work: Work, *, warnings: bool = True) -> Calendar:
+    closed, waiting = await days.last_closed(work), select(func.count()).where(Day.state != "closed")
     return Calendar(
         closed_through=closed,
         days_waiting=(await work.session.exec(waiting)).one(),
-        warnings=[f"interest waits: {missing_rate(each)}" for each in half_years]
-        + [
-            f"collection {each} is not booked; import the bank's statement"
-            for each in await work.session.exec(unbooked)
-        ],
+        warnings=await _warnings(work, closed) if warnings else [],
     )
+
+
+async def _warnings(work: Work, closed: date | None) -> list[str]:
+    needed = select(col(StoredAccount.waits_for_rate)).where(col(StoredAccount.waits_for_rate).is_not(None)).distinct()
+    half_years = sorted(filter(None, await work.session.exec(needed)))
+    is_booked = exists().where(col(StoredPayment.payment_id) == "debit/" + col(Debit.end_to_end_id))
+    since = (closed or date.min + CREDITED_WITHIN) - CREDITED_WITHIN
+    unbooked = select(Debit.collection_id).where(col(Debit.collect_on) <= since, ~is_booked).distinct()
+    return [f"interest waits: {missing_rate(each)}" for each in half_years] + [
+        f"collection {each} is not booked; import the bank's statement" for each in await work.session.exec(unbooked)
+    ]
 
 
 async def start(work: Work, today: date) -> None:

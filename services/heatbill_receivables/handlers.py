@@ -15,6 +15,7 @@ from heatbill_contracts.receivables import Instalment, Payment
 from heatbill_receivables import books, contracts, matching, payments, rates
 from heatbill_receivables.account.facts import Billed, Occasion, Payer, Planned, Reversed
 from heatbill_receivables.tables import RateEvent, Reference, StoredAccount
+from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 
@@ -46,12 +47,16 @@ async def receive_payments(work: Work, events: list[PaymentReceived]) -> None:
 async def total_instalments(work: Work, events: list[SettlementRequested]) -> None:
     # The request may have overtaken the news of the contract, and payments may be waiting for that.
     await contracts.note(work, [(contracts.UNNUMBERED, event.contract) for event in events])
-    accounts = await books.load(work, (event.contract_id for event in events))
+    used = select(StoredAccount.contract_id).where(
+        among(StoredAccount.contract_id, (event.contract_id for event in events)),
+        col(StoredAccount.posted_through).is_not(None),
+    )
+    accounts = await books.load(work, await work.session.exec(used))
     await work.publish(
         InstalmentsTotalled(
             closing=event.closing,
             contract_id=event.contract_id,
-            instalments=_to_deduct(accounts[event.contract_id], event),
+            instalments=_to_deduct(book, event) if (book := accounts.get(event.contract_id)) else [],
         )
         for event in events
     )

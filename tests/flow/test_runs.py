@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from sqlalchemy.exc import DBAPIError
 
-from heatbill_billing import invoice, invoices
+from heatbill_billing import invoice, invoices, runs
 from heatbill_billing.tables import Invoice
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Period
@@ -236,3 +236,21 @@ async def test_the_customer_is_told_in_german_what_to_pay_and_why(network):
     assert "Bitte zahlen Sie 1.505,35 € bis zum 02.02.2026" in body
     assert "Arbeitspreis: 10.000 kWh × 100,00 €/MWh = 1.000,00 €" in body
     assert "Abschlag beträgt 271,00 €" in body  # (730 + 2,000) x 1.19 / 12 = 270.73
+
+
+async def test_an_answer_that_cannot_be_read_holds_its_contract_alone(network):
+    await network.load(contracts=[contract("A"), contract("B")], readings=[*year_of("A"), *year_of("B")])
+    await network.settle()
+    async with network.database.work("billing") as work:
+        await runs.close(work, closing())
+    while taken := await network.take_outboxes():
+        spoilt = [
+            each._replace(message=each.message.replace(b'"read"', b'"guessed"'))
+            if (each.topic, each.key) == ("consumption.measured", "A")
+            else each
+            for each in taken
+        ]
+        await network.deliver(spoilt)
+    assert [bill.contract_id for bill in await network.bills()] == ["B"]
+    assert "could not be computed" in (await network.held())["A"]
+    assert (await network.close()).billed == 2

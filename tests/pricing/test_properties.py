@@ -77,3 +77,8 @@ def test_twelve_months_have_366_days_just_when_they_hold_a_29_february(first):
     leap_days = sum(f"{first + timedelta(n):%m%d}" == "0229" for n in range(year.days))
     assert year.days == year.year_days == 365 + leap_days
     assert seasonal().weight(first.replace(day=1), year_after(first.replace(day=1)) - ONE_DAY) == 1000
+
+
+@given(st.decimals(min_value=-(10**9), max_value=10**9, places=6))
+def test_the_quick_way_to_cents_is_the_exact_one(amount):
+    assert str(cents(amount)) == str(cents(Fraction(amount)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 from fastapi import APIRouter
@@ -10,6 +11,7 @@ from starlette.responses import Response
 from heatbill_console.forms import Form
 from heatbill_console.language import TERMS, _
 from heatbill_console.visit import Member, Visit
+from heatbill_contracts.metering import MJ_PER
 from heatbill_contracts.problems import Refusal
 
 router = APIRouter()
@@ -50,5 +52,22 @@ async def store(visit: Visit, readings: Sequence[Mapping[str, Any]], *, dry_run:
         receipt = await visit.post("metering", "readings", readings, dry_run=True)
         if faults := receipt["rejected"] + receipt["conflicts"]:
             raise Refusal(*(each["cause"] for each in faults))
+        for each in () if any(each.get("correction") for each in readings) else readings:
+            await _check_rise(visit, each)
         if not dry_run:
             await visit.post("metering", "readings", readings)
+
+
+async def _check_rise(visit: Visit, typed: Mapping[str, Any]) -> None:
+    """A typing error would otherwise show only in the next run."""
+    wanted = {"meter_id": typed["meter_id"], "after": typed["read_at"], "newest_first": True, "limit": 20}
+    earlier = (each for each in await visit.get("metering", "readings", **wanted) if each["verdict"] != "rejected")
+    if (before := next(earlier, None)) and _in_mj(typed) < _in_mj(before):
+        last = f"{before['value']} {before['unit']}"
+        raise Refusal(
+            f"meter {typed['meter_id']} stood at {last} before; if the new figure is right, add it as a correction"
+        )
+
+
+def _in_mj(reading: Mapping[str, Any]) -> Decimal:
+    return Decimal(reading["value"]) * MJ_PER[reading["unit"]]

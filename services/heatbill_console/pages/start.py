@@ -20,7 +20,7 @@ COUNTED = 100
 @router.get("/")
 async def attention(visit: Member) -> Response:
     some = {"limit": COUNTED}
-    calendar = await unless_down(visit.get("receivables", "calendar"))
+    calendar = await unless_down(visit.get("receivables", "calendar", warnings=False))
     today = (
         date.fromisoformat(calendar["closed_through"]) + ONE_DAY if calendar and calendar["closed_through"] else clock()
     )

@@ -58,8 +58,8 @@ async def get_ledger_totals(last_day: Day, work: Transaction, first_day: Day | N
 
 
 @router.get("/calendar")
-async def get_calendar(work: Transaction) -> calendar.Calendar:
-    return await calendar.status(work)
+async def get_calendar(work: Transaction, warnings: bool = True) -> calendar.Calendar:
+    return await calendar.status(work, warnings=warnings)
 
 
 @router.post("/calendar", status_code=202)
