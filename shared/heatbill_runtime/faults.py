@@ -8,6 +8,8 @@ import asyncpg
 from aiokafka.errors import KafkaError
 from sqlalchemy import exc
 
+from heatbill_runtime.logs import outline
+
 log = logging.getLogger("heatbill")
 
 FIRST_PAUSE_S = 0.05
@@ -43,6 +45,8 @@ def pauses() -> Iterator[float]:
         pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
 
 
-async def back_off(task: str, error: Exception, pause_s: float) -> None:
-    log.warning("%s failed (%s); trying again in %.2f s", task, describe(error), pause_s)
+async def back_off(task: str, error: Exception | str, pause_s: float) -> None:
+    """A text is logged as it is, so it must be about no customer."""
+    cause = error if isinstance(error, str) else outline(error)
+    log.warning("%s failed (%s); trying again in %.2f s", task, cause, pause_s)
     await asyncio.sleep(pause_s)
