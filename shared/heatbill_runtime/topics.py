@@ -1,7 +1,7 @@
 """The installation's topics on Kafka: creating them, and knowing how far a consumer group has come."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -73,6 +73,16 @@ class Topics:
             if offset < ends[partition] and not await self._is_empty(partition, offset, ends[partition]):
                 return False
         return True
+
+    async def lags(self, groups: Mapping[str, str]) -> dict[str, int]:
+        """For groups and their topics, how many offsets each has not yet committed."""
+        ends, lags = await self.ends(set(groups.values())), dict.fromkeys(groups, 0)
+        for group, topic in groups.items():
+            if used := [partition for partition, end in ends.items() if end and partition.topic == self.name(topic)]:
+                committed = await self._admin.list_consumer_group_offsets(self.name(group), partitions=used)
+                done = {partition: max(0, each.offset) for partition, each in committed.items()}
+                lags[group] = sum(max(0, ends[partition] - done.get(partition, 0)) for partition in used)
+        return lags
 
     async def catch_up(self, group: str, topic: str) -> None:
         """Wait until the group has handled what is in the topic now."""
