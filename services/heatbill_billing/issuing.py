@@ -28,6 +28,7 @@ from heatbill_contracts.values import ONE_DAY, Period
 from heatbill_pricing.hold import Hold
 from heatbill_runtime.consumer import reason_for
 from heatbill_runtime.database import Work, encoded
+from heatbill_runtime.logs import correlated
 
 log = logging.getLogger("heatbill")
 
@@ -78,7 +79,8 @@ async def settle_batch(work: Work) -> None:
         except Hold as hold:
             reasons[contract_id] = str(hold)
         except Exception as error:  # Even a fault in the rules stops only the contract that meets it.
-            log.exception("a bill could not be computed")
+            with correlated(closing_id):
+                log.exception("a bill could not be computed")
             reasons[contract_id] = f"the bill could not be computed: {reason_for(error)}"
     if closing.preview:
         await previews.store(work, closing_id, [bill.event for bill in issued], far)

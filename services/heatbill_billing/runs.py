@@ -106,6 +106,12 @@ async def held_anywhere(work: Work, contract_id: str | None, window: slice = sli
     return [HeldIn(**row._asdict()) for row in await work.sql(statement, contract_id=contract_id, **_bounds(window))]
 
 
+async def count_held(work: Work) -> int:
+    """In all runs. It reads only the held settlements, which have an index of their own."""
+    [(count,)] = await work.sql(f"SELECT count(*) {_HELD}")
+    return int(count)
+
+
 async def count_settled(work: Work, closing: StoredClosing, billed_ids: Sequence[str], settled: int) -> None:
     """Before the batch is marked. A contract that an earlier closing has billed counts there."""
     [(before,)] = await work.sql(

@@ -7,6 +7,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
 
+from heatbill_contracts.problems import Refusal
 from heatbill_notifications import rendering
 from heatbill_notifications.mailing import Mailer
 from heatbill_notifications.pool import Pool
@@ -33,4 +34,5 @@ async def _repeat(task: str, step: Callable[[], Awaitable[int]]) -> None:
             else:
                 await asyncio.sleep(POLL_S)
         except Exception as error:
-            await back_off(task, error, pause_s := min(2 * pause_s, LONGEST_PAUSE_S))
+            cause = str(error) if isinstance(error, Refusal) else error  # about the mail server or the settings
+            await back_off(task, cause, pause_s := min(2 * pause_s, LONGEST_PAUSE_S))

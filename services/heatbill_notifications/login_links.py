@@ -10,7 +10,7 @@ from heatbill_notifications.mailing import Mailer
 from heatbill_notifications.smtp import NotSent
 from heatbill_notifications.tables import SCHEMA, KnownContract
 from heatbill_runtime.access import attempts, sessions
-from heatbill_runtime.faults import describe, log
+from heatbill_runtime.logs import log, outline
 
 MAX_CONTRACTS = 20
 
@@ -20,7 +20,7 @@ async def send(mailer: Mailer, address: str) -> None:
     try:
         await _send(mailer, address.lower())
     except Exception as error:  # The cause of a refused recipient may quote the address.
-        log.error("a login link was not sent (%s)", error.fault if isinstance(error, NotSent) else describe(error))
+        log.error("a login link was not sent (%s)", error.fault if isinstance(error, NotSent) else outline(error))
     finally:
         if mailer.server:
             mailer.server.drop()

@@ -13,6 +13,7 @@ from heatbill_notifications import mail, messages
 from heatbill_notifications.rendering import letter_or_none
 from heatbill_notifications.smtp import NotSent, Server
 from heatbill_notifications.tables import SCHEMA, File, Message
+from heatbill_runtime import shutdown
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.settings import Settings
 
@@ -45,7 +46,7 @@ class Mailer:
         return tried
 
     async def _send_next(self) -> bool:
-        async with self.database.work(SCHEMA) as work:
+        async with shutdown.step(), self.database.work(SCHEMA) as work:
             due = select(Message).where(col(Message.state) == "to_mail", col(Message.next_try_at) <= func.now())
             due = due.order_by(col(Message.next_try_at)).limit(1).with_for_update(skip_locked=True)
             if (message := (await work.session.exec(due)).first()) is None:
