@@ -12,8 +12,8 @@ SERVICE = Service(
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
     subscriptions=[
-        Subscription(InvoiceIssued, handlers.book_invoices),
-        Subscription(InvoiceReversed, handlers.book_invoices),
-        Subscription(LedgerPosted, handlers.book_entries),
+        Subscription(InvoiceIssued, handlers.book_invoices, repeatable=True),
+        Subscription(InvoiceReversed, handlers.book_invoices, repeatable=True),
+        Subscription(LedgerPosted, handlers.book_entries, repeatable=True),
     ],
 )

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from heatbill_billing import api, connections, corrections, handlers, issuing
+from heatbill_billing import api, connections, corrections, handlers, issuing, runs
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     PeriodClosed,
@@ -13,23 +13,27 @@ from heatbill_contracts import (
     RegisterRevised,
     SettlementsCounted,
 )
-from heatbill_runtime.service import Job, Service, Subscription
+from heatbill_runtime.service import Gauge, Job, Service, Subscription
 
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
     subscriptions=[
-        Subscription(PeriodClosed, handlers.start_runs),
-        Subscription(PricesFixed, handlers.keep_prices),
+        Subscription(PeriodClosed, handlers.start_runs, repeatable=True),
+        Subscription(PricesFixed, handlers.keep_prices, repeatable=True),
+        # A repeat would supersede a hold that a reversal has made since.
         Subscription(SettlementsCounted, handlers.keep_counts),
         *(
-            Subscription(answer, handlers.keep_answers, shortcut=partial(handlers.keep_raw_answers, answer))
+            Subscription(
+                answer, handlers.keep_answers, shortcut=partial(handlers.keep_raw_answers, answer), repeatable=True
+            )
             for answer in get_args(handlers.Answer)
         ),
-        Subscription(QuoteAccepted, connections.invoice_quotes),
-        Subscription(RegisterRevised, corrections.note_revisions),
+        Subscription(QuoteAccepted, connections.invoice_quotes, repeatable=True),
+        Subscription(RegisterRevised, corrections.note_revisions, repeatable=True),
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch)],
     finishes_first=True,
+    gauges=[Gauge("held_bills", runs.count_held, description="Contracts that are held, over all runs.")],
 )

@@ -2,7 +2,7 @@
 
 import gc
 import io
-import logging
+import os
 import signal
 import sys
 
@@ -32,6 +32,7 @@ from heatbill_cli.commands import (
     users,
 )
 from heatbill_contracts.problems import Refusal
+from heatbill_runtime import logs
 
 app = typer.Typer(
     help="Billing for district heat. Try `heatbill demo`.",
@@ -67,17 +68,23 @@ app.add_typer(dead_letters.app, name="dead-letters")
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without UTF-8 is no reason to fail
-    logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
-    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it reports each routine retry as an error
+    # The other commands speak to whoever typed them, also in a server's environment.
+    as_json = os.environ.get("HEATBILL_LOG_FORMAT") == "json" and sys.argv[1:2] in (["serve"], ["service"])
+    logs.configure(as_json=as_json)
     gc.set_threshold(200_000)  # A batch is many objects and no cycles; the default would scan it over and over.
     _stop_in_order_on_signals()
     try:
         app(prog_name="heatbill")
     except Refusal as refusal:
         count = len(refusal.problems)
-        sys.exit(f"heatbill: {refusal}" if count == 1 else f"heatbill: {count} problems:\n{refusal}")
+        cause = str(refusal) if count == 1 else f"{count} problems:\n{refusal}"
     except OSError as error:
-        sys.exit(f"heatbill: cannot use {error.filename}: {error.strerror}" if error.filename else f"heatbill: {error}")
+        cause = f"cannot use {error.filename}: {error.strerror}" if error.filename else str(error)
+    else:
+        return
+    if as_json:
+        logs.log.critical(cause)
+    sys.exit(1 if as_json else f"heatbill: {cause}")
 
 
 def _stop_in_order_on_signals() -> None:

@@ -5,9 +5,10 @@ import logging
 from collections.abc import Callable
 from datetime import date, datetime
 
+from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import BERLIN, ONE_DAY
 from heatbill_runtime.database import Database
-from heatbill_runtime.faults import describe
+from heatbill_runtime.logs import outline
 
 log = logging.getLogger("heatbill")
 
@@ -26,7 +27,7 @@ async def keep_time(database: Database, today: Callable[[], date] = lambda: date
                 warnings = (await calendar.status(work)).warnings
             database.wake("receivables")
         except Exception as error:
-            warnings = [f"days are not being closed: {describe(error)}"]
+            warnings = [f"days are not being closed: {error if isinstance(error, Refusal) else outline(error)}"]
         now = {(today(), warning) for warning in warnings}
         for _, warning in now - said:
             log.warning(warning)

@@ -1,7 +1,8 @@
 """`heatbill serve` and `heatbill service`: services, their API and the pages in this process."""
 
+import logging
 import socket
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -13,11 +14,16 @@ from heatbill_console.app import Site, create_console
 from heatbill_console.backend import Backend
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.access import keys, users
+from heatbill_runtime.logs import correlation, log
+from heatbill_runtime.monitoring import Monitor
+from heatbill_runtime.pruning import keep_pruning
 from heatbill_runtime.service import Service
 from heatbill_runtime.settings import Settings
+from heatbill_runtime.shutdown import Shutdown
 from heatbill_runtime.utility import SAMPLE_UTILITY, load_utility
 from heatbill_runtime.web.app import create_app
 from heatbill_runtime.web.gate import OPEN
+from heatbill_runtime.web.probes import Probes
 from heatbill_runtime.web.server import listen, serve
 
 _NO_PAGES = ("/api/", OPEN, "/healthz", "/openapi.json")
@@ -33,6 +39,7 @@ async def serve_services(
     quiet: bool,
     scheduler: bool,
 ) -> None:
+    tell = _teller(settings, quiet=quiet)
     with listen(host, port) as listener:
         is_whole = len(services) > 1
         settings = with_public_url(settings, listener) if is_whole else settings
@@ -40,10 +47,10 @@ async def serve_services(
             if not quiet:
                 names = ", ".join(service.name for service in services)
                 how = f"on Kafka at {settings.kafka}" if installation.topics else "embedded"
-                say(f"Serving {names}, {how}, at {address_of(listener)}")
+                tell(f"Serving {names}, {how}, at {address_of(listener)}")
                 if installation.database.utility == SAMPLE_UTILITY:
-                    say("There is no utility.toml, so messages are signed by a sample utility.")
-            if is_whole:  # A single service's output is a log, which is no place for a secret.
+                    tell("There is no utility.toml, so messages are signed by a sample utility.")
+            if is_whole and settings.log_format == "text":  # Any other output is a log, which is no place for a secret.
                 await _say_how_to_enter(installation)
             await keep_serving(installation, listener, scheduler=scheduler)
 
@@ -51,7 +58,7 @@ async def serve_services(
 async def keep_serving(installation: Installation, listener: socket.socket, *, scheduler: bool) -> None:
     database, settings, names = installation.database, installation.settings, [s.name for s in installation.services]
     installation.is_shared = False
-    beside = [keep_time(database)] if scheduler else []
+    beside = [keep_pruning(database, installation.services), *([keep_time(database)] if scheduler else [])]
     if settings.deliver and "notifications" in names:
         from heatbill_notifications.courier import keep_delivering
         from heatbill_notifications.mailing import Mailer
@@ -62,7 +69,9 @@ async def keep_serving(installation: Installation, listener: socket.socket, *, s
 
         beside.append(take_readings(database, settings.mqtt, settings.mqtt_client_id))
     app = with_pages(installation) if len(names) > 1 else create_app(database, installation.services, settings)
-    await installation.while_running(serve(app, listener), *beside)
+    shutdown = Shutdown()
+    probed = Probes(app, shutdown, Monitor(database, installation.services, installation.topics))
+    await shutdown.run(installation.while_running(serve(probed, listener), *beside))
 
 
 def with_pages(installation: Installation) -> ASGIApp:
@@ -82,12 +91,13 @@ async def serve_console(settings: Settings, host: str, port: int, *, quiet: bool
     """By itself, with neither database nor broker."""
     if not settings.service_urls:
         raise Refusal("set HEATBILL_SERVICE_URLS to where the services answer, such as http://{service}:8000")
-    backend, utility = Backend.at(settings.service_urls), load_utility(settings.utility)
+    backend, utility = Backend.at(settings.service_urls, correlation.get), load_utility(settings.utility)
+    tell, shutdown = _teller(settings, quiet=quiet), Shutdown()
     with listen(host, port) as listener:
         site = Site(utility.name, utility.sample, with_public_url(settings, listener).public_url or "")
         if not quiet:
-            say(f"Serving the pages at {address_of(listener)}")
-        await serve(create_console(backend, site), listener)
+            tell(f"Serving the pages at {address_of(listener)}")
+        await shutdown.run(serve(Probes(create_console(backend, site), shutdown), listener))
 
 
 def address_of(listener: socket.socket) -> str:
@@ -98,6 +108,12 @@ def address_of(listener: socket.socket) -> str:
 def with_public_url(settings: Settings, listener: socket.socket) -> Settings:
     """Links in mails never come from a request's Host header, which anyone can set."""
     return settings.model_copy(update={"public_url": (settings.public_url or address_of(listener)).rstrip("/")})
+
+
+def _teller(settings: Settings, *, quiet: bool) -> Callable[[str], None]:
+    if quiet:
+        log.setLevel(logging.WARNING)
+    return log.info if settings.log_format == "json" else say
 
 
 async def _say_how_to_enter(installation: Installation) -> None:

@@ -1,7 +1,7 @@
 """The services' APIs: in this process, or wherever they run."""
 
 import logging
-from collections.abc import Awaitable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 import httpx
@@ -13,6 +13,9 @@ from heatbill_contracts.problems import Problem, Refusal
 SERVICES = ("customers", "tariffs", "metering", "receivables", "billing", "notifications", "accounting")
 TIMEOUT = httpx.Timeout(300, connect=3)  # a large file takes minutes
 
+RequestId = Callable[[], str | None]
+"""Gives the id of the visitor's request, to pass on."""
+
 
 class Refused(Refusal):
     def __init__(self, status: int, *problems: Problem | str) -> None:
@@ -21,8 +24,10 @@ class Refused(Refusal):
 
 
 class Backend:
-    def __init__(self, client: httpx.AsyncClient, urls: Mapping[str, str]) -> None:
-        self.client, self.urls = client, urls
+    def __init__(
+        self, client: httpx.AsyncClient, urls: Mapping[str, str], request_id: RequestId = lambda: None
+    ) -> None:
+        self.client, self.urls, self.request_id = client, urls, request_id
 
     @classmethod
     def within(cls, api: ASGIApp) -> "Backend":
@@ -31,20 +36,21 @@ class Backend:
             try:
                 await api(scope, receive, send)
             except Exception:
-                logging.getLogger("heatbill").exception("%s %r has failed", scope["method"], scope["path"])
+                part = "/".join(scope["path"].split("/")[:3])  # the rest can name someone
+                logging.getLogger("heatbill").exception("%s %r has failed", scope["method"], part)
 
         client = httpx.AsyncClient(transport=httpx.ASGITransport(as_if_apart))
         return cls(client, dict.fromkeys(SERVICES, "http://heatbill"))
 
     @classmethod
-    def at(cls, addresses: str) -> "Backend":
+    def at(cls, addresses: str, request_id: RequestId = lambda: None) -> "Backend":
         """`http://{service}:8000`, or `billing=URL,metering=URL,...`, or both with a comma between."""
         parts = [each.strip().rpartition("=") for each in addresses.split(",")]
         given = {name: url.rstrip("/") for name, _, url in parts}
         urls = {name: given.get(name, given.get("", "")).replace("{service}", name) for name in SERVICES}
         if lacking := [name for name, url in urls.items() if not url.startswith(("http://", "https://"))]:
             raise Refusal(Problem("HEATBILL_SERVICE_URLS", f"there is no http:// address for {', '.join(lacking)}"))
-        return cls(httpx.AsyncClient(timeout=TIMEOUT, trust_env=False), urls)
+        return cls(httpx.AsyncClient(timeout=TIMEOUT, trust_env=False), urls, request_id)
 
     @property
     def processes(self) -> list[str]:
@@ -55,6 +61,8 @@ class Backend:
         self, service: str, method: str, path: str, body: Any, query: Mapping[str, Any], headers: Mapping[str, str]
     ) -> httpx.Response:
         is_file = isinstance(body, bytes)
+        if request_id := self.request_id():
+            headers = {**headers, "X-Request-ID": request_id}
         try:
             reply = await self.client.request(
                 method,

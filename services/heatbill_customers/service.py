@@ -13,6 +13,6 @@ SERVICE = Service(
     router=api.router,
     subscriptions=[
         Subscription(PeriodClosed, handlers.request_settlements),
-        Subscription(SheetPublished, handlers.note_sheets),
+        Subscription(SheetPublished, handlers.note_sheets, repeatable=True),
     ],
 )

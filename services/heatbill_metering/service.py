@@ -13,10 +13,11 @@ SERVICE = Service(
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
     subscriptions=[
-        Subscription(ContractRecorded, meters.note_contracts),
+        Subscription(ContractRecorded, meters.note_contracts, repeatable=True),
+        # A repeated correction would undo a later one.
         Subscription(ReadingTaken, handlers.record_readings, shortcut=take_plain_readings),
         Subscription(SettlementRequested, handlers.measure_consumption, after=[ReadingTaken]),
-        Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken]),
+        Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken], repeatable=True),
     ],
     jobs=[
         Job(screening.is_due, screening.screen_some),

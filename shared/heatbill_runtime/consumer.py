@@ -4,6 +4,7 @@ When `consume` returns, each message has taken effect, had done so before, or is
 """
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
@@ -14,15 +15,20 @@ from sqlalchemy.dialects.postgresql import insert
 
 from heatbill_contracts import Event, MessageRejected
 from heatbill_contracts.problems import explain
+from heatbill_runtime import shutdown
 from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.faults import back_off, describe, is_passing, pauses
+from heatbill_runtime.logs import correlated, outline
 from heatbill_runtime.service import Subscription
 
 log = logging.getLogger("heatbill")
 
 ATTEMPTS = 3
 """How often a single message may fail for a cause that is not known to pass."""
+
+handled: Counter[str] = Counter()
+"""Messages that this process has taken, by consumer."""
 
 
 class Delivery(NamedTuple):
@@ -37,7 +43,12 @@ class Consumer:
         self.name = f"{service}.{self.topic}"
 
     async def consume(self, messages: Sequence[bytes], decoded: dict[bytes, Event] | None = None) -> None:
-        deliveries, decoded = [], {} if decoded is None else decoded
+        async with shutdown.step():
+            await self._consume(messages, {} if decoded is None else decoded)
+        handled[self.name] += len(messages)
+
+    async def _consume(self, messages: Sequence[bytes], decoded: dict[bytes, Event]) -> None:
+        deliveries = []
         for message in await self._after_shortcut(messages):
             try:
                 if type(event := decoded.get(message)) is not self.subscription.event or event is None:
@@ -65,23 +76,25 @@ class Consumer:
                 async with self.database.work(self.service) as work:
                     return await self.subscription.shortcut(work, messages)
             except Exception as error:
-                log.warning("%s takes a batch one event at a time (%s)", self.name, describe(error))
+                log.warning("%s takes a batch one event at a time (%s)", self.name, outline(error))
         return messages
 
     async def _deliver(self, deliveries: list[Delivery]) -> None:
         """A batch that fails is halved until the bad message stands alone."""
         failures = 0
-        for pause_s in pauses():
-            try:
-                async with self.database.work(self.service) as work:
-                    return await self.apply(work, [delivery.event for delivery in deliveries])
-            except Exception as error:
-                failures += not is_passing(error)
-                if failures and len(deliveries) > 1:
-                    break
-                if failures == ATTEMPTS:
-                    return await self._reject(deliveries[0].message, reason_for(error))
-                await back_off(self.name, error, pause_s)
+        with correlated(correlation_id(deliveries[0].event)):
+            for pause_s in pauses():
+                try:
+                    async with self.database.work(self.service) as work:
+                        await self.apply(work, [delivery.event for delivery in deliveries])
+                    return log.info("%s took %d events", self.name, len(deliveries))
+                except Exception as error:
+                    failures += not is_passing(error)
+                    if failures and len(deliveries) > 1:
+                        break
+                    if failures == ATTEMPTS:
+                        return await self._reject(deliveries[0].message, reason_for(error))
+                    await back_off(self.name, error, pause_s)
         middle = len(deliveries) // 2
         await self._deliver(deliveries[:middle])
         return await self._deliver(deliveries[middle:])
@@ -111,7 +124,14 @@ class Consumer:
                 return
 
 
+def correlation_id(event: Event) -> UUID:
+    """A closing and all answers to it have the same."""
+    closing = getattr(event, "closing", None)
+    return closing.closing_id if closing else event.event_id
+
+
 def reason_for(error: Exception) -> str:
+    """For a clerk. It may quote values, so it is not for the log."""
     found = "; ".join(map(str, explain(error.errors()[:10]))) if isinstance(error, ValidationError) else None
     return (found or describe(error))[:2000].replace("\0", "\\0")
 

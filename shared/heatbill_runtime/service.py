@@ -23,6 +23,9 @@ class Subscription(Generic[E]):
     """Topics that the service catches up on first."""
     shortcut: Callable[[Work, Sequence[bytes]], Awaitable[Sequence[bytes]]] | None = None
     """For a flood: takes the raw messages that are harmless to repeat, and returns the others for `handle`."""
+    repeatable: bool = False
+    """By its business keys, `handle` lets an event take effect once, whatever has happened since, and publishes nothing
+    for a repeat. Only then are old ids pruned from the inbox."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,15 @@ class Job:
 
     is_due: Callable[[Work], Awaitable[bool]]
     step: Callable[[Work], Awaitable[None]]
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A figure for /metrics, as `heatbill_NAME`. Anyone may ask, so it is cheap and about no one."""
+
+    name: str
+    read: Callable[[Work], Awaitable[float]]
+    description: str
 
 
 @dataclass(frozen=True)
@@ -44,3 +56,4 @@ class Service:
     """Embedded, its outbox waits while it is being sent events or works on a job."""
     open_router: APIRouter | None = None
     """Routes that need no credential."""
+    gauges: Sequence[Gauge] = ()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import delete, exists
 from sqlmodel import select
 
+from heatbill_runtime import shutdown
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Database
 from heatbill_runtime.faults import back_off, pauses
@@ -89,7 +90,8 @@ async def _repeat(
             await after()
         changed = database.changed[service]
         try:
-            worked = await step()
+            async with shutdown.step():
+                worked = await step()
         except Exception as error:
             await back_off(service, error, next(waits))
             continue

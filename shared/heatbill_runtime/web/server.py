@@ -8,6 +8,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from heatbill_contracts.problems import Refusal
+from heatbill_runtime.shutdown import REQUESTS_S
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -19,7 +20,12 @@ def listen(host: str, port: int) -> socket.socket:
 
 async def serve(app: ASGIApp, listener: socket.socket) -> None:
     config = uvicorn.Config(
-        app, log_config=None, access_log=False, lifespan="off", interface="asgi3", timeout_graceful_shutdown=10
+        app,
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        interface="asgi3",
+        timeout_graceful_shutdown=REQUESTS_S,
     )
     server = uvicorn.Server(config)
     # The command handles the signals, since it also has a database to stop.
