@@ -8,14 +8,19 @@ from alembic.util import CommandError
 from sqlalchemy import Connection, text
 
 from heatbill_contracts.problems import Refusal
-from heatbill_runtime.database import Database
+from heatbill_runtime.database import Database, Work
 
 
 async def migrate(database: Database, schema: str, versions: Path, revision: str = "head") -> None:
     async with database.work("") as work:
-        await work.take_turn("migrations")
-        connection = await work.session.connection()
-        await connection.run_sync(_upgrade, schema, versions, revision)
+        await migrate_within(work, schema, versions, revision)
+
+
+async def migrate_within(work: Work, schema: str, versions: Path, revision: str = "head") -> None:
+    """In the caller's transaction, which has no service."""
+    await work.take_turn("migrations")
+    connection = await work.session.connection()
+    await connection.run_sync(_upgrade, schema, versions, revision)
 
 
 def _upgrade(connection: Connection, schema: str, versions: Path, revision: str) -> None:
