@@ -1,0 +1,121 @@
+"""The backup file: what it says about itself, and writing and opening it."""
+
+import os
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from alembic.script import ScriptDirectory
+from pydantic import BaseModel, Field, ValidationError
+
+from heatbill_cli import wiring
+from heatbill_contracts.problems import Refusal
+from heatbill_runtime.access import keys
+
+FORMAT = 1
+MANIFEST = "heatbill.json"
+_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
+
+# These become parts of statements and paths.
+Name = Annotated[str, Field(pattern=r"^\w+$")]
+Qualified = Annotated[str, Field(pattern=r"^\w+\.\w+$")]
+Bounds = Annotated[str, Field(pattern=r"^[\w ()',:.+-]+$")]
+SettingsFile = Annotated[str, Field(pattern=r"^(utility\.toml|templates(/[^./][^/]*)+)$")]
+
+
+class Table(BaseModel):
+    columns: dict[Name, str]
+    """With their types."""
+    partition_of: Qualified | None = None
+    bounds: Bounds | None = None
+    rows: int = 0
+
+
+class _AnyManifest(BaseModel):
+    format: int
+
+
+class Manifest(_AnyManifest):
+    taken_at: datetime
+    revisions: dict[Name, str]
+    """The last migration of each schema."""
+    tables: dict[Qualified, Table]
+    sequences: dict[Qualified, tuple[int, bool]]
+    files: list[SettingsFile] = []
+
+
+def member(table: str) -> str:
+    return f"tables/{table}.tsv"
+
+
+def histories() -> dict[str, Path]:
+    """The migrations of each schema that is backed up. The transport's mark is not: it belongs to the topics."""
+    return {keys.SCHEMA: keys.MIGRATIONS} | {each.name: each.migrations for each in wiring.services()}
+
+
+def are_known(revisions: dict[str, str]) -> bool:
+    known = {
+        (schema, script.revision)
+        for schema, versions in histories().items()
+        for script in ScriptDirectory(versions, version_locations=[versions]).walk_revisions()
+    }
+    return known >= set(revisions.items())
+
+
+@contextmanager
+def creating(file: Path) -> Iterator[ZipFile]:
+    """Private, and under its name only once it is whole and on the disk."""
+    if os.path.lexists(file):
+        raise Refusal(f"{file} exists already, and a backup replaces nothing; choose another name")
+    if not file.parent.is_dir():
+        raise Refusal(f"there is no folder {file.parent}")
+    handle, draft = tempfile.mkstemp(dir=file.parent, prefix=".heatbill-", suffix=".partial")
+    try:
+        with os.fdopen(handle, "wb") as output:
+            with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as archive:
+                yield archive
+            output.flush()
+            os.fsync(handle)
+        file.touch(mode=0o600, exist_ok=False)  # renaming alone would replace a file that has appeared since
+        Path(draft).replace(file)
+        sync(file.parent)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+@contextmanager
+def opened(file: Path) -> Iterator[tuple[ZipFile, Manifest]]:
+    """Reads it through once, so that nothing is begun with a file that cannot be finished."""
+    with file.open("rb") as source, ExitStack() as stack:
+        is_zip = source.read(2) == b"PK"
+        try:
+            archive = stack.enter_context(ZipFile(source)) if is_zip else None
+            if archive is None or MANIFEST not in archive.namelist():
+                raise Refusal(f"{file} is not a heatbill backup")
+            manifest = _checked(file, archive)
+        except (ValidationError, *_DAMAGE):
+            raise Refusal(f"{file} is damaged or cut short; use another copy") from None
+        yield archive, manifest
+
+
+def sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+def _checked(file: Path, archive: ZipFile) -> Manifest:
+    text = archive.read(MANIFEST)
+    manifest = Manifest.model_validate_json(text) if _AnyManifest.model_validate_json(text).format <= FORMAT else None
+    if manifest is None or not are_known(manifest.revisions):
+        raise Refusal(f"{file} was written by a newer heatbill; upgrade this one")
+    if {*map(member, manifest.tables), *manifest.files} - set(archive.namelist()) or archive.testzip():
+        raise BadZipFile
+    return manifest
