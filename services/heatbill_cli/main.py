@@ -12,6 +12,7 @@ from heatbill_cli.commands import (
     accounting,
     accounts,
     attention,
+    backups,
     bank,
     base_rates,
     billing,
@@ -45,6 +46,7 @@ app.add_typer(billing.app)
 app.add_typer(calculators.app)
 app.add_typer(quotes.app)
 app.add_typer(servers.app)
+app.add_typer(backups.app)
 app.add_typer(attention.app)
 app.add_typer(users.audit)
 app.add_typer(contracts.app, name="contracts")
