@@ -43,9 +43,10 @@ def create_app(database: Database, services: Sequence[Service], settings: Settin
     # No /docs page: it would load its scripts from another host.
     app = FastAPI(title="heatbill", version=version("heatbill"), docs_url=None, redoc_url=None)
     app.state.database, app.state.settings = database, settings or Settings()
-    app.add_middleware(Gate, database=database)
+    keeps_access = any(service.name == KEEPER_OF_ACCESS for service in services)
+    app.add_middleware(Gate, database=database, keeps_access=keeps_access)
     routers = [*(service.router for service in services), _dead_letter_routes(database, services)]
-    if any(service.name == KEEPER_OF_ACCESS for service in services):
+    if keeps_access:
         routers.append(access.router)
     for router in routers:
         app.include_router(

@@ -28,8 +28,8 @@ def refusal(status: int, *problems: Problem, headers: dict[str, str] | None = No
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, database: Database) -> None:
-        self.app, self.database = app, database
+    def __init__(self, app: ASGIApp, database: Database, keeps_access: bool = True) -> None:
+        self.app, self.database, self.keeps_access = app, database, keeps_access
         self.window_start = time.monotonic()
         self.requests: Counter[str] = Counter()
 
@@ -54,7 +54,7 @@ class Gate:
             self._count_login(request)
             return await answer(self.app, self.database, request, None, await body_of(request, MAX_OPEN_BODY_BYTES))
         allowed = roles.allowed_for(request.method, request.scope["path"])
-        caller = await self._identify(request, takes_password="password" in allowed)
+        caller = await self._identify(request, takes_password=self.keeps_access and "password" in allowed)
         if caller is None:
             cause = "send a valid API key or session, as `Authorization: Bearer KEY`"
             raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
