@@ -12,13 +12,23 @@ from heatbill_contracts.problems import Problem, Refusal, cause
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="HEATBILL_", env_ignore_empty=True)
 
-    database: str | None = None
+    database: str | None = Field(default=None, repr=False)
     kafka: str | None = None
+    kafka_tls: bool | None = None
+    """Left out, it is on if there is a user or a certificate."""
+    kafka_ca: Path | None = None
+    kafka_cert: Path | None = None
+    kafka_key: Path | None = None
+    kafka_user: str | None = None
+    kafka_password: str | None = Field(default=None, repr=False)
+    kafka_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
     topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,100}$")
     partitions: int = Field(default=6, ge=1, le=1000)
+    replicas: int | None = Field(default=None, ge=1, le=9)
+    """Left out, one for each broker that is up, and three at most."""
     batch_size: int = Field(default=500, ge=1, le=10_000)
     log_format: Literal["text", "json"] = "text"
-    mqtt: str | None = None
+    mqtt: str | None = Field(default=None, repr=False)
     mqtt_client_id: str = "heatbill"
     utility: Path | None = None
     public_url: str | None = Field(default=None, pattern=r"^https?://[^\s/?#@]+/?$")

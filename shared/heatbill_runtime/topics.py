@@ -3,15 +3,21 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
+from typing import TYPE_CHECKING
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import KafkaConnectionError, TopicAlreadyExistsError, for_code
 
 from heatbill_contracts import EVENTS
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import kafka_login
+from heatbill_runtime.database import MAX_EVENT_BYTES
 from heatbill_runtime.settings import Settings
+
+if TYPE_CHECKING:
+    from faststream.security import BaseSecurity
 
 Offsets = dict[TopicPartition, int]
 
@@ -19,18 +25,33 @@ MAX_REPLICAS = 3
 _POLL_S = 0.1
 
 
+def configuration(replicas: int) -> dict[str, str]:
+    """All that heatbill's promises rest on, whatever the broker's defaults are."""
+    return {
+        # Kept for good: a service that was down for longer than any retention must still miss nothing.
+        "retention.ms": "-1",
+        "retention.bytes": "-1",
+        "cleanup.policy": "delete",  # Compaction would keep only a contract's last event.
+        "min.insync.replicas": str(replicas // 2 + 1),
+        "unclean.leader.election.enable": "false",
+        "max.message.bytes": str(MAX_EVENT_BYTES + 100_000),  # with its key and Kafka's own framing
+    }
+
+
 class Topics:
     def __init__(self, settings: Settings) -> None:
         self.servers = (settings.kafka or "").split(",")
-        self.security = kafka_login.security(settings)
-        self._prefix, self._partitions = settings.topic_prefix, settings.partitions
-        self._admin = AIOKafkaAdminClient(bootstrap_servers=self.servers)
+        self.login = kafka_login.options(settings)
+        """For any other client of aiokafka."""
+        self._settings, self._prefix = settings, settings.topic_prefix
+        self._admin = AIOKafkaAdminClient(bootstrap_servers=self.servers, **self.login)
         self._probe = AIOKafkaConsumer(
             bootstrap_servers=self.servers,
             isolation_level="read_committed",
             auto_offset_reset="earliest",
             fetch_max_wait_ms=10,
             max_partition_fetch_bytes=1024,
+            **self.login,
         )
         self._probing = asyncio.Lock()
 
@@ -45,10 +66,14 @@ class Topics:
             try:
                 await topics._admin.start()
             except (KafkaConnectionError, ValueError):
-                raise Refusal(f"Kafka does not answer at {settings.kafka}; check HEATBILL_KAFKA") from None
+                raise await kafka_login.why_not(settings) from None
             await topics._create()
             await topics._probe.start()
             yield topics
+
+    @property
+    def security(self) -> "BaseSecurity | None":
+        return kafka_login.security(self._settings)
 
     def name(self, topic_or_group: str) -> str:
         return self._prefix + topic_or_group
@@ -90,6 +115,19 @@ class Topics:
         while not await self.has_reached(group, ends):
             await asyncio.sleep(_POLL_S)
 
+    async def deviations(self) -> list[str]:
+        """Where topics differ from what heatbill would create. It never changes one that exists."""
+        described = await self._admin.describe_topics([self.name(event.topic()) for event in EVENTS])
+        wanted = {t["topic"]: configuration(len(t["partitions"][0]["replicas"])) for t in described if t["partitions"]}
+        replies = await self._admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, t) for t in wanted])
+        return sorted(
+            f"the topic {topic} has {key}={value}, where heatbill would set {wanted[topic][key]}"
+            for reply in replies
+            for *_, topic, entries in reply.resources
+            for key, value, *_ in entries
+            if wanted[topic].get(key, value) != value
+        )
+
     async def _is_empty(self, partition: TopicPartition, start: int, end: int) -> bool:
         """Offsets with no record (a transaction's marker, an expired record) are never committed."""
         async with self._probing:
@@ -105,13 +143,17 @@ class Topics:
 
     async def _create(self) -> None:
         existing = set(await self._admin.list_topics())
-        replicas = min(MAX_REPLICAS, len((await self._admin.describe_cluster())["brokers"]))
-        # Kept for good: a service that was down for longer than any retention must still miss nothing.
+        brokers = len((await self._admin.describe_cluster())["brokers"])
+        replicas = self._settings.replicas or min(MAX_REPLICAS, brokers)
         wanted = [
-            NewTopic(name, self._partitions, replicas, topic_configs={"retention.ms": "-1"})
+            NewTopic(name, self._settings.partitions, replicas, topic_configs=configuration(replicas))
             for name in (self.name(event.topic()) for event in EVENTS)
             if name not in existing
         ]
+        if wanted and replicas > brokers:
+            raise Refusal(
+                f"HEATBILL_REPLICAS is {replicas}, but the number of Kafka's brokers that are up is {brokers}"
+            )
         if wanted:
             for name, code, *_ in (await self._admin.create_topics(wanted)).topic_errors:
                 if code not in (0, TopicAlreadyExistsError.errno):
