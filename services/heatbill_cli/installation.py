@@ -175,5 +175,7 @@ async def _check_connection(database: Database) -> None:
     try:
         async with database.engine.connect():
             pass
+    except ValueError:  # Its text may quote a part of the password.
+        raise Refusal("HEATBILL_DATABASE is not a valid PostgreSQL URL; a password can go in PGPASSWORD") from None
     except Exception as error:
         raise Refusal(f"PostgreSQL does not let us in ({describe(error)}); check HEATBILL_DATABASE") from None

@@ -1,4 +1,7 @@
-"""Each schema has an Alembic history of its own, and is brought up to date when its service starts."""
+"""Each schema has an Alembic history of its own, and is brought up to date when its service starts.
+
+A schema that is up to date is only read, so a service whose role may change no table can start.
+"""
 
 from pathlib import Path
 
@@ -6,9 +9,13 @@ from alembic import command, op
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import Connection, text
+from sqlalchemy.exc import DBAPIError
 
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.database import Database, Work
+from heatbill_runtime.faults import describe
+
+TURN = "migrations"
 
 
 async def migrate(database: Database, schema: str, versions: Path, revision: str = "head") -> None:
@@ -18,9 +25,21 @@ async def migrate(database: Database, schema: str, versions: Path, revision: str
 
 async def migrate_within(work: Work, schema: str, versions: Path, revision: str = "head") -> None:
     """In the caller's transaction, which has no service."""
-    await work.take_turn("migrations")
+    await work.take_turn(TURN)
     connection = await work.session.connection()
-    await connection.run_sync(_upgrade, schema, versions, revision)
+    try:
+        await connection.run_sync(_upgrade, schema, versions, revision)
+    except DBAPIError as error:
+        if not is_denied(error):
+            raise
+        raise Refusal(
+            f"this database role may not use or migrate the schema {schema} ({describe(error)}); "
+            "as the database's owner, run this command, or `heatbill migrate --roles` before a service starts"
+        ) from None
+
+
+def is_denied(error: DBAPIError) -> bool:
+    return getattr(error.orig, "sqlstate", None) == "42501"
 
 
 def _upgrade(connection: Connection, schema: str, versions: Path, revision: str) -> None:
@@ -28,7 +47,9 @@ def _upgrade(connection: Connection, schema: str, versions: Path, revision: str)
     config.set_main_option("script_location", str(Path(__file__).parent / "alembic_env").replace("%", "%%"))
     config.set_main_option("path_separator", "newline")
     config.set_main_option("version_locations", str(versions).replace("%", "%%"))
-    connection.execute(text(f"CREATE SCHEMA IF NOT EXISTS {schema}"))
+    # Not IF NOT EXISTS, which takes the right to create one even if it does.
+    if not connection.scalar(text("SELECT true FROM pg_namespace WHERE nspname = :schema"), {"schema": schema}):
+        connection.execute(text(f"CREATE SCHEMA {schema}"))
     try:
         command.upgrade(config, revision)
     except CommandError as error:

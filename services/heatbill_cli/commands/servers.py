@@ -1,6 +1,7 @@
-"""Commands that run until they are stopped."""
+"""Commands that run until they are stopped, and the one that prepares for them."""
 
 import asyncio
+import os
 import shlex
 from contextlib import suppress
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from heatbill_cli.commands.options import Data
-from heatbill_cli.terminal import say
+from heatbill_cli.commands.options import AsJson, Data
+from heatbill_cli.terminal import print_done, say
 from heatbill_contracts.problems import Refusal
 
 app = typer.Typer()
@@ -48,6 +49,35 @@ def service(
 ) -> None:
     """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE; the console HEATBILL_SERVICE_URLS."""
     _serve([name], None, host, port, quiet=quiet, scheduler=scheduler and name == "receivables")
+
+
+@app.command()
+def migrate(
+    roles: Annotated[
+        bool,
+        typer.Option("--roles", help="Also a role for each service. Needs HEATBILL_PASSWORD_BILLING, and so on."),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """As the owner of HEATBILL_DATABASE, bring all schemas up to date and create missing topics. Safe to repeat."""
+    from heatbill_cli import wiring
+    from heatbill_cli.installation import open_installation
+    from heatbill_runtime import database_roles
+    from heatbill_runtime.settings import Settings
+
+    settings = Settings.load()
+    if not settings.database:
+        raise Refusal("set HEATBILL_DATABASE; a data folder is migrated whenever it is opened")
+    passwords = database_roles.passwords_in(os.environ, wiring.NAMES) if roles else {}
+
+    async def run() -> tuple[list[str], list[str]]:
+        async with open_installation(settings, wiring.services()) as installation:
+            made = await database_roles.create(installation.database, passwords) if roles else []
+            return made, await installation.topics.deviations() if installation.topics else []
+
+    made, warnings = asyncio.run(run())
+    lines = ["The schemas are up to date.", *(f"Role: {x}" for x in made), *(f"Warning: {x}" for x in warnings)]
+    print_done("\n".join(lines), as_json=as_json, roles=made, warnings=warnings)
 
 
 @app.command()

@@ -23,6 +23,8 @@ async def check(work: Work, topic_prefix: str | None) -> None:
     await work.take_turn("mark")
     marked = (await work.session.exec(select(on_kafka.c.topic_prefix))).first()
     if marked is None and topic_prefix is not None:
+        if await work.sql("SELECT 1 WHERE NOT has_table_privilege('transport.on_kafka', 'INSERT')"):
+            raise Refusal("this database does not run on Kafka yet; run `heatbill migrate` with HEATBILL_KAFKA set")
         await work.insert(on_kafka, [{"topic_prefix": topic_prefix}])
     elif marked != topic_prefix:
         raise Refusal(f"this database runs on Kafka; set HEATBILL_KAFKA, and HEATBILL_TOPIC_PREFIX to {marked!r}")
