@@ -1,0 +1,2 @@
+resources: [server.yaml]
+labels: [{pairs: {app.kubernetes.io/name: heatbill}, includeSelectors: true}]

@@ -1,0 +1,3 @@
+resources: [../../server]
+nameSuffix: -console
+labels: [{pairs: {app.kubernetes.io/component: console}, includeSelectors: true}]
