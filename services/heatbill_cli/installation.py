@@ -13,7 +13,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
-from heatbill_contracts import EVENTS
+from heatbill_contracts import EVENTS, PaymentReceived, ReadingTaken
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import transport_mark
 from heatbill_runtime.access import keys
@@ -113,7 +113,7 @@ class Installation:
         if self.topics is None:
             return not await has_work(self.database, self.services)
         # What outside programs send may never stop. It is waited for as far as it has come by now.
-        inputs = {event.topic() for service in self.services for each in service.subscriptions for event in each.after}
+        inputs = {ReadingTaken.topic(), PaymentReceived.topic()}
         for service in self.services:
             for topic in inputs & {each.event.topic() for each in service.subscriptions}:
                 await self.topics.catch_up(f"{service.name}.{topic}", topic)

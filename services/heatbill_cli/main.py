@@ -42,29 +42,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-app.add_typer(billing.app)
-app.add_typer(calculators.app)
-app.add_typer(quotes.app)
-app.add_typer(servers.app)
-app.add_typer(backups.app)
-app.add_typer(attention.app)
-app.add_typer(users.audit)
-app.add_typer(contracts.app, name="contracts")
-app.add_typer(invoices.app, name="invoices")
-app.add_typer(readings.app, name="readings")
-app.add_typer(accounts.app, name="accounts")
-app.add_typer(payments.app, name="payments")
-app.add_typer(bank.app, name="bank")
-app.add_typer(debits.app, name="debits")
-app.add_typer(documents.app, name="documents")
-app.add_typer(days.app, name="days")
-app.add_typer(base_rates.app, name="base-rates")
-app.add_typer(indices.app, name="indices")
-app.add_typer(prices.app, name="prices")
-app.add_typer(accounting.app, name="accounting")
-app.add_typer(users.app, name="users")
-app.add_typer(keys.app, name="keys")
-app.add_typer(dead_letters.app, name="dead-letters")
+_PANELS = {
+    "Billing": (billing.app, attention.app, contracts.app, readings.app, invoices.app, documents.app),
+    "Getting paid": (accounts.app, payments.app, bank.app, debits.app, days.app, base_rates.app, accounting.app),
+    "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app),
+    "Operation": (servers.app, backups.app, users.audit, users.app, keys.app, dead_letters.app),
+}
+for panel, groups in _PANELS.items():
+    for group in groups:
+        for command in () if isinstance(group.info.name, str) else group.registered_commands:
+            command.rich_help_panel = panel
+        app.add_typer(group, rich_help_panel=panel)
 
 
 def main() -> None:

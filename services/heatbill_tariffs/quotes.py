@@ -15,7 +15,7 @@ from heatbill_pricing.connection.quote import is_full_connection, option_in, quo
 from heatbill_pricing.sheets import unknown_sheet
 from heatbill_runtime.database import Work
 from heatbill_tariffs import catalogue, rates
-from heatbill_tariffs.quote_tables import AcceptedQuote, UsedOption
+from heatbill_tariffs.tables import AcceptedQuote, UsedOption
 
 
 async def calculate(work: Work, order: Order, day: date, contract_id: str | None = None) -> Quote:

@@ -5,7 +5,9 @@ from typing import Literal
 from sqlalchemy import Column, DateTime, Identity, Integer, MetaData, String, func
 from sqlmodel import Field, SQLModel
 
+from heatbill_contracts import QuoteAccepted
 from heatbill_contracts.prices import PriceVersion
+from heatbill_contracts.quotes import Acceptance
 from heatbill_pricing.clauses.model import Clauses
 from heatbill_runtime.columns import Written, document
 
@@ -92,3 +94,21 @@ class StoredProposal(Table, table=True):
     prices: PriceVersion = document(PriceVersion)
     state: Literal["open", "superseded", "published"] = Field(sa_type=String)
     published_by: str | None = None
+
+
+class AcceptedQuote(Table, table=True):
+    __tablename__ = "quotes"
+
+    quote_id: str = Field(primary_key=True)
+    contract_id: str = Field(index=True)
+    acceptance: Acceptance = document(Acceptance)
+    event: QuoteAccepted = document(QuoteAccepted)
+
+
+class UsedOption(Table, table=True):
+    """Its key is why no option is credited twice."""
+
+    __tablename__ = "used_options"
+
+    option_id: str = Field(primary_key=True)
+    quote_id: str

@@ -10,7 +10,7 @@ from heatbill_cli.backup.archive import FORMAT, Manifest, Table, histories, memb
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.faults import describe
-from heatbill_runtime.migrations import migrate_within
+from heatbill_runtime.migrations import TURN, migrate_within
 from heatbill_runtime.utility import SAMPLE_UTILITY
 
 _SESSION = {
@@ -96,7 +96,7 @@ async def dump(work: Work, archive: ZipFile) -> Manifest:
 async def check_empty(work: Work) -> None:
     """A service that starts from here on waits for the end of this transaction."""
     await _set_session(work)
-    await work.take_turn("migrations")
+    await work.take_turn(TURN)
     for (name,) in await work.sql(_ANY_TABLE):
         raise Refusal(f"the database is not empty: it has the table {name}; restore into a new one")
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from heatbill_accounting.exports import Batch
     from heatbill_runtime.database import Work
 
-app = typer.Typer(help="Sum up a month, and export it for DATEV.", no_args_is_help=True)
+app = typer.Typer(name="accounting", help="Sum up a month, and export it for DATEV.", no_args_is_help=True)
 Month = Annotated[str, typer.Option(metavar="YYYY-MM", help="The month, such as 2026-01.")]
 _OUT = typer.Option(metavar="FILE", help="A new file. DATEV wants a name like EXTF_2026-01.csv.")
 

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from heatbill_receivables.statements import Balance
     from heatbill_runtime.database import Work
 
-app = typer.Typer(help="Balances, statements, instalments, refunds and a clerk's decisions.", no_args_is_help=True)
+app = typer.Typer(
+    name="accounts", help="Balances, statements, instalments, refunds and a clerk's decisions.", no_args_is_help=True
+)
 Item = Annotated[str, typer.Argument(help="An invoice number, or an instalment such as 2026-03.")]
 
 

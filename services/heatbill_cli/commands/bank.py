@@ -13,7 +13,7 @@ from heatbill_cli.terminal import print_json, print_table, say
 if TYPE_CHECKING:
     from heatbill_receivables.bank.statements import Statement
 
-app = typer.Typer(help="Read and book camt and MT940 files.", no_args_is_help=True)
+app = typer.Typer(name="bank", help="Read and book camt and MT940 files.", no_args_is_help=True)
 BankFile = Annotated[Path, typer.Argument(help="camt.052, 053 or 054, MT940, or a ZIP of them.")]
 
 

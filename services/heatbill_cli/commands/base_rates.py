@@ -13,7 +13,7 @@ from heatbill_cli.terminal import print_done, print_json, print_table
 from heatbill_contracts.problems import checked
 from heatbill_contracts.tariffs import BaseRate
 
-app = typer.Typer(help="The base rates that late-payment interest builds on.", no_args_is_help=True)
+app = typer.Typer(name="base-rates", help="The base rates that late-payment interest builds on.", no_args_is_help=True)
 
 
 def stored_base_rates(data: Path | None) -> dict[date, Decimal]:

@@ -10,7 +10,7 @@ from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import print_done, print_json, print_table
 from heatbill_contracts.problems import Refusal, checked
 
-app = typer.Typer(help="Search and show contracts, and exchange a meter.", no_args_is_help=True)
+app = typer.Typer(name="contracts", help="Search and show contracts, and exchange a meter.", no_args_is_help=True)
 
 
 @app.command("search")

@@ -12,7 +12,7 @@ from heatbill_cli.terminal import Progress, print_json, say
 if TYPE_CHECKING:
     from heatbill_receivables.calendar import Calendar
 
-app = typer.Typer(help="Close days by hand, where `serve` does not.", no_args_is_help=True)
+app = typer.Typer(name="days", help="Close days by hand, where `serve` does not.", no_args_is_help=True)
 
 
 @app.command()

@@ -14,7 +14,9 @@ from heatbill_contracts.problems import Refusal
 if TYPE_CHECKING:
     from heatbill_cli.installation import Installation
 
-app = typer.Typer(help="List, replay and discard messages that were rejected.", no_args_is_help=True)
+app = typer.Typer(
+    name="dead-letters", help="List, replay and discard messages that were rejected.", no_args_is_help=True
+)
 LetterIds = Annotated[list[UUID], typer.Argument(metavar="ID...", help="From `dead-letters list`.")]
 
 

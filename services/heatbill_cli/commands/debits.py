@@ -16,7 +16,7 @@ from heatbill_contracts.problems import Refusal, checked
 if TYPE_CHECKING:
     from heatbill_receivables.debits import CollectionSummary
 
-app = typer.Typer(help="Collect what is due by SEPA direct debit.", no_args_is_help=True)
+app = typer.Typer(name="debits", help="Collect what is due by SEPA direct debit.", no_args_is_help=True)
 Out = Annotated[Path, typer.Option(metavar="FILE", help="The pain.008 file for the bank.")]
 CollectionId = Annotated[str, typer.Argument(help="From `debits list`.")]
 

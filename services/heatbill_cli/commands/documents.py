@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from heatbill_runtime.database import Work
 
 SERVICE = "notifications"
-app = typer.Typer(help="See, fetch, print and send the customers' documents.", no_args_is_help=True)
+app = typer.Typer(name="documents", help="See, fetch, print and send the customers' documents.", no_args_is_help=True)
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the files are written.")]
 
 

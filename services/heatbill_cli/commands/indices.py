@@ -16,7 +16,9 @@ from heatbill_contracts.problems import Refusal
 if TYPE_CHECKING:
     from heatbill_runtime.database import Work
 
-app = typer.Typer(help="Import, fetch and list the indices that price clauses use.", no_args_is_help=True)
+app = typer.Typer(
+    name="indices", help="Import, fetch and list the indices that price clauses use.", no_args_is_help=True
+)
 
 
 @app.command("import")

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from heatbill_billing.corrections import Correction
     from heatbill_cli.installation import Installation
 
-app = typer.Typer(help="Show, reverse and verify bills; move-out and interim bills.", no_args_is_help=True)
+app = typer.Typer(
+    name="invoices", help="Show, reverse and verify bills; move-out and interim bills.", no_args_is_help=True
+)
 Number = Annotated[str, typer.Argument(help="The bill's number.")]
 LastDay = Annotated[date, day("--through", help="The last day to bill.")]
 YearStart = Annotated[

@@ -11,7 +11,7 @@ from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Id, Input
 from heatbill_runtime.access.roles import KeyRole
 
-app = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
+app = typer.Typer(name="keys", help="Create, list and revoke API keys.", no_args_is_help=True)
 Name = Annotated[str, typer.Argument(help="Who or what uses the key.")]
 
 

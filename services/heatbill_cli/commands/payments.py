@@ -10,7 +10,9 @@ from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import print_done, print_json, print_table, say
 from heatbill_contracts.problems import checked
 
-app = typer.Typer(help="List payments, assign those that wait, and mend wrong ones.", no_args_is_help=True)
+app = typer.Typer(
+    name="payments", help="List payments, assign those that wait, and mend wrong ones.", no_args_is_help=True
+)
 PaymentId = Annotated[str, typer.Argument(help="From `payments list`.")]
 
 

@@ -18,7 +18,7 @@ from heatbill_contracts.indices import ChainFactor
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import BERLIN
 
-app = typer.Typer(help="Adjust, publish, audit and compare prices.", no_args_is_help=True)
+app = typer.Typer(name="prices", help="Adjust, publish, audit and compare prices.", no_args_is_help=True)
 SomeSheets = Annotated[list[str] | None, typer.Option(metavar="ID", help="An id or a file. Repeatable. Default: all.")]
 
 

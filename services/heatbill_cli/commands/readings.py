@@ -14,7 +14,7 @@ from heatbill_contracts.metering import as_sent, parse_moment
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import BERLIN
 
-app = typer.Typer(help="Import readings, and see to those that need a clerk.", no_args_is_help=True)
+app = typer.Typer(name="readings", help="Import readings, and see to those that need a clerk.", no_args_is_help=True)
 File = Annotated[Path, typer.Argument(help="A table, or a file in a meter feed's format.")]
 
 

@@ -47,7 +47,10 @@ def service(
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
     scheduler: Scheduler = True,
 ) -> None:
-    """Run one service on Kafka. Needs HEATBILL_KAFKA and HEATBILL_DATABASE; the console HEATBILL_SERVICE_URLS."""
+    """Run one service on Kafka, or the console by itself.
+
+    A service needs HEATBILL_KAFKA and HEATBILL_DATABASE, and the console HEATBILL_SERVICE_URLS.
+    """
     _serve([name], None, host, port, quiet=quiet, scheduler=scheduler and name == "receivables")
 
 

@@ -11,7 +11,7 @@ from heatbill_contracts.problems import checked
 from heatbill_contracts.values import BERLIN
 from heatbill_runtime.access.roles import UserRole
 
-app = typer.Typer(help="Invite, list and block the console's users.", no_args_is_help=True)
+app = typer.Typer(name="users", help="Invite, list and block the console's users.", no_args_is_help=True)
 audit = typer.Typer()
 
 Name = Annotated[str, typer.Argument(help="What the user logs in with.")]

@@ -1,3 +1,5 @@
+"""Sheets, rates, indices and proposals."""
+
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated
@@ -17,7 +19,7 @@ from heatbill_tariffs import catalogue, indices, proposals, rates
 from heatbill_tariffs.index_files import read_index_file
 from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 
-router = APIRouter(tags=[SCHEMA])
+router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

@@ -1,3 +1,5 @@
+"""Connection quotes."""
+
 from typing import Annotated
 
 from fastapi import APIRouter
@@ -9,10 +11,9 @@ from heatbill_contracts.values import Day, Id
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Page, Paging, found, transaction
 from heatbill_tariffs import quotes
-from heatbill_tariffs.quote_tables import AcceptedQuote
-from heatbill_tariffs.tables import SCHEMA
+from heatbill_tariffs.tables import SCHEMA, AcceptedQuote
 
-router = APIRouter(tags=[SCHEMA])
+router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

@@ -1,0 +1,8 @@
+from fastapi import APIRouter
+
+from heatbill_tariffs.api import prices, quotes
+from heatbill_tariffs.tables import SCHEMA
+
+router = APIRouter(tags=[SCHEMA])
+for part in (prices, quotes):
+    router.include_router(part.router)
