@@ -192,7 +192,7 @@ NOT_MESSAGES = re.compile(
     r"|^Series \||^Select\[|Mehrlänge|Befestigte|Angerechnete|Musterwärme| Vertrag |\(\?:|jahresdurchschnitt"
     r"|^(day first|month first|first key|a list or an object|left for the ordinary way)$"
     r"|^(fee|refund) \0$|^payment \0/\0$|, billed with \0$"  # ids, and a bill's arithmetic
-    r"|^(password|link|csrf \0|Bearer|Basic) (\0|none)$|^first user$|^(AND|RANGE) "  # credentials, their counters, and SQL
+    r"|^(password|link|csrf \0|Bearer|Basic) (\0|none)$|^first user$|^(AND|RANGE) "  # logins, and SQL
     r"|^[a-z_]+( [a-z_]+)* [a-z]+_(on|supply)$"  # lists of fields
 )
 PARTS = {
