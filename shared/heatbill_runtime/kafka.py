@@ -22,6 +22,9 @@ from heatbill_runtime.workers import Outgoing, keep_working
 
 Records = tuple[ConsumerRecord, ...]
 
+HEARTBEAT_MS = 2000
+"""Also how long it takes the others to notice that a consumer has come or gone."""
+
 
 async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
     broker = KafkaBroker(
@@ -58,6 +61,8 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
         batch=True,
         max_records=consumer.database.batch_size * (20 if consumer.subscription.shortcut else 1),
         batch_timeout_ms=100,
+        session_timeout_ms=topics.session_s * 1000,
+        heartbeat_interval_ms=min(HEARTBEAT_MS, topics.session_s * 1000 // 4),
         auto_offset_reset="earliest",
         isolation_level="read_committed",
         ack_policy=AckPolicy.NACK_ON_ERROR,  # the offsets are committed after the handler, and only then

@@ -53,6 +53,7 @@ class Topics:
             max_partition_fetch_bytes=1024,
             **self.login,
         )
+        self.session_s = settings.kafka_session_s
         self._probing = asyncio.Lock()
 
     @classmethod

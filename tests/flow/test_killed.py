@@ -40,7 +40,7 @@ async def assert_finishes_as_if_undisturbed(network):
 
 @pytest.mark.kafka
 async def test_billing_killed_in_mid_run_on_kafka_bills_each_contract_once(kafka_network):
-    env = kafka_network.installation.settings.environment() | SMALL_BATCHES
+    env = kafka_network.installation.settings.environment() | SMALL_BATCHES | {"HEATBILL_KAFKA_SESSION_S": "10"}
     await kafka_network.load(CASE)
     with ExitStack() as stack:
 
