@@ -9,7 +9,8 @@ from functools import partial
 from typing import Any
 
 import asyncpg
-from sqlalchemy import Table, func, text
+from sqlalchemy import Table, exc, func, text
+from sqlalchemy.event import listen
 from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, select
 from sqlmodel.ext.asyncio.session import AsyncSession
@@ -106,6 +107,7 @@ class Database:
             max_overflow=20,
             hide_parameters=True,
         )
+        listen(self.engine.sync_engine, "checkout", _refuse_if_closed)
         self.changed: dict[str, asyncio.Event] = defaultdict(asyncio.Event)
         """By service. Set and replaced when this process may have made work, to wake those who wait for it."""
 
@@ -119,3 +121,9 @@ class Database:
     def wake(self, service: str) -> None:
         if waiting := self.changed.pop(service, None):
             waiting.set()
+
+
+def _refuse_if_closed(connection: Any, *_: object) -> None:
+    """The pool then opens another. Unlike a ping, this costs no round trip."""
+    if connection.driver_connection.is_closed():
+        raise exc.DisconnectionError

@@ -28,6 +28,8 @@ def is_passing(error: BaseException | None) -> bool:
     return (
         isinstance(error, OSError | KafkaError | exc.TimeoutError | asyncpg.ConnectionDoesNotExistError)
         or str(getattr(error, "sqlstate", "")).startswith(_PASSING_SQLSTATES)
+        # What asyncpg raises when the server has said goodbye, and the socket is not yet closed.
+        or (isinstance(error, asyncpg.InternalClientError) and str(error).startswith("cannot switch to state"))
         or is_passing(error.__cause__)
     )
 

@@ -4,14 +4,17 @@ Each subscription is a consumer group of its own, so a topic that waits holds up
 """
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from aiokafka import ConsumerRecord
 from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
 
+from heatbill_contracts import MessageRejected
 from heatbill_runtime.consumer import Consumer
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of
@@ -20,10 +23,13 @@ from heatbill_runtime.service import Service
 from heatbill_runtime.topics import Topics
 from heatbill_runtime.workers import Outgoing, keep_working
 
+log = logging.getLogger("heatbill")
+
 Records = tuple[ConsumerRecord, ...]
 
 HEARTBEAT_MS = 2000
 """Also how long it takes the others to notice that a consumer has come or gone."""
+STOP_TIMEOUT_S = 15
 
 
 async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
@@ -34,6 +40,7 @@ async def run_on_kafka(database: Database, services: Sequence[Service], topics: 
         enable_idempotence=True,
         linger_ms=5,
         graceful_timeout=5,
+        allow_auto_create_topics=False,  # `Topics` creates them, with the settings that they need
         logger=None,
     )
     for consumer in consumers_of(database, services):
@@ -47,11 +54,36 @@ async def run_on_kafka(database: Database, services: Sequence[Service], topics: 
         ]
         await asyncio.gather(*confirmations)
 
+    async def connect() -> None:
+        await topics.ends([MessageRejected.topic()])  # FastStream leaks a producer each time it fails to connect
+        await broker.connect()
+
     try:
-        await broker.start()
-        await keep_working(database, services, send)
+        await _keep_trying("connecting to Kafka", connect)
+        # Not broker.start(), which joins one group after the other, each with a rebalance to wait for.
+        async with asyncio.TaskGroup() as tasks:
+            for subscriber in broker.subscribers:
+                tasks.create_task(_keep_trying("joining a consumer group", partial(_join, subscriber)))
+            tasks.create_task(keep_working(database, services, send))
     finally:
-        await broker.stop()
+        await _stop(broker)
+
+
+async def _join(subscriber: Any) -> None:
+    try:
+        await subscriber.start()
+    except Exception:
+        await subscriber.stop()
+        raise
+
+
+async def _stop(broker: KafkaBroker) -> None:
+    """The producer would wait for a broker that is away for ever. What it has not sent is still in the outbox."""
+    try:
+        async with asyncio.timeout(STOP_TIMEOUT_S):
+            await broker.stop()
+    except TimeoutError:
+        log.warning("Kafka did not answer for %d s; stopping without it", STOP_TIMEOUT_S)
 
 
 def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
@@ -74,17 +106,18 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
     @subscriber
     async def consume(messages: list[bytes]) -> None:
         for event in consumer.subscription.after:
-            await _catch_up(topics, f"{consumer.service}.{event.topic()}", event.topic())
+            group = f"{consumer.service}.{event.topic()}"
+            await _keep_trying(group, partial(topics.catch_up, group, event.topic()))
         await consumer.consume(messages)
 
 
-async def _catch_up(topics: Topics, group: str, topic: str) -> None:
+async def _keep_trying(task: str, attempt: Callable[[], Awaitable[None]]) -> None:
     for pause_s in pauses():
         try:
-            await topics.catch_up(group, topic)
+            await attempt()
             return
         except Exception as error:
-            await back_off(group, error, pause_s)
+            await back_off(task, error, pause_s)
 
 
 async def _without_headers(records: Records, parse: Callable[[Records], Awaitable[Any]]) -> Any:
