@@ -1,0 +1,1 @@
+"""Faults at seeded moments, on real parts. docs/reliability.md describes the method."""

@@ -1,0 +1,94 @@
+"""python -m tests.faults --faults 200 --seed 1 [--embedded]"""
+
+import argparse
+import asyncio
+import logging
+import math
+import os
+import sys
+import tempfile
+import time
+import traceback
+from contextlib import AsyncExitStack
+from pathlib import Path
+from random import Random
+
+from tests.faults import checks, kinds, report
+from tests.faults.rounds import Round, log
+from tests.faults.servers import Kafka, Postgres
+from tests.faults.year import PHASES, Year, parts
+
+FAULTS_PER_ROUND = 40
+CONTRACTS_PER_FAULT = 3
+
+
+def plan(known, count, number, random):
+    """Every kind once, in a phase that moves on with each round, and then quick ones at random."""
+    quick = [name for name in known if name not in kinds.SLOW]
+    quick += [name for name in quick if name == "kill -9 serve"] * 4
+    names = [*known, *random.choices(quick, k=max(0, count - len(known)))][:count]
+    by_phase = {phase: names[(place + number) % len(PHASES) :: len(PHASES)] for place, phase in enumerate(PHASES)}
+    return {phase: [(name, known[name]) for name in random.sample(own, len(own))] for phase, own in by_phase.items()}
+
+
+async def run(options, scratch, logs):
+    started, hits, results, problems = time.monotonic(), [], [], []
+    known = kinds.WHEN_EMBEDDED if options.embedded else kinds.ON_KAFKA
+    counts = [len(each) for each in parts(range(options.faults), math.ceil(options.faults / FAULTS_PER_ROUND))]
+    year = Year(scratch / "year", max(30, CONTRACTS_PER_FAULT * max(counts)), options.seed)
+    async with AsyncExitStack() as stack:
+        postgres = await stack.enter_async_context(Postgres(scratch / "postgres"))
+        async with Round.open("undisturbed", postgres, None, logs, Random(0)) as round:
+            await round.play(year, {})
+            async with round.installation.database.work("") as work:
+                undisturbed = await checks.outcome(work)
+        assert all(undisturbed.values()), "the undisturbed run leaves nothing to compare"
+        kafka = None if options.embedded else await stack.enter_async_context(Kafka(scratch / "kafka"))
+        for number, count in enumerate(counts, start=1):
+            log.info("Round %d of %d", number, len(counts))
+            random = Random(f"{options.seed}/{number}")
+            try:
+                async with Round.open(f"round_{number}", postgres, kafka, logs, random) as round:
+                    await round.play(year, plan(known, count, number + options.seed, random))
+                    async with round.installation.database.work("") as work:
+                        result = await checks.check(
+                            work, undisturbed, round.outside.acknowledged, round.outside.garbage
+                        )
+            except Exception:  # The servers may be down now, so this is the last round.
+                problems.append(f"round {number} broke off:\n{traceback.format_exc()}")
+                break
+            hits += round.hits
+            results.append(result)
+            problems += (f"round {number}, {name}: {each}" for name, (_, wrong) in result.items() for each in wrong)
+    print(
+        f"{len(hits)} faults in {len(results)} round(s) of {len(year.contract_ids)} contracts, "
+        f"{'embedded' if options.embedded else 'on Kafka'}, seed {options.seed}, {time.monotonic() - started:.0f} s."
+    )
+    if results:
+        print("", report.faults_table(known, hits), "", report.checks_table(results), sep="\n")
+    return problems
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.faults", description="See docs/reliability.md.")
+    parser.add_argument("--faults", type=int, default=len(kinds.ON_KAFKA), help="default: one of each kind")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--embedded", action="store_true", help="`heatbill serve`, and no broker")
+    parser.add_argument("--logs", type=Path, help="a new folder in which to keep each process's output")
+    options = parser.parse_args()
+    if options.faults < 1:
+        parser.error("--faults must be at least 1")
+    for name in [name for name in os.environ if name.startswith("HEATBILL_")]:
+        del os.environ[name]  # never the developer's own installation
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
+    log.setLevel(logging.INFO)
+    with tempfile.TemporaryDirectory(prefix="faults-") as scratch:
+        logs = options.logs or Path(scratch, "logs")
+        logs.mkdir(parents=True)
+        problems = asyncio.run(run(options, Path(scratch), logs.absolute()))
+    sys.exit("\n".join(problems) or None)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""What must hold after a round, read from the tables."""
+
+import json
+import re
+from collections import Counter
+
+from heatbill_cli import wiring
+from heatbill_contracts import PaymentReceived, ReadingTaken
+
+_NUMBER = re.compile(r"\d{4}-\d{7}")
+_SHOWN = 3
+# A fact that comes late corrects the past with further entries, so the entries themselves depend on the order of
+# arrival. Their sums for each day do not. Interest is posted as a difference within its month.
+_DAY = "CASE WHEN kind = 'interest' THEN date_trunc('month', day)::date ELSE day END"
+_SUMS = """
+    SELECT contract_id, {day}, kind, {what}, debit, credit, vat_percent::float, sum(amount), sum(vat) FROM {table}
+    GROUP BY contract_id, 2, kind, {what}, debit, credit, vat_percent HAVING sum(amount) <> 0 OR sum(vat) <> 0
+"""
+_COMPARED = {
+    "held contracts": "SELECT DISTINCT contract_id, reason FROM billing.settlements WHERE state <> 'billed'",
+    "ledger": _SUMS.format(day=_DAY, what="reference, item", table="receivables.ledger"),
+    "journal": _SUMS.format(day=_DAY, what="document", table="accounting.journal"),
+    "messages to customers": "SELECT contract_id, kind, issued_on, subject, body FROM notifications.messages",
+}
+_GAPS = """
+    SELECT 'invoices' FROM billing.invoices HAVING count(*) <> max(right(number, 7)::int)
+        OR count(*) <> (SELECT sum(last_number) FROM billing.last_numbers)
+    UNION ALL SELECT 'debtors' FROM receivables.accounts HAVING count(*) <> max(debtor_number)
+    UNION ALL SELECT 'the ledger of ' || contract_id FROM receivables.ledger GROUP BY contract_id
+        HAVING count(*) <> max(number)
+"""
+
+
+async def outcome(work):
+    """Rows by what they are, with each invoice number replaced by its contract."""
+    stored = await work.sql("SELECT number, contract_id, event::text FROM billing.invoices")
+    names = {number: f"bill of {contract_id}" for number, contract_id, _ in stored}
+    rows = {"bills": [(json.dumps(json.loads(event) | {"event_id": None}),) for *_, event in stored]}
+    rows |= {name: await work.sql(query) for name, query in _COMPARED.items()}
+
+    def unnumbered(cell):
+        return _NUMBER.sub(lambda found: names.get(found[0], found[0]), cell) if isinstance(cell, str) else cell
+
+    return {name: Counter(tuple(map(unnumbered, row)) for row in found) for name, found in rows.items()}
+
+
+async def check(work, undisturbed, acknowledged, garbage):
+    """By check: how many rows it looked at, and what is wrong."""
+    found = await outcome(work)
+    results = {f"{name} as undisturbed": _compare(rows, found[name]) for name, rows in undisturbed.items()}
+    results["numbers without gaps"] = found["bills"].total(), [f"a gap in {each}" for (each,) in await work.sql(_GAPS)]
+    events = [each for message in acknowledged for each in message]
+    results["acknowledged readings stored"] = _compare(
+        Counter((each.meter_id, each.read_at, each.value) for each in events if isinstance(each, ReadingTaken)),
+        Counter(map(tuple, await work.sql("SELECT meter_id, read_at, value::numeric FROM metering.readings"))),
+    )
+    paid = await work.sql("SELECT payment_id, contract_id FROM receivables.payments WHERE status = 'booked'")
+    results["acknowledged payments booked"] = _compare(
+        Counter((each.payment_id, each.contract_id) for each in events if isinstance(each, PaymentReceived)),
+        Counter(map(tuple, paid)),
+    )
+    expected, letters = Counter(), Counter()
+    for service in wiring.services():
+        heard = {each.event.topic() for each in service.subscriptions}
+        expected.update((service.name, topic, message) for topic, message in garbage if topic in heard)
+        rows = await work.sql(f"SELECT topic, message FROM {service.name}.dead_letters")
+        letters.update((service.name, *row) for row in rows)
+    results["dead letters are the garbage"] = _compare(expected, letters)
+    return results
+
+
+def _compare(expected, found):
+    differences = (("missing", expected - found), ("unexpected", found - expected))
+    return expected.total(), [
+        f"{rows.total()} {how}, such as {sorted(map(str, rows))[:_SHOWN]}"[:1500] for how, rows in differences if rows
+    ]

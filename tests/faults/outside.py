@@ -1,0 +1,62 @@
+"""The programs around an installation. They send until they get an answer, and remember what was acknowledged."""
+
+import asyncio
+from contextlib import suppress
+from itertools import count
+
+import httpx
+
+from heatbill_contracts import PaymentReceived, PeriodClosed, ReadingTaken
+from heatbill_runtime.faults import is_passing
+
+RETRY_S = 0.2
+_ROUTES = {
+    ReadingTaken: ("metering", "/api/readings"),
+    PaymentReceived: ("receivables", "/api/payments"),
+    PeriodClosed: ("billing", "/api/runs"),
+}
+
+
+async def patiently(attempt):
+    while True:
+        try:
+            return await attempt()
+        except Exception as error:
+            if not is_passing(error):
+                raise
+        await asyncio.sleep(RETRY_S)
+
+
+class Outside:
+    def __init__(self, fleet, key, topics, producer):
+        self.fleet, self.topics, self.producer = fleet, topics, producer
+        self.acknowledged, self.garbage = [], set()
+        self._headers, self._turns, self._sends = {"Authorization": f"Bearer {key}"}, count(), count()
+
+    async def send(self, events):
+        """Events of one type. On Kafka, every other call goes by the broker."""
+        if self.producer and next(self._sends) % 2:
+            await self.publish((each.type, each.key.encode(), each.encode()) for each in events)
+        else:
+            await self.post(events)
+        self.acknowledged.append(events)
+
+    async def publish(self, records):
+        sent = [await self.producer.send(self.topics.name(topic), value, key) for topic, key, value in records]
+        await asyncio.gather(*sent)
+
+    async def post(self, events):
+        service, path = _ROUTES[type(events[0])]
+        if isinstance(events[0], PeriodClosed):
+            [body] = (each.model_dump(mode="json") for each in events)
+        else:
+            body = [each.model_dump(mode="json", exclude={"event_id", "type", "version"}) for each in events]
+        while True:
+            if processes := self.fleet.of(service):
+                address = processes[next(self._turns) % len(processes)].address
+                with suppress(httpx.TransportError):
+                    reply = await self.fleet.http.post(address + path, json=body, headers=self._headers)
+                    if reply.status_code != 503:
+                        assert reply.is_success, f"{path} answered {reply.status_code}: {reply.text}"
+                        return
+            await asyncio.sleep(RETRY_S)
