@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 from collections.abc import Iterator
 
 import asyncpg
@@ -17,6 +18,8 @@ LONGEST_PAUSE_S = 30.0
 
 # PostgreSQL's classes for: connection, read-only, login, deadlock, resources, lock, shutdown, I/O.
 _PASSING_SQLSTATES = ("08", "25006", "28", "40", "53", "55", "57", "58")
+# asyncpg has no class for these. The first comes when the server has said goodbye, and the socket is still open.
+_GONE = re.compile("^cannot switch to state|connection is closed$")
 
 
 def is_passing(error: BaseException | None) -> bool:
@@ -28,8 +31,7 @@ def is_passing(error: BaseException | None) -> bool:
     return (
         isinstance(error, OSError | KafkaError | exc.TimeoutError | asyncpg.ConnectionDoesNotExistError)
         or str(getattr(error, "sqlstate", "")).startswith(_PASSING_SQLSTATES)
-        # What asyncpg raises when the server has said goodbye, and the socket is not yet closed.
-        or (isinstance(error, asyncpg.InternalClientError) and str(error).startswith("cannot switch to state"))
+        or (isinstance(error, asyncpg.InternalClientError | asyncpg.InterfaceError) and bool(_GONE.search(str(error))))
         or is_passing(error.__cause__)
     )
 
