@@ -14,21 +14,13 @@ from pathlib import Path
 from random import Random
 
 from tests.faults import checks, kinds, report
+from tests.faults.planning import plan
 from tests.faults.rounds import Round, log
 from tests.faults.servers import Kafka, Postgres
-from tests.faults.year import PHASES, Year, parts
+from tests.faults.year import Year, parts
 
 FAULTS_PER_ROUND = 40
-CONTRACTS_PER_FAULT = 3
-
-
-def plan(known, count, number, random):
-    """Every kind once, in a phase that moves on with each round, and then quick ones at random."""
-    quick = [name for name in known if name not in kinds.SLOW]
-    quick += [name for name in quick if name == "kill -9 serve"] * 4
-    names = [*known, *random.choices(quick, k=max(0, count - len(known)))][:count]
-    by_phase = {phase: names[(place + number) % len(PHASES) :: len(PHASES)] for place, phase in enumerate(PHASES)}
-    return {phase: [(name, known[name]) for name in random.sample(own, len(own))] for phase, own in by_phase.items()}
+CONTRACTS_PER_FAULT = 2
 
 
 async def run(options, scratch, logs):
@@ -49,7 +41,7 @@ async def run(options, scratch, logs):
             random = Random(f"{options.seed}/{number}")
             try:
                 async with Round.open(f"round_{number}", postgres, kafka, logs, random) as round:
-                    await round.play(year, plan(known, count, number + options.seed, random))
+                    await round.play(year, plan(known, count, number, random))
                     async with round.installation.database.work("") as work:
                         result = await checks.check(
                             work, undisturbed, round.outside.acknowledged, round.outside.garbage

@@ -17,7 +17,7 @@ from heatbill_runtime.access import keys
 from heatbill_runtime.settings import Settings
 from tests.faults.outside import Outside, patiently
 from tests.faults.processes import EMBEDDED, Fleet
-from tests.faults.year import PHASES
+from tests.faults.year import BUSY, PHASES
 
 log = logging.getLogger("faults")
 
@@ -25,11 +25,6 @@ PATIENCE_S = 240
 """For one fault, or for the work to end. Longer counts as hanging."""
 AIM_S = 8
 _SETTINGS = {"utility": UTILITY, "batch_size": 10, "partitions": 3, "kafka_session_s": 4, "deliver": False}
-_BUSY = {
-    "ingestion": ("metering", "receivables", "accounting"),
-    "run": wiring.NAMES,
-    "dunning": ("receivables", "accounting", "notifications"),
-}
 _WRITERS = """
     SELECT application_name FROM pg_stat_activity
     WHERE datname = current_database() AND backend_xid IS NOT NULL AND application_name <> ''
@@ -99,12 +94,12 @@ class Round:
             watching.cancel()
 
     def busy_service(self):
-        return self.random.choice(_BUSY[self._phase])
+        return self.random.choice(BUSY[self._phase])
 
     async def moment(self, service=None):
         """Starts the next slice, and returns in the midst of it, with a process of the service if one is named."""
         candidates = self.random.sample(self.fleet.of(service), len(self.fleet.of(service))) if service else []
-        aimed_at = {each.name for each in candidates if service in (*_BUSY[self._phase], EMBEDDED)}
+        aimed_at = {each.name for each in candidates if service in (*BUSY[self._phase], EMBEDDED)}
         connection = await patiently(lambda: asyncpg.connect(self.fleet.settings.database))
         try:
             self.feeding = self._tasks.create_task(self._feed())

@@ -29,7 +29,7 @@ async def test_a_service_waits_for_the_broker_and_can_be_stopped_without_it(data
             async def is_answered():
                 assert not running.done(), running.exception()
                 async with installation.database.work("tariffs") as work:
-                    return await work.sql("SELECT FROM tariffs.inbox")
+                    return await work.sql("SELECT 1 FROM tariffs.inbox")
 
             await server.kill()
             running = asyncio.create_task(installation.run_services())
@@ -59,4 +59,5 @@ async def test_connections_that_the_database_has_closed_are_not_handed_out(netwo
 
 def test_a_connection_that_ends_between_two_statements_is_no_fault_of_the_message():
     assert is_passing(asyncpg.InternalClientError("cannot switch to state 15; another operation (2) is in progress"))
+    assert is_passing(asyncpg.InterfaceError("connection is closed"))
     assert not is_passing(asyncpg.InternalClientError("could not resolve query result and/or argument types"))

@@ -6,6 +6,7 @@ from datetime import timedelta
 from functools import partial
 
 from heatbill_billing import invoices
+from heatbill_cli import wiring
 from heatbill_cli.demo.network import CLOSING, contract_id_of, write_network
 from heatbill_cli.folder.reading import read_folder
 from heatbill_cli.folder.storing import store
@@ -14,6 +15,12 @@ from heatbill_receivables import calendar
 from tests.faults.outside import patiently
 
 PHASES = ("ingestion", "run", "dunning")
+BUSY = {
+    "ingestion": ("metering", "receivables", "accounting"),
+    "run": wiring.NAMES,
+    "dunning": ("receivables", "accounting", "notifications"),
+}
+"""The services that have work in each phase."""
 UNTIL = CLOSING.issued_on + timedelta(days=55)
 _PAUSE_S = 0.03
 _PER_MESSAGE, _PER_CLOSING = 20, 3

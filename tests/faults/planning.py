@@ -1,0 +1,24 @@
+"""Which faults fall into which phase of a round."""
+
+from heatbill_cli import wiring
+from tests.faults.kinds import SLOW
+from tests.faults.year import BUSY, PHASES
+
+
+def plan(known, count, number, random):
+    """Every kind once, in a phase that moves on with each round. The rest are quick ones, where they meet work."""
+    names = {phase: [] for phase in PHASES}
+    for place, name in enumerate(list(known)[:count]):
+        phase = PHASES[(place + number) % len(PHASES)]
+        names["run" if number == 1 and not _weight(name, phase) and name not in SLOW else phase].append(name)
+    for _ in range(count - len(known)):
+        phase = min(PHASES, key=lambda each: len(names[each]))
+        names[phase] += random.choices(list(known), [_weight(name, phase) for name in known])
+    return {phase: [(name, known[name]) for name in random.sample(own, len(own))] for phase, own in names.items()}
+
+
+def _weight(name, phase):
+    victim = name.removeprefix("kill -9 ")
+    if name in SLOW or (victim in wiring.NAMES and victim not in BUSY[phase]):
+        return 0
+    return 5 if victim == "serve" else 1
