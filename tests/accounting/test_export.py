@@ -192,7 +192,7 @@ async def test_the_api_sums_up_exports_and_serves_the_same_bytes_again(network):
         first = (await api.get("/exports/1")).content
         configure(network, chart="SKR04")
         assert ((await api.get("/exports/1")).content, len(booked(first))) == (first, 8)
-        assert (await api.get(f"/exports/{10**20}")).status_code == 404
+        assert [(await api.get(f"/exports/{number}")).status_code for number in (2, 10**20)] == [404, 422]
 
 
 async def test_the_commands(network, database_url, tmp_path):

@@ -177,7 +177,7 @@ HOLE = "\0"
 NO_REPLY = re.compile(
     r"heatbill_cli/(?!folder/)|heatbill_console/(language/|rendering)|/migrations|mqtt|specification\.py"
     r"|heatbill_runtime/(local/|topics|transport_mark|web/server|web/openapi|access/roles)"
-    r"|heatbill_runtime/(logs|monitoring|kafka_login|database_roles)"
+    r"|heatbill_runtime/(logs|monitoring|kafka|database_roles)"
 )
 ONLY_WHAT_IS_RAISED = re.compile(
     r"notifications/(einvoice/|pdf/|german|mail\.py)|accounting/(bookings|datev)|runtime/publisher|customers/layouts"

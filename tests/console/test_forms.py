@@ -1,5 +1,6 @@
 """Each form of the console, sent with a mistake and then without."""
 
+from datetime import date
 from decimal import Decimal
 
 from heatbill_console.addresses import link
@@ -137,7 +138,8 @@ async def test_a_dismissed_correction_leaves_the_bill_standing(billed, clerk):
     assert await open_amount(clerk) == "amount 1,624.35"
 
 
-async def test_a_bill_far_from_last_years_waits_for_its_release(supplied, clerk):
+async def test_a_bill_far_from_last_years_waits_for_its_release(supplied, clerk, monkeypatch):
+    monkeypatch.setattr("heatbill_console.pages.runs.clock", lambda: date(2027, 1, 14))
     await supplied.load(readings=["m-a,2026-12-31,50000,kWh"])
     await supplied.close()
     await supplied.close(Period(first_day="2026-01-01", last_day="2026-12-31"), "2027-01-13")
