@@ -8,6 +8,7 @@ from heatbill_contracts.customers import Customer
 from heatbill_contracts.event import Event
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters
+from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
 from heatbill_contracts.values import Day, Id, Money, Number, Period, Text, Value
@@ -102,6 +103,7 @@ class InvoiceIssued(Charges, Event):
     due_on: Day
     meters: list[MeterRegisters]
     price_changes: list[Adjustment] = Field(default=[], description="Of the prices on this bill, how they came about.")
+    network_years: list[StatedYear] = Field(default=[], description="What the bill says about the network.")
     instalments: list[Deduction]
     prepaid: Money
     prepaid_vat: Money

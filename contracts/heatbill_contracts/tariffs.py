@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from heatbill_contracts.event import Event
 from heatbill_contracts.indices import Adjustment
+from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.values import Day, Id, Input, Quantity, Signed
@@ -94,3 +95,4 @@ class PricesFixed(Event):
         description="For each sheet, the versions that touch the period and the newest one, oldest first."
     )
     vat_rates: list[VatRate]
+    network_years: list[StatedYear] = Field(default=[], description="Of the period's years and the year before.")

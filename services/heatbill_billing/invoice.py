@@ -45,6 +45,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     sets_plan = occasion == "period" and not inputs.replaces
     instalment = next_instalment(supply, basis, closing.issued_on) if sets_plan else None
     first_day = inputs.earlier[-1].supplied.last_day + ONE_DAY if inputs.earlier else supply.segments[0].first_day
+    supplied = Period(first_day=first_day, last_day=supply.segments[-1].last_day)
     _, first_instalment_on = next(instalment_days(due_on, inputs.rules))
     return InvoiceIssued(
         **vars(charges),
@@ -55,11 +56,12 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         customer=contract.customer,
         price_sheet=contract.price_sheet,
         period=Period(first_day=closing.first_day, last_day=closing.last_day),
-        supplied=Period(first_day=first_day, last_day=supply.segments[-1].last_day),
+        supplied=supplied,
         issued_on=closing.issued_on,
         due_on=due_on,
         meters=inputs.meters,
         price_changes=_price_changes(supply, charges),
+        network_years=[each for each in prices.network_years if each.concerns(supplied)],
         instalments=deductions,
         prepaid=prepaid,
         prepaid_vat=sum((each.vat for each in deductions), ZERO),

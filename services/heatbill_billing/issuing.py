@@ -29,6 +29,7 @@ from heatbill_pricing.hold import Hold
 from heatbill_runtime.consumer import reason_for
 from heatbill_runtime.database import Work, encoded
 from heatbill_runtime.logs import correlated
+from heatbill_runtime.utility import Utility
 
 log = logging.getLogger("heatbill")
 
@@ -64,12 +65,13 @@ async def settle_batch(work: Work) -> None:
     year = closing.issued_on.year
     counter = LastNumber(year=year, last_number=0) if closing.preview else await invoices.counter_of(work, year)
     reviews = closing.preview or (rules.hold_far_bills and not closing.release)
+    utility = work.utility.with_years(prices.network_years)
     issued: list[Issued] = []
     far: dict[str, str] = {}
     for answers in batch:
         contract_id = answers.request.contract_id
         try:
-            if bill := _bill(work, invoices.number_after(counter), answers, earlier, prices):
+            if bill := _bill(utility, invoices.number_after(counter), answers, earlier, prices):
                 if reviews and (oddity := far_from_last_year(bill.event, earlier.spans.get(contract_id, []), rules)):
                     far[contract_id] = oddity
                     if not closing.preview:
@@ -91,13 +93,15 @@ async def settle_batch(work: Work) -> None:
     await _mark_settled(work, closing_id, batch, reasons)
 
 
-def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, prices: PricesFixed) -> Issued | None:
+def _bill(
+    utility: Utility, number: str, answers: _Answers, earlier: EarlierBills, prices: PricesFixed
+) -> Issued | None:
     contract_id, days = answers.request.contract_id, answers.request.supplied
     if (interim := earlier.covering(contract_id, days)) is None:
         return None
     if interim:
         days = Period(first_day=interim[-1].supplied.last_day + ONE_DAY, last_day=days.last_day)
-    if lacking := work.utility.lacks(days):
+    if lacking := utility.lacks(days):
         raise Hold(f"a bill must state what utility.toml lacks: {', '.join(lacking)}")
     if answers.consumption.problem or not answers.consumption.meters:
         raise Hold(answers.consumption.problem or "no meter was measured")
@@ -107,7 +111,7 @@ def _bill(work: Work, number: str, answers: _Answers, earlier: EarlierBills, pri
         contract=answers.request.contract,
         meters=earlier.from_day(days.first_day, answers.consumption.meters),
         instalments=earlier.to_deduct(contract_id, days, answers.instalments.instalments),
-        rules=work.utility.billing,
+        rules=utility.billing,
         earlier=interim,
         replaces=replaced.number if replaced else None,
     )

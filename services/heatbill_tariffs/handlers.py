@@ -3,16 +3,18 @@ from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.values import Period
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
-from heatbill_tariffs import catalogue, rates
+from heatbill_tariffs import catalogue, network, rates
 
 
 async def fix_prices(work: Work, events: list[PeriodClosed]) -> None:
     sheets, vat_rates = await catalogue.sheets(work), await rates.vat_rates(work)
+    years = await network.stated_years(work)
     await work.publish(
         PricesFixed(
             closing=event.closing,
             sheets={sheet.id: _needed(sheet, event) for sheet in sheets.values()},
             vat_rates=vat_rates,
+            network_years=[each for each in years if each.concerns(event)],
         )
         for event in events
     )

@@ -6,6 +6,7 @@ from sqlalchemy import Column, DateTime, Identity, Integer, MetaData, String, fu
 from sqlmodel import Field, SQLModel
 
 from heatbill_contracts import QuoteAccepted
+from heatbill_contracts.network import StatedYear
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.quotes import Acceptance
 from heatbill_pricing.clauses.model import Clauses
@@ -52,6 +53,15 @@ class AddedBaseRate(Table, table=True):
     sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
     valid_from: date
     percent: Decimal
+
+
+class StoredNetworkYear(Table, table=True):
+    """The last row of a year holds."""
+
+    __tablename__ = "network_years"
+
+    sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
+    stated: StatedYear = document(StatedYear)
 
 
 class SheetClauses(Table, table=True):

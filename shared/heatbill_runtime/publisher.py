@@ -1,16 +1,14 @@
 """What a bill must say about the utility and its network. None of it is ever made up."""
 
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field
 
 from heatbill_contracts.customers import Email
+from heatbill_contracts.network import NetworkYear, Paragraph, Percent, Source, StatedYear, Year
 from heatbill_contracts.values import Id, Input, Period, Quantity, Text
-
-Year = Annotated[int, Field(ge=1900, le=2199)]
-Percent = Annotated[Quantity, Field(le=100)]
-Paragraph = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 
 STATUTORY_CO2_EUR_PER_T = {2021: 25, 2022: 30, 2023: 30, 2024: 45, 2025: 55, 2026: 60}  # § 4 CO2KostAufG, § 10 BEHG
 
@@ -25,36 +23,6 @@ class Letterhead(Input):
     tax_number: Id | None = None
     vat_id: Id | None = None
     register_entry: Text | None = None
-
-
-class Source(Input):
-    energy: Text
-    technology: Text
-    percent: Percent
-
-
-class NetworkYear(Input):
-    """A calendar year's facts (§ 5 FFVAV, § 3 CO2KostAufG). A bill needs all but the last."""
-
-    mix: list[Source] = Field(default=[], max_length=20)
-    greenhouse_gas_t: Quantity | None = None
-    primary_energy_factor: Quantity | None = None
-    renewable_percent: Percent | None = None
-    fuel_kwh_per_kwh: Quantity | None = None
-    co2_kg_per_fuel_kwh: Quantity | None = None
-    levies: Paragraph | None = None
-    average_kwh: dict[Text, Annotated[int, Field(gt=0)]] = Field(default={}, max_length=10)
-    guarantees_of_origin: Paragraph | None = None
-
-    def missing(self) -> list[str]:
-        return [name for name, value in self if value in (None, [], {}) and name != "guarantees_of_origin"]
-
-    @model_validator(mode="after")
-    def _mix_is_whole(self) -> Self:
-        total = sum((each.percent for each in self.mix), Decimal(0))
-        if self.mix and abs(total - 100) > Decimal("0.5"):  # published shares are rounded
-            raise ValueError(f"the mix adds up to {total} %, not 100 %")
-        return self
 
 
 class Network(Input):
@@ -87,6 +55,15 @@ class Network(Input):
             *(f"network.years.{year}.{name}" for name in facts.missing()),
             *(f"network.co2_eur_per_t.{each}" for each in self._unpriced(supplied) if emits),
         ]
+
+    def with_years(self, stated: Sequence[StatedYear]) -> "Network":
+        prices = {each.year: each.co2_eur_per_t for each in stated if each.co2_eur_per_t is not None}
+        overlaid = {
+            "years": self.years | {each.year: each.facts for each in stated if each.facts},
+            "co2_eur_per_t": self.co2_eur_per_t | prices,
+            "degree_days": self.degree_days | {each.year: each.degree_days for each in stated if each.degree_days},
+        }
+        return self.model_copy(update=overlaid)
 
     def with_samples(self, supplied: Period) -> "Network":
         """Sample facts in the place of what these days lack."""

@@ -1,11 +1,13 @@
 """The utility's own settings, from its utility.toml."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from heatbill_contracts.network import StatedYear
 from heatbill_contracts.problems import Problem, Refusal
 from heatbill_contracts.sepa import Bic, CreditorId, Iban
 from heatbill_contracts.values import Amount, Input, Period, PositiveAmount, Quantity, Text
@@ -56,6 +58,9 @@ class Utility(Input):
             return self.letterhead
         own = self.letterhead or SAMPLE_LETTERHEAD
         return own if own.tax_number or own.vat_id else own.model_copy(update={"vat_id": SAMPLE_LETTERHEAD.vat_id})
+
+    def with_years(self, stated: Sequence[StatedYear]) -> "Utility":
+        return self.model_copy(update={"network": self.network.with_years(stated)})
 
     def lacks(self, supplied: Period | None) -> list[str]:
         """The mandatory settings without which no real bill for these days is issued.

@@ -92,6 +92,7 @@ async def tariffs(do):
     await do("POST sheets", {"id": "second", "name": "Second", "versions": [YEAR | PRICES]})
     await do("POST sheet-files", PLAIN_SHEET.replace("plain", "third"))
     await do("DELETE sheets/{sheet_id}/{valid_from}", None, "third", "2026-01-01", reason="why")
+    await do("POST network-years", {"year": 2030, "co2_eur_per_t": "80"})
     await do("POST vat-rates", {"valid_from": "2030-01-01", "percent": "20"})
     await do("POST base-rates", {"valid_from": "2030-01-01", "percent": "1.00"})
     await do("POST indices", [{"series": "X", "period": "2025-01", "value": "100", "base_year": 2015}])

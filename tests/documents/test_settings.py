@@ -1,9 +1,9 @@
 import pytest
 
+from heatbill_contracts.network import NetworkYear, StatedYear
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_contracts.values import Period
 from heatbill_notifications.pdf import render
-from heatbill_runtime.publisher import NetworkYear
 from heatbill_runtime.utility import Utility, load_utility
 from tests.documents.examples import SETTINGS, UTILITY, bill, document, every_kind, text
 from tests.samples import ROOT
@@ -37,6 +37,15 @@ def test_a_network_without_emissions_needs_no_co2_price():
     facts = dict(UTILITY.network.years[2025]) | {"fuel_kwh_per_kwh": 0}
     utility = Utility(**dict(UTILITY) | {"network": dict(UTILITY.network) | {"years": {2027: facts}}})
     assert "0,0 kg – 19 % 0,00 €" in text(document("invoice", bill(2027)), utility)
+
+
+def test_what_the_clerk_stated_takes_the_place_of_the_files_part_by_part():
+    network = UTILITY.network.with_years(
+        [StatedYear(year=2025, degree_days=["1"]), StatedYear(year=2026, co2_eur_per_t=0)]
+    )
+    assert network.years == UTILITY.network.years
+    assert network.degree_days == {2024: UTILITY.network.degree_days[2024], 2025: [1]}
+    assert (network.co2_price(2025), network.co2_price(2026)) == (55, 0)
 
 
 def test_only_a_heat_bill_needs_the_networks_facts():

@@ -128,6 +128,7 @@ class Story:
         await self.settle()
         await self.call("sheets/typo/2025-01-01", method="DELETE", params={"reason": "Tippfehler"})
         await self.call("vat-rates", {"valid_from": "2040-01-01", "percent": "20"})
+        await self.call("network-years", {"year": 2025, "co2_eur_per_t": "55", "degree_days": ["500"]})
         await self.call("base-rates", {"valid_from": "2040-01-01", "percent": "2"})
         await self.call("chain-factors", {"series": "X", "from_base_year": 2021, "to_base_year": 2015, "factor": "1.1"})
         await self.call("indices", [{"series": "X", "period": "2025-09", "value": "200"}])

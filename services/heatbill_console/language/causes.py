@@ -33,7 +33,9 @@ _MAX_CLAUSES = 4  # of one message, between semicolons
 # What repr() writes. Each is swapped for one private-use character, so that no template can look inside.
 _QUOTED = re.compile(r"""(?<![\w\\])(?:'(?:[^'\\]|\\.)*+'|"(?=[^"]*')(?:[^"\\]|\\.)*+")|[\ue000-\uf8ff]""")
 # Only the forms' own groups, since `meters.csv` is a file.
-_FORM_FIELD = re.compile(r"count\.[\w-]+|(?:mandate\.|(?:meters|changes|own_prices|readings|lower)\.\d+\.)?(\w+)")
+_FORM_FIELD = re.compile(
+    r"count\.[\w-]+|(?:mandate\.|(?:meters|changes|own_prices|readings|lower|mix|average)\.\d+\.)?(\w+)"
+)
 _NUMBER = r"[-+]?\d[\d.:+E-]{0,60}(?: \d\d:[\d:.+]{2,20})?"
 _NAME = r"[^\s,;]+(?: [^\sa-z,;][^\s,;]*){0,5}(?<!:)"
 _CLAUSE = r"(?:(?![;:] ).)+?"

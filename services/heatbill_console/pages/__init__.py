@@ -11,6 +11,7 @@ from heatbill_console.pages import (
     login,
     meters,
     moves,
+    network,
     payments,
     portal,
     prices,
@@ -23,6 +24,6 @@ from heatbill_console.pages import (
 
 _AREAS = (
     *(login, start, contracts, contract_forms, moves, accounts, meters, uploads, runs, bills),
-    *(prices, quotes, payments, dunning, documents, accounting, system, portal),
+    *(prices, network, quotes, payments, dunning, documents, accounting, system, portal),
 )
 ROUTERS = [area.router for area in _AREAS]

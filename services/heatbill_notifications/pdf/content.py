@@ -33,6 +33,7 @@ def of_document(document: Document, utility: Utility) -> tuple[str, Data]:
     lacking: list[str] = []
     if isinstance(about, InvoiceIssued):
         template = "invoice" if about.kind == "heat" else "connection"
+        utility = utility.with_years(about.network_years)
         lacking = utility.lacks(about.supplied if about.kind == "heat" else None)
     elif isinstance(about, InvoiceReversed):
         lacking = utility.lacks(None)

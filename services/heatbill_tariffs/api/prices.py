@@ -1,4 +1,4 @@
-"""Sheets, rates, indices and proposals."""
+"""Sheets, rates, the network's years, indices and proposals."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -8,6 +8,7 @@ from fastapi import APIRouter, Path
 from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.indices import ChainFactor, IndexValue
+from heatbill_contracts.network import StatedYear
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.tariffs import BaseRate, VatRate
 from heatbill_contracts.values import BERLIN, Day, Id, Text
@@ -15,7 +16,7 @@ from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, Batch, Upload, Window, found, transaction
 from heatbill_tables import DecimalMark, read_toml
-from heatbill_tariffs import catalogue, indices, proposals, rates
+from heatbill_tariffs import catalogue, indices, network, proposals, rates
 from heatbill_tariffs.index_files import read_index_file
 from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 
@@ -73,6 +74,17 @@ async def add_base_rate(rate: BaseRate, work: Transaction, correction: bool = Fa
 @router.get("/base-rates")
 async def list_base_rates(work: Transaction) -> list[BaseRate]:
     return await rates.base_rates(work)
+
+
+@router.post("/network-years", status_code=204)
+async def state_network_year(stated: StatedYear, work: Transaction) -> None:
+    """It replaces what was sent for that year. Issued bills keep what they said."""
+    await network.state_year(work, stated)
+
+
+@router.get("/network-years")
+async def list_network_years(work: Transaction) -> list[StatedYear]:
+    return await network.stated_years(work)
 
 
 @router.post("/indices")

@@ -1,0 +1,21 @@
+"""The network's yearly facts, which go onto the bills with the prices."""
+
+from sqlmodel import col, select
+
+from heatbill_contracts.network import StatedYear
+from heatbill_contracts.problems import Problem, refuse
+from heatbill_runtime.database import Work
+from heatbill_tariffs.tables import StoredNetworkYear
+
+
+async def stated_years(work: Work) -> list[StatedYear]:
+    """Oldest first."""
+    rows = await work.session.exec(select(StoredNetworkYear).order_by(col(StoredNetworkYear.sequence)))
+    return sorted({row.stated.year: row.stated for row in rows}.values(), key=lambda each: each.year)
+
+
+async def state_year(work: Work, stated: StatedYear) -> None:
+    """Half a year's facts would hold every bill that the year before could stand in for."""
+    refuse([Problem(name, "is missing") for name in (stated.facts.missing() if stated.facts else [])])
+    if stated not in await stated_years(work):
+        work.session.add(StoredNetworkYear(stated=stated))
