@@ -19,9 +19,9 @@ PAYMENT = PaymentReceived(payment_id="p", paid_on="2025-08-01", amount=AMOUNT, p
 
 
 @pytest.fixture
-def lines(caplog):
+def lines(caplog, monkeypatch):
     caplog.set_level(logging.INFO, "heatbill")
-    caplog.handler.setFormatter(logs.Formatter(as_json=True))
+    monkeypatch.setattr(caplog.handler, "formatter", logs.Formatter(as_json=True))  # all tests share the handler
 
     def read():
         for secret in ("Erika", "Musterkunde", "Beispielweg", IBAN, MAIL, AMOUNT):
