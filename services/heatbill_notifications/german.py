@@ -7,6 +7,15 @@ from heatbill_contracts.billing import Line
 from heatbill_pricing import lines
 from heatbill_pricing.connection import charge
 
+COMPONENTS = {
+    "capacity": "Grundpreis",
+    "energy": "Arbeitspreis",
+    "meter": "Messpreis",
+    "co2": "CO2-Preis",
+    "emergency": "Notversorgung",
+    "pool": "Schwimmbadtarif",
+    "interim_fee": "Zwischenabrechnung",
+}
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -20,6 +29,10 @@ def euro(amount: Decimal) -> str:
 
 def day(value: date) -> str:
     return f"{value:%d.%m.%Y}"
+
+
+def component(name: str) -> str:
+    return COMPONENTS.get(name, name)
 
 
 def item(name: str) -> str:

@@ -7,19 +7,10 @@ from heatbill_contracts.billing import Line
 from heatbill_notifications import german
 
 SAMPLE = "Muster, keine echte Rechnung. Bitte nicht bezahlen."
-_COMPONENTS = {
-    "capacity": "Grundpreis",
-    "energy": "Arbeitspreis",
-    "meter": "Messpreis",
-    "co2": "CO2-Preis",
-    "emergency": "Notversorgung",
-    "pool": "Schwimmbadtarif",
-    "interim_fee": "Zwischenabrechnung",
-}
 
 
 def name(line: Line) -> str:
-    return line.label or f"Fernwärme: {_COMPONENTS.get(line.component, line.component)}"
+    return line.label or f"Fernwärme: {german.component(line.component)}"
 
 
 def detail(line: Line) -> str:

@@ -129,6 +129,6 @@ def _bill(bill: InvoiceIssued, earlier_kwh: dict[str, int], utility: Utility) ->
 def _lines(lines: Sequence[Line], kind: str) -> list[Data]:
     calculation = german.calculation if kind == "heat" else german.connection_calculation
     return [
-        {**dict(line), "label": line.label or explanations.component(line.component), "calculation": calculation(line)}
+        {**dict(line), "label": line.label or german.component(line.component), "calculation": calculation(line)}
         for line in lines
     ]

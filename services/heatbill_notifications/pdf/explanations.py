@@ -10,15 +10,6 @@ from heatbill_contracts.prices import STANDARD
 from heatbill_notifications import german
 from heatbill_pricing.rounding import rounded
 
-_COMPONENTS = {
-    "capacity": "Grundpreis",
-    "energy": "Arbeitspreis",
-    "meter": "Messpreis",
-    "co2": "CO2-Preis",
-    "emergency": "Notversorgung",
-    "pool": "Schwimmbadtarif",
-    "interim_fee": "Zwischenabrechnung",
-}
 _TARIFFS = {STANDARD: "Standardtarif", "small": "Kleinverbrauchstarif"}
 _PHRASES = {
     r"only up to ([\d.]+) (kWh?)": "nur bis {} {}",
@@ -30,10 +21,6 @@ _PHRASES = {
     r"chained from (\d+ = 100) to (\d+ = 100) by ([\d.]+),.*": "von {} auf {} umbasiert, Faktor {}",
     r"the series on (\d+ = 100) ended with (\S+),.*": "die Reihe {} endete mit {}, ihr letzter Wert gilt weiter",
 }
-
-
-def component(name: str) -> str:
-    return _COMPONENTS.get(name, name)
 
 
 def tariff(name: str) -> str:
@@ -54,7 +41,7 @@ def comparison(bill: InvoiceIssued) -> dict[str, object]:
 
 def price_change(change: Adjustment) -> dict[str, object]:
     """Of the prices of heat. Those of new connections do not concern a customer."""
-    change = change.about({move.key for move in change.moves if move.key.split(".")[-2] in _COMPONENTS})
+    change = change.about({move.key for move in change.moves if move.key.split(".")[-2] in german.COMPONENTS})
     tables = [move.key.rpartition(".")[0] for move in change.moves]
     return {
         "valid_from": change.valid_from,
@@ -71,7 +58,7 @@ def price_change(change: Adjustment) -> dict[str, object]:
         "clauses": [
             {
                 **dict(clause),
-                "label": ", ".join(dict.fromkeys(component(each.rpartition(".")[2]) for each in clause.tables)),
+                "label": ", ".join(dict.fromkeys(german.component(each.rpartition(".")[2]) for each in clause.tables)),
                 "formula": clause.formula.replace(".", ",").replace("(old)", "(alt)"),
             }
             for clause in change.clauses
@@ -83,7 +70,7 @@ def price_change(change: Adjustment) -> dict[str, object]:
 def _table(key: str) -> str:
     """`small.energy` is the small tariff's energy price."""
     owner, _, name = key.rpartition(".")
-    return component(name) + (f" ({tariff(owner)})" if owner not in ("", STANDARD) else "")
+    return german.component(name) + (f" ({tariff(owner)})" if owner not in ("", STANDARD) else "")
 
 
 def _index(index: IndexMean) -> dict[str, object]:
