@@ -38,10 +38,17 @@ def consumers_of(database: Database, services: Sequence[Service]) -> list[Consum
 
 
 async def deliver(consumers: Sequence[Consumer], batch: Sequence[Outgoing]) -> None:
+    """The services take it side by side, so that one computes while another waits for the database."""
     decoded: dict[bytes, Event] = {}  # events cannot be changed, so the consumers may share them
-    for consumer in consumers:
-        if messages := [each.message for each in batch if each.topic == consumer.topic]:
-            await consumer.consume(messages, decoded)
+
+    async def hand_to(service: str) -> None:
+        for consumer in (each for each in consumers if each.service == service):
+            if messages := [each.message for each in batch if each.topic == consumer.topic]:
+                await consumer.consume(messages, decoded)
+
+    async with asyncio.TaskGroup() as tasks:
+        for service in dict.fromkeys(each.service for each in consumers):
+            tasks.create_task(hand_to(service))
 
 
 class Rush:
