@@ -149,6 +149,7 @@ services:
   receivables:
     <<: *server
     command: [service, receivables, --host, 0.0.0.0]
+    cpu_shares: 340  # of 1024: on a busy machine, a run goes first
     ports: ["127.0.0.1:8004:8000"]
     environment:
       <<: *on-kafka
@@ -167,6 +168,7 @@ services:
   notifications:
     <<: *server
     command: [service, notifications, --host, 0.0.0.0]
+    cpu_shares: 340
     ports: ["127.0.0.1:8006:8000"]
     environment:
       <<: *on-kafka
@@ -179,6 +181,7 @@ services:
   accounting:
     <<: *server
     command: [service, accounting, --host, 0.0.0.0]
+    cpu_shares: 340
     ports: ["127.0.0.1:8007:8000"]
     environment:
       <<: *on-kafka

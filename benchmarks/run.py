@@ -27,7 +27,7 @@ from heatbill_runtime.local import child
 from heatbill_runtime.local.kafka import local_kafka
 from heatbill_runtime.settings import Settings
 
-BASELINE_S = 5
+BASELINE_S = 15
 
 
 class Row(SQLModel, table=True):

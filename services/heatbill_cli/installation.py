@@ -79,7 +79,7 @@ class Installation:
             for service in self.services
         ]
         for each in started:  # all at once, rather than one after the other
-            stack.callback(each.process.terminate)
+            stack.callback(each.tell_to_stop)
         self.children += started
         self.is_shared = True
 

@@ -17,6 +17,7 @@ app = typer.Typer()
 Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes a free one.")]
 Host = Annotated[str, typer.Option(help="Beyond this machine, put a proxy with TLS in front.")]
 Scheduler = Annotated[bool, typer.Option(help="Close each day at midnight, and catch up on missed ones.")]
+_YIELDING = 5  # a third of the usual share, so that requests are still answered
 
 
 @app.command()
@@ -120,6 +121,8 @@ def _serve(names: list[str], data: Path | None, host: str, port: int, *, quiet: 
             raise Refusal("set HEATBILL_KAFKA and HEATBILL_DATABASE; `heatbill sandbox` provides both for a trial")
         if not (data or settings.database):
             raise Refusal("say where to keep the data, with --data DIR or HEATBILL_DATABASE")
+        if names and names[0] in wiring.AFTER_THE_BILLS:
+            os.nice(_YIELDING)
         asyncio.run(
             serve_services(settings, wiring.services(*names), data, host, port, quiet=quiet, scheduler=scheduler)
         )

@@ -20,11 +20,19 @@ STOP_TIMEOUT_S = 60
 _PR_SET_PDEATHSIG = 1
 
 
-@dataclass(frozen=True)
+@dataclass
 class Child:
     name: str
     process: "subprocess.Popen[bytes]"
     log: Path | None
+    stop_signal: signal.Signals = signal.SIGTERM
+    is_told_to_stop: bool = False
+
+    def tell_to_stop(self) -> None:
+        """Only once, since a second signal would cut its shutdown short."""
+        if not self.is_told_to_stop:
+            self.is_told_to_stop = True
+            self.process.send_signal(self.stop_signal)
 
     def check(self) -> None:
         if self.process.poll() is not None:
@@ -58,21 +66,22 @@ def start(
     stop_signal: signal.Signals = signal.SIGTERM,
     **options: Any,
 ) -> Iterator[Child]:
-    """In a session of its own, so that Ctrl-C reaches only us, and we stop things in order."""
+    """In a process group of its own, so that Ctrl-C reaches only us, and we stop things in order."""
     with (log or Path(os.devnull)).open("ab") as output:
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output if log else None,
-            start_new_session=True,
+            process_group=0,
             preexec_fn=_on_parent_death(stop_signal),
             **options,
         )
+    child = Child(name, process, log, stop_signal)
     try:
-        yield Child(name, process, log)
+        yield child
     finally:
-        process.send_signal(stop_signal)
+        child.tell_to_stop()
         try:
             process.wait(STOP_TIMEOUT_S)
         except subprocess.TimeoutExpired:
