@@ -8,6 +8,7 @@ from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.indices import Adjustment, IndexMean
 from heatbill_contracts.prices import STANDARD
 from heatbill_notifications import german
+from heatbill_notifications.german import component
 from heatbill_pricing.rounding import rounded
 
 _TARIFFS = {STANDARD: "Standardtarif", "small": "Kleinverbrauchstarif"}
@@ -58,7 +59,7 @@ def price_change(change: Adjustment) -> dict[str, object]:
         "clauses": [
             {
                 **dict(clause),
-                "label": ", ".join(dict.fromkeys(german.component(each.rpartition(".")[2]) for each in clause.tables)),
+                "label": ", ".join(dict.fromkeys(component(each.rpartition(".")[2]) for each in clause.tables)),
                 "formula": clause.formula.replace(".", ",").replace("(old)", "(alt)"),
             }
             for clause in change.clauses
@@ -70,7 +71,7 @@ def price_change(change: Adjustment) -> dict[str, object]:
 def _table(key: str) -> str:
     """`small.energy` is the small tariff's energy price."""
     owner, _, name = key.rpartition(".")
-    return german.component(name) + (f" ({tariff(owner)})" if owner not in ("", STANDARD) else "")
+    return component(name) + (f" ({tariff(owner)})" if owner not in ("", STANDARD) else "")
 
 
 def _index(index: IndexMean) -> dict[str, object]:

@@ -20,7 +20,7 @@ STOP_TIMEOUT_S = 60
 _PR_SET_PDEATHSIG = 1
 
 
-@dataclass
+@dataclass(eq=False)
 class Child:
     name: str
     process: "subprocess.Popen[bytes]"
