@@ -1,12 +1,9 @@
 """A real utility, whose utility.toml has nothing that changes from year to year."""
 
-from io import BytesIO
-
 import pytest
-from pypdf import PdfReader
 
 from tests.console.visitors import FIRST_BILL, plain
-from tests.delivery.post import deliver
+from tests.delivery.post import deliver, text_of
 
 UTILITY = """
 name = "Musterwärme GmbH"
@@ -54,7 +51,7 @@ async def test_a_bill_is_held_until_the_year_is_entered_and_keeps_what_it_said(b
     await deliver(billed)
 
     pdf = await clerk.download((await clerk.open("/bill", number=FIRST_BILL)).link("PDF"))
-    shown = plain(" ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages))
+    shown = plain(" ".join(text_of(pdf)))
     assert "Primärenergiefaktor 0,41" in shown
     assert "Heizöl" in shown
     assert "23,80 €" in shown  # 10,000 kWh × 0.1 × 0.25 kg × 80 €/t × 1.19

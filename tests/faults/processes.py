@@ -28,7 +28,7 @@ def _run_command(arguments, environment, log):
         multiprocessing.parent_process().join()
         os._exit(1)
 
-    os.setsid()  # as `child.start` does: Ctrl-C reaches only the harness
+    os.setsid()  # so that Ctrl-C reaches only the harness
     threading.Thread(target=end_with_the_harness, daemon=True).start()
     with log.open("ab") as output:
         os.dup2(output.fileno(), 1)
