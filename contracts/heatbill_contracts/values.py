@@ -73,6 +73,8 @@ def _in_cents(amount: Decimal) -> Decimal:
 
 def _within_places(number: Decimal) -> Decimal:
     """Also writes 1E+3 out as 1000."""
+    if len(text := str(number)) <= MAX_PLACES and "E" not in text:
+        return number
     if not -MAX_PLACES <= int(number.as_tuple().exponent) <= 12:
         raise ValueError(_TOO_MANY_PLACES(number=number, places=MAX_PLACES))
     return Decimal(format(number, "f"))
@@ -145,6 +147,7 @@ class Period(Value):
         return self
 
 
+@lru_cache(maxsize=1024)  # a run asks for the same few
 def year_after(day: date) -> date:
     """The same day a year on; 29 February gives 1 March."""
     return day.replace(year=day.year + 1, day=1) + timedelta(days=day.day - 1)

@@ -63,7 +63,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
                 "contract_id": event.contract_id,
                 "closing_id": closing_id,
                 "event": message,
-                "inputs": inputs.model_dump_json().encode(),
+                "inputs": inputs,
                 "envelope_id": event.envelope_id,
             }
             for event, inputs, message, _ in issued

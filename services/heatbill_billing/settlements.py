@@ -17,6 +17,10 @@ _READY = f"""
     SELECT contract_id, envelope_id, request, consumption, instalments FROM billing.settlements
     WHERE closing_id = :id AND {IS_READY} ORDER BY contract_id LIMIT :limit
 """
+_MARK_BILLED = """
+    UPDATE billing.settlements SET state = 'billed', request = NULL, consumption = NULL, instalments = NULL
+    WHERE closing_id = :id AND contract_id = ANY (:contract_ids)
+"""
 _COLUMN_BY_TOPIC = {
     "settlement.requested": "request",
     "consumption.measured": "consumption",
@@ -69,13 +73,13 @@ async def next_batch(work: Work, closing_id: UUID) -> list[Ready]:
 
 async def mark_settled(work: Work, closing_id: UUID, contract_ids: Sequence[str], held: Mapping[str, Held]) -> None:
     """Each is billed unless it is held. Its answers are cleared."""
-    rows = [
+    await work.sql(_MARK_BILLED, id=closing_id, contract_ids=list(contract_ids))
+    holds = [
         {"closing_id": closing_id, "contract_id": contract_id}
-        | _outcome(held.get(contract_id))
-        | dict.fromkeys(_COLUMN_BY_TOPIC.values())
-        for contract_id in sorted(contract_ids)
+        | {"state": "held", "reason": hold.reason, "details": hold.details}
+        for contract_id, hold in held.items()
     ]
-    await work.upsert(Settlement, rows)
+    await work.upsert(Settlement, holds)
 
 
 async def supersede_holds(work: Work, closing: StoredClosing, counted: SettlementsCounted) -> None:
@@ -107,9 +111,3 @@ async def supersede_shorter_holds(work: Work, period: Period, billed_ids: Collec
     if closing_ids := (await work.session.exec(shorter)).all():
         held = among(Settlement.closing_id, closing_ids), among(Settlement.contract_id, billed_ids), IS_HELD
         await work.session.exec(update(Settlement).where(*held).values(state="superseded"))
-
-
-def _outcome(held: Held | None) -> dict[str, str | None]:
-    if held is None:
-        return {"state": "billed", "reason": None, "details": None}
-    return {"state": "held", "reason": held.reason, "details": held.details}

@@ -34,7 +34,8 @@ class Answers(NamedTuple):
 
 class Issued(NamedTuple):
     event: InvoiceIssued
-    inputs: BillInputs
+    inputs: bytes
+    """`BillInputs` as JSON, written while they are at hand."""
     message: bytes
     oddity: Message | None
     """In a preview, how it is far from last year's."""
@@ -55,7 +56,7 @@ class Biller:
             return None
         event = invoice.compute(number, inputs, self.prices)
         message = encoded(event)  # which refuses one that is too large, while it can be held alone
-        return Issued(event, inputs, message, self._review(event))
+        return Issued(event, inputs.model_dump_json().encode(), message, self._review(event))
 
     def _inputs(self, answers: Answers) -> BillInputs | None:
         contract, consumption, closing = answers.request.contract, answers.consumption, self.prices.closing

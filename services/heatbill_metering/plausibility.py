@@ -13,6 +13,7 @@ SHORTEST_FULL_TURN = timedelta(days=90)
 
 _MJ_PER_KWH = LEVEL_PER["kWh"]
 _LITRE = LEVEL_PER["l"]
+_HALF_KWH, _HALF_LITRE = _MJ_PER_KWH / 2, _LITRE / 2
 
 
 class Point(NamedTuple):
@@ -26,21 +27,17 @@ class Point(NamedTuple):
     @property
     def exact(self) -> Fraction:
         """In kWh or litres, as bills count."""
-        return Fraction(self.level) / Fraction(self._step)
+        return Fraction(self.level) / Fraction(_LITRE if self.is_water else _MJ_PER_KWH)
 
     @property
     def whole(self) -> int:
         """Rounded to kWh or litres."""
-        step = self._step
-        return int((self.level + step / 2) // step)  # a register is never negative
+        step, half = (_LITRE, _HALF_LITRE) if self.is_water else (_MJ_PER_KWH, _HALF_KWH)
+        return int((self.level + half) // step)  # a register is never negative
 
     @property
     def m3(self) -> Decimal:
         return Decimal(self.whole) / LEVEL_PER["m³"]
-
-    @property
-    def _step(self) -> Decimal:
-        return _LITRE if self.is_water else _MJ_PER_KWH
 
 
 class Screened(NamedTuple):

@@ -8,6 +8,7 @@ A change between heat and water counts as a fall, so that no reading of the wron
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from heatbill_contracts.metering import LEVEL_PER, LITRES_PER
 from heatbill_metering.plausibility import Point
@@ -87,7 +88,8 @@ _SCREEN_METERS = _screen(f"WHERE {_OURS}")
 _OUTLINES = f"""
     WITH asked AS (
         SELECT probes.*, later.* FROM (
-            SELECT unnest(CAST(:probed AS text[])) AS meter_id, to_timestamp(unnest(CAST(:moments AS float8[]))) AS at
+            SELECT meter_id, to_timestamp(unnest(CAST(seconds AS float8[]))) AS at
+            FROM unnest(CAST(:meters AS text[]), CAST(:moments AS text[])) AS wanted (meter_id, seconds)
         ) AS probes LEFT JOIN LATERAL {_next(">=", "at", 1, "probes")} AS later ON true
     ), falls (meter_id, at) AS (
         SELECT meter_id, read_at FROM metering.falls WHERE {_OURS}
@@ -108,13 +110,18 @@ _OUTLINES = f"""
 async def outlines(work: Work, moments: Mapping[str, Collection[datetime]]) -> dict[str, list[Point]]:
     """By meter, the readings that decide its registers at these moments. A meter with none is left out."""
     await work.sql(_SCREEN_METERS, meters=list(moments))
-    probed = [meter_id for meter_id, each in moments.items() for _ in each]
-    seconds = [at.timestamp() for each in moments.values() for at in each]
-    rows = await work.sql(_OUTLINES, probed=probed, moments=seconds, meters=list(moments))
+    seconds = [_as_array(frozenset(of_meter)) for of_meter in moments.values()]
+    rows = await work.sql(_OUTLINES, meters=list(moments), moments=seconds)
     return {
         meter_id: sorted(map(Point, times, map(Decimal, levels), accepted, of_water))
         for meter_id, times, levels, accepted, of_water in rows
     }
+
+
+@lru_cache(maxsize=256)
+def _as_array(moments: frozenset[datetime]) -> str:
+    """Their seconds since 1970, as an array's text. Most meters of a run are asked for the same."""
+    return "{" + ",".join(str(moment.timestamp()) for moment in sorted(moments)) + "}"
 
 
 async def note_changed(work: Work, readings: Sequence[tuple[str, datetime]]) -> None:

@@ -114,6 +114,7 @@ class Database:
                 asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings={"jit": "off"}
             ),
             pool_size=20,
+            pool_use_lifo=True,  # a connection that was used lately has its statements prepared
             max_overflow=20,
             hide_parameters=True,
         )
