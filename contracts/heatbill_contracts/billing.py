@@ -1,5 +1,6 @@
 """The bill, and the events of the billing service."""
 
+from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
@@ -12,6 +13,7 @@ from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
 from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import Day, Id, Money, Number, Period, Text, Value
 
 
@@ -86,12 +88,26 @@ class Deduction(Instalment):
     vat: Money
 
 
-class InvoiceIssued(Charges, Event):
+class AsksForMoney(Value):
+    """What a document asks its customer to pay, or promises to pay back."""
+
+    account: Standing | None = Field(default=None, description="All else on the account. None on early bills.")
+    amount_due: Money | None = Field(
+        default=None, description="With the account's open items, less its credit. None on early bills: `balance`."
+    )
+    refund: Money | None = Field(
+        default=None, description="Of a negative `amount_due`, what the next instalment does not take."
+    )
+    direct_debit: bool = Field(default=False, description="What is owed will be collected.")
+
+
+class InvoiceIssued(AsksForMoney, Charges, Event):
     """A bill was issued. It never changes."""
 
     type: Literal["invoice.issued"] = "invoice.issued"
-    kind: Literal["heat", "connection"] = Field(
-        default="heat", description="A connection's invoice has no heat, and its period is the day of signing."
+    kind: Literal["heat", "connection", "one_off"] = Field(
+        default="heat",
+        description="The others have no heat. A connection's period is the day of signing, a one-off's that of supply.",
     )
     quote_id: Id | None = None
     occasion: Literal["period", "interim", "move_out"] = Field(
@@ -123,11 +139,15 @@ class InvoiceIssued(Charges, Event):
     )
     instalments_per_year: int
     first_instalment_on: Day | None = Field(default=None, description="None if the next ones are only printed.")
-    direct_debit: bool = Field(default=False, description="What is owed will be collected.")
     settings_id: Id | None = Field(default=None, description="Names the utility's settings that it was issued with.")
     envelope_id: Text | None = Field(
         default=None, description="It goes out with its customer's other bills, which `envelope.closed` lists."
     )
+
+    @property
+    def asked_for(self) -> Decimal:
+        """`amount_due`, also of a bill that has none."""
+        return self.balance if self.amount_due is None else self.amount_due
 
 
 class EnvelopeClosed(Event):
@@ -149,6 +169,26 @@ class InvoiceReversed(Event):
     issued_on: Day
     reason: Text
     original: InvoiceIssued
+
+
+class InvoiceCredited(AsksForMoney, Event):
+    """Part of a bill was taken back (Rechnungskorrektur), such as for goodwill. Its amounts are positive."""
+
+    type: Literal["invoice.credited"] = "invoice.credited"
+    number: Id = Field(description="Its own, from the same series as the bills.")
+    contract_id: Id
+    customer: Customer
+    supply_address: Address | None = None
+    issued_on: Day
+    original_number: Id
+    original_issued_on: Day
+    supplied: Period = Field(description="The original's.")
+    lines: list[Line]
+    vat_totals: list[VatTotal]
+    net: Money
+    vat: Money
+    gross: Money
+    settings_id: Id | None = None
 
 
 class SettlementHeld(Coded, Event):

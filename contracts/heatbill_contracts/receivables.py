@@ -1,6 +1,5 @@
 """The events of the receivables service."""
 
-from decimal import Decimal
 from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
@@ -8,6 +7,8 @@ from pydantic import Field, StringConstraints
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.event import Event
 from heatbill_contracts.periods import Closing
+from heatbill_contracts.standing import OpenItem as OpenItem
+from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import Day, Id, Input, Money, Number, PositiveAmount, Text, Value
 
 
@@ -26,6 +27,7 @@ class InstalmentsTotalled(Event):
     closing: Closing
     contract_id: Id
     instalments: list[Instalment]
+    account: Standing | None = Field(default=None, description="All else on the account. None: not told.")
 
 
 class Payment(Input):
@@ -64,19 +66,6 @@ class InterestSpan(Value):
     interest: Money = Field(description="What the span adds to the rounded running total.")
 
 
-class OpenItem(Value):
-    item: str = Field(description="An invoice number, or an instalment such as `2026-03`.")
-    kind: Literal["bill", "instalment", "other"]
-    due_on: Day
-    principal: Money
-    interest: Money
-    fees: Money
-
-    @property
-    def total(self) -> Decimal:
-        return self.principal + self.interest + self.fees
-
-
 class OverdueItem(OpenItem):
     """One line of a reminder, with that reminder's fee if it is booked here."""
 
@@ -85,14 +74,14 @@ class OverdueItem(OpenItem):
     spans: list[InterestSpan]
 
 
-class _ToCustomer(Event):
+class ToCustomer(Event):
     contract_id: Id
     customer: Customer
     supply_address: Address | None = Field(default=None, description="None: the customer's own.")
     issued_on: Day
 
 
-class ReminderIssued(_ToCustomer):
+class ReminderIssued(ToCustomer):
     """A customer is reminded of all that is overdue. `contract_id`, `open` and `spans` are of the oldest item."""
 
     type: Literal["reminder.issued"] = "reminder.issued"
@@ -102,9 +91,12 @@ class ReminderIssued(_ToCustomer):
     pay_by: Day
     items: list[OverdueItem] = Field(default=[], description="All of them, the oldest first. Empty: only `open`.")
     still_supplied: bool = Field(default=True, description="Only then does the third reminder warn of a cut-off.")
+    interest_through: Day | None = Field(
+        default=None, description="A base rate is missing, so interest is counted only up to this day."
+    )
 
 
-class InstalmentsPlanned(_ToCustomer):
+class InstalmentsPlanned(ToCustomer):
     """Instalments were set at a contract's start, or changed. A bill announces its own."""
 
     type: Literal["instalments.planned"] = "instalments.planned"
@@ -114,7 +106,7 @@ class InstalmentsPlanned(_ToCustomer):
     due_on: list[Day] = Field(description="The days of the first twelve months.")
 
 
-class _OfDebit(_ToCustomer):
+class _OfDebit(ToCustomer):
     """One debit collects all that is due under its mandate, and there is one event for each of those items."""
 
     debit_items: int = Field(default=1, ge=1, description="How many items the debit has.")
@@ -143,3 +135,14 @@ class DebitReturned(_OfDebit):
     item: str | None
     amount: Money
     fee: Money
+    reason_code: Id | None = Field(default=None, description="The bank's, such as AC04.")
+    mandate_suspended: bool = Field(default=False, description="Nothing more is collected under it.")
+
+
+class DebitCancelled(ToCustomer):
+    """An announced debit will not be made, since its collection was cancelled or the bank has rejected it."""
+
+    type: Literal["debit.cancelled"] = "debit.cancelled"
+    end_to_end_id: Id
+    amount: Money
+    collect_on: Day

@@ -23,6 +23,7 @@ from heatbill_cli.commands import (
     dead_letters,
     debits,
     documents,
+    dunning,
     indices,
     invoices,
     keys,
@@ -30,6 +31,7 @@ from heatbill_cli.commands import (
     prices,
     quotes,
     readings,
+    refunds,
     servers,
     settings,
     users,
@@ -46,7 +48,8 @@ app = typer.Typer(
 )
 _PANELS = {
     "Billing": (billing.app, attention.app, customers.app, contracts.app, readings.app, invoices.app, documents.app),
-    "Getting paid": (accounts.app, payments.app, bank.app, debits.app, days.app, base_rates.app, accounting.app),
+    "Getting paid": (accounts.app, payments.app, bank.app, debits.app, refunds.app, dunning.app),
+    "Days and books": (days.app, base_rates.app, accounting.app),
     "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app),
     "Operation": (servers.app, settings.app, backups.app, users.audit, users.app, keys.app, dead_letters.app),
 }

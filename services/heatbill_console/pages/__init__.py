@@ -3,10 +3,12 @@
 from heatbill_console.pages import (
     accounting,
     accounts,
+    bank,
     bills,
     contract_forms,
     contracts,
     customers,
+    debits,
     documents,
     dunning,
     holders,
@@ -14,10 +16,12 @@ from heatbill_console.pages import (
     meters,
     moves,
     network,
+    one_offs,
     payments,
     portal,
     prices,
     quotes,
+    refunds,
     runs,
     settings,
     start,
@@ -27,6 +31,7 @@ from heatbill_console.pages import (
 
 _AREAS = (
     *(login, start, customers, contracts, contract_forms, holders, moves, accounts, meters, uploads, runs, bills),
-    *(prices, network, quotes, payments, dunning, documents, accounting, settings, system, portal),
+    *(one_offs, prices, network, quotes, payments, bank, debits, refunds, dunning),
+    *(documents, accounting, settings, system, portal),
 )
 ROUTERS = [area.router for area in _AREAS]

@@ -13,6 +13,8 @@ class Edition(IntEnum):
     """Each overdue item has reminders and fees of its own. A fact that was stored without a stamp is of this one."""
     DUNNING_BY_CUSTOMER = 2
     """One letter with one fee lists all that a customer is behind with."""
+    PAYMENTS_BY_MEANING = 3
+    """A payment goes where it is meant for, and one for a written-off item restores it."""
 
 
 CURRENT = max(Edition)

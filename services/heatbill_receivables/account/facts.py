@@ -56,6 +56,8 @@ class Paid(_Fact):
     kind: Literal["payment"] = "payment"
     amount: Decimal
     item: str | None = None
+    later_items: list[str] = []
+    """The further bills and months that it names, in its order."""
     instalment_for: date | None = None
     part_of: str | None = None
     """The direct debit of several items that this is one item's part of."""
@@ -115,6 +117,14 @@ class Reversed(_Fact):
     reason: str
 
 
+class Credited(_Fact):
+    """The credit note of this id takes back part of a bill."""
+
+    kind: Literal["credit"] = "credit"
+    item: str
+    vat_totals: list[VatTotal]
+
+
 class Decided(_Fact):
     """A clerk's decision about an item."""
 
@@ -132,10 +142,22 @@ class Refunded(_Fact):
 
 
 class Collected(_Fact):
-    """A direct debit for the item of this id was handed to the bank."""
+    """A direct debit for an item was put into a file for the bank."""
 
     kind: Literal["debit"] = "debit"
     collect_on: date
+    of_item: str | None = None
+    """None: the item of this id."""
+
+    @property
+    def item(self) -> str:
+        return self.of_item or self.id
+
+
+class Cancelled(_Fact):
+    """The debit or the refund of this id was never made, and counts as never recorded."""
+
+    kind: Literal["cancellation"] = "cancellation"
 
 
 class SetOff(_Fact):
@@ -166,6 +188,18 @@ class Reminded(_Fact):
 
 
 Fact = Annotated[
-    Planned | Paid | PaidJointly | Returned | Billed | Reversed | Decided | Refunded | Collected | SetOff | Reminded,
+    Planned
+    | Paid
+    | PaidJointly
+    | Returned
+    | Billed
+    | Reversed
+    | Credited
+    | Decided
+    | Refunded
+    | Collected
+    | Cancelled
+    | SetOff
+    | Reminded,
     Field(discriminator="kind"),
 ]

@@ -9,7 +9,9 @@ from heatbill_receivables.account import joint_payments, reminders
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import (
     Billed,
+    Cancelled,
     Collected,
+    Credited,
     Decided,
     Paid,
     PaidJointly,
@@ -33,9 +35,11 @@ _ORDER_IN_A_DAY: dict[type, int] = {
     Returned: 3,
     Billed: 4,
     Reversed: 4,
+    Credited: 5,
     Decided: 5,
     Refunded: 6,
     Collected: 7,
+    Cancelled: 7,
     SetOff: 8,
     Reminded: 9,
     Release: 10,

@@ -1,0 +1,5 @@
+"""Bank statements."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

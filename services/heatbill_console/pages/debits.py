@@ -1,0 +1,5 @@
+"""Direct debits."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

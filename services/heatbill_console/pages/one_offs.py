@@ -1,0 +1,5 @@
+"""One-off invoices and credit notes."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""Paying credit back."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""Reminders, and what follows them."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
