@@ -9,7 +9,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, Refusal, checked, place, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_receivables import assigning, debits, payments, returns
-from heatbill_receivables.bank import repeats
+from heatbill_receivables.bank import coverage, repeats
 from heatbill_receivables.bank.repeats import Seen
 from heatbill_receivables.bank.statements import BankEntry, Statement, Transaction
 from heatbill_receivables.booking import Booking
@@ -74,6 +74,8 @@ async def book_file(
         receipt.outgoing += len(lines) - len(ours)
         others = await _book_our_debits(work, ours, receipt)
         await _book_others(work, name, statement, _own_iban(statement.account, ibans) or "", others, receipt)
+        if last_day := max((entry.booked_on for entry in statement.entries), default=None):
+            await coverage.record(work, _own_iban(statement.account, ibans) or "", last_day)
     return receipt
 
 

@@ -1,5 +1,7 @@
 """What came in bank files, and refunds."""
 
+from datetime import date
+
 from sqlmodel import Field
 
 from heatbill_receivables.tables.base import Table
@@ -15,3 +17,12 @@ class BankLine(Table, table=True):
     format: str
     bank_reference: str | None
     wording: str
+
+
+class StatementDay(Table, table=True):
+    """The day up to which an imported statement reaches."""
+
+    __tablename__ = "statement_days"
+
+    day: date = Field(primary_key=True)
+    account: str = Field(primary_key=True)
