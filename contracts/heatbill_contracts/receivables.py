@@ -20,6 +20,16 @@ class Instalment(Value):
     amount: Money
 
 
+class RunningPlan(Value):
+    """The instalment plan that was made last."""
+
+    plan_id: str = Field(description="Of a plan that a bill has set, that bill's number.")
+    made_on: Day
+    amount: Money
+    next_due_on: Day | None = Field(description="Of the first instalment after the day of issue.")
+    paid_ahead: Money = Field(description="What the customer has paid towards coming instalments.")
+
+
 class InstalmentsTotalled(Event):
     """The instalments that a contract's bill is to deduct."""
 
@@ -28,6 +38,13 @@ class InstalmentsTotalled(Event):
     contract_id: Id
     instalments: list[Instalment]
     account: Standing | None = Field(default=None, description="All else on the account. None: not told.")
+    documents: list[Id] = Field(default=[], description="The bills, reversals and credit notes that the account holds.")
+    left_by_reversed: dict[Id, Money] = Field(
+        default={}, description="By reversed bill, the instalments and payments that wait for its replacement."
+    )
+    plan: RunningPlan | None = None
+    direct_debit: bool = Field(default=False, description="What is owed will be collected. Told with `account`.")
+    asked_again: bool = Field(default=False, description="It answers `instalments.requested`.")
 
 
 class Payment(Input):
