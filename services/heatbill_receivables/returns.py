@@ -12,7 +12,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ZERO, Day, Input, Text
 from heatbill_pricing.sheets import Sheet
-from heatbill_receivables import assigning, booking, books, rates
+from heatbill_receivables import assigning, booking, books, rates, return_reasons
 from heatbill_receivables.account.facts import Paid, PaidJointly, Returned, Reversed
 from heatbill_receivables.account.items import seniority
 from heatbill_receivables.book import Book
@@ -56,8 +56,18 @@ async def record(work: Work, order: Return) -> None:
         await take_back(work, stored, order.day, Message(order.reason), is_charged=order.fee)
 
 
-async def take_back(work: Work, stored: StoredPayment, day: date, reason: Message, *, is_charged: bool = True) -> None:
+async def take_back(
+    work: Work,
+    stored: StoredPayment,
+    day: date,
+    reason: Message,
+    *,
+    reason_code: str | None = None,
+    is_reversal: bool = False,
+    is_charged: bool = True,
+) -> None:
     """The fee is that of the oldest item that was not reversed, and is booked on it."""
+    is_charged = is_charged and not is_reversal and return_reasons.costs_a_fee(reason_code)
     sheets, contract_ids = await rates.sheets(work), await payments.contracts_of(work, stored)
     async with books.changing(work, contract_ids) as loaded:
         facts = booking.facts_of(stored, [loaded[contract_id] for contract_id in contract_ids])
