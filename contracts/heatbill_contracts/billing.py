@@ -1,12 +1,13 @@
 """The bill, and the events of the billing service."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
 
 from heatbill_contracts.customers import Address, Customer
-from heatbill_contracts.event import Event
+from heatbill_contracts.event import Event, TwoVersionEvent
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.messages import Coded
 from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
@@ -15,6 +16,11 @@ from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
 from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import Day, Id, Money, Number, Period, Text, Value
+
+ONE_OFF = "one_off"
+"""The component of a line that a clerk wrote, on an invoice of its own or on a heat bill."""
+CREDIT_NOTE = "credit_note"
+"""The component of a credit note's lines."""
 
 
 class LinePart(Value):
@@ -29,7 +35,8 @@ class Line(Value):
 
     component: str = Field(
         description="The id of the sheet's charge, such as capacity, or interim_fee; for a connection: contribution, "
-        "flat, option, soil, building, paved, work, discount or option_credit. More may come."
+        "flat, option, soil, building, paved, work, discount or option_credit; what a clerk wrote: one_off or "
+        "credit_note. More may come."
     )
     label: str | None = Field(default=None, description="Its name for the customer. Early bills for heat have none.")
     unit: str | None = Field(default=None, description="Of its quantity, such as kWh, m³ or l/h. None for a lump sum.")
@@ -101,7 +108,7 @@ class AsksForMoney(Value):
     direct_debit: bool = Field(default=False, description="What is owed will be collected.")
 
 
-class InvoiceIssued(AsksForMoney, Charges, Event):
+class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     """A bill was issued. It never changes."""
 
     type: Literal["invoice.issued"] = "invoice.issued"
@@ -149,6 +156,10 @@ class InvoiceIssued(AsksForMoney, Charges, Event):
         """`amount_due`, also of a bill that has none."""
         return self.balance if self.amount_due is None else self.amount_due
 
+    @property
+    def needs_version_2(self) -> bool:
+        return self.kind == "one_off"
+
 
 class EnvelopeClosed(Event):
     """A closing has billed or held all of one customer's contracts. Its bills go out together."""
@@ -157,18 +168,6 @@ class EnvelopeClosed(Event):
     envelope_id: Text
     customer_id: Id
     numbers: list[Id] = Field(min_length=1, description="Every bill that has this `envelope_id`.")
-
-
-class InvoiceReversed(Event):
-    """A bill was reversed in full (Stornorechnung). Its days and its instalments are unbilled again."""
-
-    type: Literal["invoice.reversed"] = "invoice.reversed"
-    number: Id = Field(description="Its own, from the same series as the bills.")
-    contract_id: Id
-    customer: Customer
-    issued_on: Day
-    reason: Text
-    original: InvoiceIssued
 
 
 class InvoiceCredited(AsksForMoney, Event):
@@ -189,6 +188,46 @@ class InvoiceCredited(AsksForMoney, Event):
     vat: Money
     gross: Money
     settings_id: Id | None = None
+
+
+class InvoiceReversed(TwoVersionEvent):
+    """A bill was reversed in full (Stornorechnung). Its days and its instalments are unbilled again."""
+
+    type: Literal["invoice.reversed"] = "invoice.reversed"
+    number: Id = Field(description="Its own, from the same series as the bills.")
+    contract_id: Id
+    customer: Customer
+    issued_on: Day
+    reason: Text
+    original: InvoiceIssued
+    credit_notes: list[InvoiceCredited] = Field(
+        default=[], description="The original's. They are reversed with it, so nothing is taken back twice."
+    )
+
+    @property
+    def vat_totals(self) -> list[VatTotal]:
+        """What it takes back at each rate."""
+        return not_credited(self.original, self.credit_notes)
+
+    @property
+    def gross(self) -> Decimal:
+        """What it takes back."""
+        return self.original.gross - sum(note.gross for note in self.credit_notes)
+
+    @property
+    def needs_version_2(self) -> bool:
+        return self.original.needs_version_2 or bool(self.credit_notes)
+
+
+def not_credited(bill: InvoiceIssued, credit_notes: Sequence[InvoiceCredited]) -> list[VatTotal]:
+    """What those credit notes have left of the bill, at each of its rates."""
+    left = {total.percent: total for total in bill.vat_totals}
+    for credited in (total for note in credit_notes for total in note.vat_totals):
+        before = left[credited.percent]
+        left[before.percent] = VatTotal(
+            percent=before.percent, net=before.net - credited.net, vat=before.vat - credited.vat
+        )
+    return list(left.values())
 
 
 class SettlementHeld(Coded, Event):

@@ -41,6 +41,8 @@ _IN_VERSION_1: dict[str, dict[str, Json]] = {
     },
     "Change": {"price_sheet": _NULL, "own_prices": _NULL},
     "Meter": {"role": {"enum": list(get_args(MeterRole))}},
+    "InvoiceIssued": {"kind": {"enum": ["heat", "connection"]}},
+    "InvoiceReversed": {"credit_notes": _EMPTY},
 }
 
 
@@ -106,14 +108,16 @@ def _schemas() -> dict[str, Json]:
 
 
 def _limit_to(version: int, schema: Json) -> None:
-    schema["properties"]["version"] = {"const": version, "default": version, "title": "Version", "type": "integer"}
+    only = {"const": version, "title": "Version", "type": "integer"}
     if version > 1:
-        del schema["properties"]["version"]["default"]
+        schema["properties"]["version"] = only
         schema["required"].append("version")
         return
-    for model in _IN_VERSION_1.keys() & schema["$defs"].keys():
-        for name, limits in _IN_VERSION_1[model].items():
-            schema["$defs"][model]["properties"][name] |= limits
+    for model in (schema, *schema["$defs"].values()):
+        if "event_id" in model.get("properties", {}):  # the event, or one inside it
+            model["properties"]["version"] = {"const": version, "default": version} | only
+        for name, limits in _IN_VERSION_1.get(model.get("title"), {}).items():
+            model["properties"][name] |= limits
 
 
 def _accepts_more(name: str, before: str, now: str) -> bool:

@@ -7,8 +7,9 @@ from uuid import UUID
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from heatbill_billing import connection_invoice, invoice
+from heatbill_billing import connection_invoice, invoice, one_off_invoice, waiting_lines
 from heatbill_billing.connection_invoice import QuoteInputs
+from heatbill_billing.one_off_invoice import OneOffInputs
 from heatbill_billing.registers import count_of
 from heatbill_billing.settling import Issued
 from heatbill_billing.tables import (
@@ -26,7 +27,11 @@ from heatbill_contracts.values import Period, year_after
 from heatbill_runtime.database import Work
 
 _IRREGULAR_NUMBERS = """
-    WITH used AS (SELECT number FROM billing.invoices UNION ALL SELECT number FROM billing.reversals),
+    WITH used AS (
+        SELECT number FROM billing.invoices
+        UNION ALL SELECT number FROM billing.reversals
+        UNION ALL SELECT number FROM billing.credit_notes
+    ),
     counted AS (
         SELECT year || '-' || lpad(CAST(generate_series(1, last_number) AS text), 7, '0') AS number
         FROM billing.last_numbers
@@ -93,6 +98,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
         for register in (meter.registers[0], meter.registers[-1])
     ]
     await work.insert_new(BilledRegister, registers)  # a meter that changes its role has one register twice
+    await waiting_lines.mark_billed(work, events)
 
 
 def of_period(period: Period) -> SelectOfScalar[Invoice]:
@@ -161,6 +167,8 @@ def computed_again(stored: Invoice, prices: Mapping[UUID | None, PricesFixed]) -
     """The invoice made anew from its stored inputs, under the edition of the rules that they name."""
     if isinstance(stored.inputs, QuoteInputs):
         again = connection_invoice.compute(stored.number, stored.inputs)
+    elif isinstance(stored.inputs, OneOffInputs):
+        again = one_off_invoice.compute(stored.number, stored.inputs)
     else:
         again = invoice.compute(stored.number, stored.inputs, prices[stored.closing_id])
     return again.model_copy(update={"event_id": stored.event.event_id})

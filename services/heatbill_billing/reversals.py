@@ -6,7 +6,7 @@ from datetime import date
 from pydantic import BaseModel, Field
 from sqlmodel import delete, select
 
-from heatbill_billing import invoices, runs, years
+from heatbill_billing import invoices, runs, waiting_lines, years
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party, with_number
 from heatbill_billing.tables import (
@@ -92,6 +92,7 @@ async def _free_days(work: Work, bill: InvoiceIssued) -> None:
         raise Refusal(_BUILT_ON(later=later[0], number=bill.number))
     for table in (BilledDays, DeductedInstalment, BilledRegister):
         await work.session.exec(delete(table).filter_by(number=bill.number))
+    await waiting_lines.free(work, bill)
     hold = Held.because(BILL_REVERSED(number=bill.number), bill.contract_id, Party.of_bill(bill))
     await runs.hold_again(work, bill.supplied, hold)
 

@@ -7,22 +7,29 @@ from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, 
 from sqlmodel import Field, SQLModel
 
 from heatbill_billing.connection_invoice import QuoteInputs
+from heatbill_billing.credit_note import CreditInputs
 from heatbill_billing.invoice import BillInputs
+from heatbill_billing.one_off_invoice import OneOffInputs
+from heatbill_billing.order_forms import ChargeOrder, CreditOrder
 from heatbill_contracts import (
     ConsumptionMeasured,
     InstalmentsTotalled,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     PricesFixed,
     SettlementRequested,
     SettlementsCounted,
 )
+from heatbill_contracts.billing import Line
+from heatbill_contracts.messages import Message
 from heatbill_contracts.values import Period
 from heatbill_runtime.columns import document
 
 SCHEMA = "billing"
 
 State = Literal["waiting", "billed", "held", "superseded"]
+OrderState = Literal["pending", "issued", "on_next_bill", "refused"]
 IS_READY = text("state = 'waiting' AND request IS NOT NULL AND consumption IS NOT NULL AND instalments IS NOT NULL")
 IS_HELD = text("state = 'held'")
 _IN_ENVELOPE = text("envelope_id IS NOT NULL")
@@ -96,12 +103,13 @@ class Settlement(Table, table=True):
 
 
 class Invoice(Table, table=True):
-    """It is for a closing or for a quote. With its inputs and its closing's price list, it can be computed again."""
+    """It is for a closing, a quote or an order. Its inputs and its closing's price list compute it again."""
 
     __tablename__ = "invoices"
     __table_args__ = (
         Index("invoices_of_closing", "closing_id", "number"),
         Index("invoices_of_envelope", "envelope_id", postgresql_where=_IN_ENVELOPE),
+        Index("invoices_of_order", "order_id", unique=True, postgresql_where=text("order_id IS NOT NULL")),
     )
 
     number: str = Field(primary_key=True)
@@ -109,8 +117,9 @@ class Invoice(Table, table=True):
     closing_id: UUID | None = Field(foreign_key="price_lists.closing_id")
     quote_id: str | None = Field(unique=True)
     event: InvoiceIssued = document(InvoiceIssued)
-    inputs: BillInputs | QuoteInputs = document(BillInputs | QuoteInputs)
+    inputs: BillInputs | QuoteInputs | OneOffInputs = document(BillInputs | QuoteInputs | OneOffInputs)
     envelope_id: UUID | None
+    order_id: UUID | None
 
 
 class Envelope(Table, table=True):
@@ -135,6 +144,47 @@ class Reversal(Table, table=True):
     original: str = Field(unique=True, foreign_key="invoices.number")
     contract_id: str = Field(index=True)
     event: InvoiceReversed = document(InvoiceReversed)
+
+
+class CreditNote(Table, table=True):
+    __tablename__ = "credit_notes"
+
+    number: str = Field(primary_key=True)
+    original: str = Field(index=True, foreign_key="invoices.number")
+    contract_id: str = Field(index=True)
+    order_id: UUID = Field(unique=True)
+    event: InvoiceCredited = document(InvoiceCredited)
+    inputs: CreditInputs = document(CreditInputs)
+
+
+class StoredOrder(Table, table=True):
+    """A clerk's order to charge or to credit, and what came of it."""
+
+    __tablename__ = "orders"
+
+    order_id: UUID = Field(primary_key=True)
+    contract_id: str = Field(index=True)
+    given: ChargeOrder | CreditOrder = document(ChargeOrder | CreditOrder)
+    state: OrderState = Field(sa_type=String)
+    documents_before: int
+    """How many the contract had when its account was asked for."""
+    number: str | None = None
+    refusal: Message | None = document(Message, default=None)
+
+
+class WaitingLine(Table, table=True):
+    """A line for the contract's next heat bill."""
+
+    __tablename__ = "waiting_lines"
+
+    line_id: str = Field(primary_key=True)
+    """Also the `key` of the line's part, by which a bill names it."""
+    sequence: int = Field(sa_column=Column(BigInteger, Identity(), nullable=False))
+    contract_id: str = Field(index=True)
+    not_before: date
+    line: Line = document(Line)
+    billed_with: str | None
+    is_removed: bool = Field(sa_column_kwargs={"server_default": "false"})
 
 
 class PreviewedBill(Table, table=True):

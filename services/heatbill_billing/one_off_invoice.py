@@ -1,0 +1,60 @@
+"""An invoice with free lines, such as for a repair: a pure function of the order, the account and the rules."""
+
+from decimal import Decimal
+
+from heatbill_billing import one_off_lines
+from heatbill_billing.editions import Edition
+from heatbill_billing.order_forms import ChargeOrder
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.customers import Contract
+from heatbill_contracts.prices import STANDARD
+from heatbill_contracts.standing import Standing
+from heatbill_contracts.values import ZERO, Id, Period, Value
+from heatbill_pricing import vat
+from heatbill_pricing.due_dates import due_date
+from heatbill_pricing.rules import BillingRules
+
+
+class OneOffInputs(Value):
+    order: ChargeOrder
+    contract: Contract
+    usual_vat_percent: Decimal
+    account: Standing
+    direct_debit: bool
+    rules: BillingRules
+    edition: Edition
+    settings_id: Id | None
+
+
+def compute(number: str, inputs: OneOffInputs) -> InvoiceIssued:
+    order, contract = inputs.order, inputs.contract
+    lines = one_off_lines.priced(order, inputs.usual_vat_percent)
+    sums = one_off_lines.sums(vat.totals(lines))
+    supplied = Period(first_day=lines[0].first_day, last_day=lines[0].last_day)
+    return InvoiceIssued(
+        **sums,
+        kind="one_off",
+        number=number,
+        contract_id=contract.contract_id,
+        customer=contract.customer,
+        supply_address=contract.supply_address,
+        price_sheet=contract.on(supplied.last_day).price_sheet,
+        period=supplied,
+        supplied=supplied,
+        issued_on=order.issued_on,
+        due_on=due_date(order.issued_on, inputs.rules),
+        lines=lines,
+        balance=sums["gross"],
+        direct_debit=inputs.direct_debit,
+        tariff=STANDARD,
+        consumption_kwh=0,
+        estimated=False,
+        comparison=[],
+        meters=[],
+        instalments=[],
+        prepaid=ZERO,
+        prepaid_vat=ZERO,
+        next_instalment=None,
+        instalments_per_year=inputs.rules.instalments_per_year,
+        settings_id=inputs.settings_id,
+    )
