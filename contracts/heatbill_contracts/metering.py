@@ -158,6 +158,10 @@ class MeterRegisters(Value):
     registers: list[Register] = Field(min_length=2)
     set_aside: list[SetAside] = Field(default=[], description="The first 20.")
 
+    @property
+    def kwh(self) -> int:
+        return self.registers[-1].kwh - self.registers[0].kwh
+
 
 class WaterRegister(Value):
     """A water meter's register at the end of a day, in whole litres."""
@@ -182,6 +186,15 @@ class WaterMeterRegisters(Value):
     registers: list[WaterRegister] = Field(min_length=2)
     set_aside: list[WaterSetAside] = Field(default=[], description="The first 20.")
 
+    @property
+    def litres(self) -> int:
+        return self.registers[-1].litres - self.registers[0].litres
+
+
+class HeatUsed(Value):
+    supplied: Period
+    kwh: int
+
 
 class ConsumptionMeasured(Coded, Event):
     """A contract's registers in its supplied days, or why they cannot be told."""
@@ -192,6 +205,9 @@ class ConsumptionMeasured(Coded, Event):
     meters: list[MeterRegisters] = []
     water_meters: list[WaterMeterRegisters] = []
     problem: str | None = None
+    year_before: HeatUsed | None = Field(
+        default=None, description="What the readings tell of the twelve months before. Only where a bill is compared."
+    )
 
 
 class RegisterRevised(Event):

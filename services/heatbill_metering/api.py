@@ -9,11 +9,12 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import Moment, Reading
 from heatbill_contracts.problems import NO_SUCH_CONTRACT
 from heatbill_contracts.values import BERLIN, Day, Id
-from heatbill_metering import attention, feeds, months, self_reading
+from heatbill_metering import attention, estimating, feeds, months, self_reading
 from heatbill_metering.intake import files, messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.receipts import Receipt
-from heatbill_metering.tables import SCHEMA, KnownContract, StoredReading
+from heatbill_metering.repository import estimates
+from heatbill_metering.tables import SCHEMA, Estimate, KnownContract, StoredReading
 from heatbill_runtime.access.holdings import Holding
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, OwnHolding, Upload, Window, found, transaction
@@ -80,6 +81,22 @@ async def list_notices(
 @router.post("/readings/verdicts", status_code=204)
 async def judge_reading(order: attention.Judgement, work: Transaction) -> None:
     await attention.judge(work, order)
+
+
+@router.get("/estimates")
+async def list_estimates(contract_id: Id, work: Transaction) -> list[Estimate]:
+    return (await estimates.of_contracts(work, [contract_id])).get(contract_id, [])
+
+
+@router.post("/estimates")
+async def estimate_consumption(order: estimating.EstimateOrder, work: Transaction) -> Estimate:
+    """An estimate takes the meter's place for these days, in the bills that are issued from now on."""
+    return await estimating.estimate(work, order)
+
+
+@router.post("/estimates/withdrawals", status_code=204)
+async def withdraw_estimate(key: estimating.EstimateKey, work: Transaction) -> None:
+    await estimating.withdraw(work, key)
 
 
 @router.put("/readings/mappings/{name}", status_code=204)

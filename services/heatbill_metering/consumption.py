@@ -51,8 +51,10 @@ def boundaries(contract: Contract, supplied: Period) -> dict[Meter, list[date]]:
     return needed
 
 
-def measure(meter: Meter, days: Sequence[date], points: Sequence[Point], seasons: Scale) -> MeterRegisters:
-    found, set_aside = _registers(meter, days, points, PLAIN_DAYS if meter.role == "pool" else seasons)
+def measure(
+    meter: Meter, days: Sequence[date], points: Sequence[Point], seasons: Scale, *, is_estimate: bool = False
+) -> MeterRegisters:
+    found, set_aside = _registers(meter, days, points, PLAIN_DAYS if meter.role == "pool" else seasons, is_estimate)
     return MeterRegisters(
         meter_id=meter.meter_id,
         role=meter.role,
@@ -61,8 +63,10 @@ def measure(meter: Meter, days: Sequence[date], points: Sequence[Point], seasons
     )
 
 
-def measure_water(meter: Meter, days: Sequence[date], points: Sequence[Point]) -> WaterMeterRegisters:
-    found, set_aside = _registers(meter, days, points, PLAIN_DAYS)
+def measure_water(
+    meter: Meter, days: Sequence[date], points: Sequence[Point], *, is_estimate: bool = False
+) -> WaterMeterRegisters:
+    found, set_aside = _registers(meter, days, points, PLAIN_DAYS, is_estimate)
     return WaterMeterRegisters(
         meter_id=meter.meter_id,
         role=meter.role,
@@ -74,13 +78,14 @@ def measure_water(meter: Meter, days: Sequence[date], points: Sequence[Point]) -
 
 
 def _registers(
-    meter: Meter, days: Sequence[date], points: Sequence[Point], scale: Scale
+    meter: Meter, days: Sequence[date], points: Sequence[Point], scale: Scale, is_estimate: bool
 ) -> tuple[list[Found], list[Point]]:
     """With the readings of those days that were set aside."""
     trusted, set_aside = screen(_of_its_kind(meter, days, points), meter.wraps_at_kwh)
     start, end = end_of(days[0]) - NEAR, end_of(days[-1]) + NEAR
     reported = [point for point in set_aside if start <= point.at <= end][:MAX_SET_ASIDE_REPORTED]
-    return registers_at(meter.meter_id, days, trusted, scale), reported
+    found = registers_at(meter.meter_id, days, trusted, scale)
+    return [register._replace(source="estimated") for register in found] if is_estimate else found, reported
 
 
 def _of_its_kind(meter: Meter, days: Sequence[date], points: Sequence[Point]) -> list[Point]:

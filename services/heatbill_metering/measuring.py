@@ -1,7 +1,7 @@
 """Measuring a batch of contracts from the stored readings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -10,9 +10,10 @@ from heatbill_contracts.messages import Message
 from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters, end_of
 from heatbill_contracts.problems import several
 from heatbill_contracts.values import Period
-from heatbill_metering import consumption, screening
+from heatbill_metering import consumption, estimates, screening
 from heatbill_metering.plausibility import Point
 from heatbill_metering.registers import estimate_reaches_back_to
+from heatbill_metering.repository import estimates as stored_estimates
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.seasons import Scale, seasonal
 from heatbill_runtime.database import Work
@@ -32,16 +33,30 @@ async def measure_heat(work: Work, wanted: Sequence[tuple[Contract, Period]]) ->
 
 
 async def measure_all(work: Work, wanted: Sequence[tuple[Contract, Period]]) -> list[Measurement]:
+    estimated = await stored_estimates.of_contracts(work, (contract.contract_id for contract, _ in wanted))
+    stand_ins = {
+        estimates.stand_in_id(estimate): estimates.points_of(estimate) for own in estimated.values() for estimate in own
+    }
     plans: list[Plan | Hold] = []
     moments: dict[str, set[datetime]] = defaultdict(set)
     for contract, supplied in wanted:
         try:
-            plans.append(plan := consumption.boundaries(contract, supplied))
+            as_measured = estimates.with_stand_ins(contract, estimated.get(contract.contract_id, []))
+            plans.append(plan := consumption.boundaries(as_measured, supplied))
         except Hold as hold:
             plans.append(hold)
             continue
         for meter, days in plan.items():
             moments[meter.meter_id].update(map(end_of, days))
+    points, seasons = await _outlines(work, moments) | stand_ins, seasonal(work.utility.billing.month_weights)
+    return [
+        Measurement([], [], Message.of(plan)) if isinstance(plan, Hold) else _measure(plan, points, seasons, stand_ins)
+        for plan in plans
+    ]
+
+
+async def _outlines(work: Work, moments: Mapping[str, set[datetime]]) -> dict[str, list[Point]]:
+    """For a meter that was not read to the end, also the readings that its rate is taken from."""
     points = await screening.outlines(work, moments)
     to_estimate = {
         meter_id: {*moments[meter_id], estimate_reaches_back_to(outline[-1].at)}
@@ -50,22 +65,18 @@ async def measure_all(work: Work, wanted: Sequence[tuple[Contract, Period]]) -> 
     }
     if to_estimate:
         points |= await screening.outlines(work, to_estimate)
-    seasons = seasonal(work.utility.billing.month_weights)
-    return [
-        Measurement([], [], Message.of(plan)) if isinstance(plan, Hold) else _measure(plan, points, seasons)
-        for plan in plans
-    ]
+    return points
 
 
-def _measure(plan: Plan, points: dict[str, list[Point]], seasons: Scale) -> Measurement:
+def _measure(plan: Plan, points: dict[str, list[Point]], seasons: Scale, stand_ins: Container[str]) -> Measurement:
     meters, water_meters, problems = [], [], []
     for meter, days in plan.items():
-        outline = points.get(meter.meter_id, [])
+        outline, is_estimate = points.get(meter.meter_id, []), meter.meter_id in stand_ins
         try:
             if meter.is_water:
-                water_meters.append(consumption.measure_water(meter, days, outline))
+                water_meters.append(consumption.measure_water(meter, days, outline, is_estimate=is_estimate))
             else:
-                meters.append(consumption.measure(meter, days, outline, seasons))
+                meters.append(consumption.measure(meter, days, outline, seasons, is_estimate=is_estimate))
         except Hold as hold:
             problems.append(Message.of(hold))
     if problems:

@@ -42,7 +42,7 @@ def actual_use(days: Period, measured: Measurement) -> MonthUse | None:
     sources = {register.source for meter in measured.meters for register in meter.registers}
     if not sources or "estimated" in sources:
         return None
-    kwh = sum(meter.registers[-1].kwh - meter.registers[0].kwh for meter in measured.meters)
+    kwh = sum(meter.kwh for meter in measured.meters)
     return MonthUse(month=days.first_day.month, kwh=kwh, interpolated="interpolated" in sources)
 
 

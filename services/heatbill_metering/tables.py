@@ -67,6 +67,20 @@ class StoredVerdict(Table, table=True):
     reason: str
 
 
+class Estimate(Table, table=True):
+    """What a clerk has put in the place of a meter's count for these days."""
+
+    __tablename__ = "estimates"
+
+    contract_id: str = Field(primary_key=True)
+    meter_id: str = Field(primary_key=True)
+    first_day: date = Field(primary_key=True)
+    last_day: date
+    quantity: Decimal = Field(sa_type=Written)
+    unit: Literal["kWh", "m³"] = Field(sa_type=String)
+    reason: str
+
+
 unscreened = CoreTable(
     "unscreened",
     Table.metadata,

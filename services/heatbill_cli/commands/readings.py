@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, parse
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, Reason, day, number, parse
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import Progress, print_done, print_json, print_list, print_table, say
 from heatbill_contracts.metering import as_sent, parse_moment
@@ -127,6 +128,46 @@ def save_mapping(
     print_done(f"Use it with `heatbill readings import FILE --mapping {name}`.", as_json=as_json)
 
 
+@app.command()
+def estimate(
+    contract: str,
+    meter: str,
+    first_day: Annotated[date, day("--from", help="The first day that the meter did not measure.")],
+    last_day: Annotated[date, day("--to", help="The last one.")],
+    reason: Reason,
+    quantity: Annotated[Decimal | None, number(help="kWh, or m³ of water. Default: from the year before.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Put an estimate in a meter's place for some days. Then close the period again."""
+    from heatbill_metering import estimating
+
+    days = {"first_day": first_day, "last_day": last_day}
+    order = checked(
+        estimating.EstimateOrder, contract_id=contract, meter_id=meter, quantity=quantity, reason=reason, **days
+    )
+    stored = in_transaction(data, "metering", lambda work: estimating.estimate(work, order))
+    if as_json:
+        return print_json(stored)
+    return say(f"{stored.quantity:,} {stored.unit} are estimated from {order}.")
+
+
+@app.command()
+def withdraw_estimate(
+    contract: str,
+    meter: str,
+    first_day: Annotated[date, day("--from", help="The estimate's first day.")],
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Let the meter's own readings count again."""
+    from heatbill_metering import estimating
+
+    key = checked(estimating.EstimateKey, contract_id=contract, meter_id=meter, first_day=first_day)
+    in_transaction(data, "metering", lambda work: estimating.withdraw(work, key))
+    print_done("The estimate is withdrawn.", as_json=as_json)
+
+
 def _add_verdict(command: str, what_it_does: str) -> None:
     @app.command(command, help=what_it_does)
     def judge(
@@ -145,5 +186,5 @@ def _add_verdict(command: str, what_it_does: str) -> None:
         print_done(f"The reading is {command}ed.", as_json=as_json)
 
 
-_add_verdict("accept", "Vouch for a reading, so that it is never the one that is set aside.")
+_add_verdict("accept", "Vouch for a reading, so that it is never set aside and holds no bill.")
 _add_verdict("reject", "Make a reading count for nothing. It stays on record.")

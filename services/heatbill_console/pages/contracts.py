@@ -56,7 +56,8 @@ async def readings(visit: Member) -> Response:
     page = {"items": found[:PAGE], "next": found[PAGE - 1]["read_at"] if len(found) > PAGE else None}
     shown = {"meter_ids": meter_ids, "meter_id": meter_id, "today": await visit.today(), "meter_errors": meter_errors}
     held = await unless_down(visit.get("billing", "held", contract_id=contract["contract_id"]))
-    return visit.show("contract/readings", contract=contract, page=page, held=held or [], **shown)
+    estimates = await visit.get("metering", "estimates", contract_id=contract["contract_id"])
+    return visit.show("contract/readings", contract=contract, page=page, held=held or [], estimates=estimates, **shown)
 
 
 @router.get("/contract/bills")

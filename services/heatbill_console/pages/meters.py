@@ -47,6 +47,19 @@ async def judge_reading(visit: Member) -> Response:
     return visit.go(done=_("The verdict is on record."))
 
 
+@router.post("/meters/estimate")
+async def estimate(visit: Member) -> Response:
+    order = visit.form.fields("contract_id meter_id first_day last_day reason", numbers="quantity")
+    await visit.post("metering", "estimates", order)
+    return visit.go(done=_("The estimate is stored. It counts in the next bill that is issued."))
+
+
+@router.post("/meters/withdraw-estimate")
+async def withdraw_estimate(visit: Member) -> Response:
+    await visit.post("metering", "estimates/withdrawals", visit.form.fields("contract_id meter_id first_day"))
+    return visit.go(done=_("The estimate is withdrawn."))
+
+
 def reading(form: Form, field: str, meter_id: str, day: date) -> dict[str, Any]:
     form.needed(field)
     return {"meter_id": meter_id, "read_at": day, "value": form.number(field), "unit": form.needed(f"{field}_unit")}

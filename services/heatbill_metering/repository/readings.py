@@ -1,5 +1,6 @@
 """The stored readings. Intake's statements are plain SQL over arrays, since it is the hottest path of the product."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -8,6 +9,7 @@ from typing import Any
 from sqlalchemy import func
 from sqlmodel import col, select
 
+from heatbill_metering.impossible import Standstill
 from heatbill_metering.screening import is_water, level_of
 from heatbill_metering.tables import StoredReading
 from heatbill_runtime.database import Work
@@ -50,6 +52,25 @@ _HEAT_METERS = """
     SELECT meter_id FROM metering.meter_uses WHERE meter_id = ANY (CAST(:meter_ids AS text[]))
     GROUP BY meter_id HAVING NOT bool_or(is_water)
 """
+_FIRST_READ = """
+    SELECT meter_id, first_at FROM unnest(CAST(:meter_ids AS text[])) AS wanted (meter_id), LATERAL (
+        SELECT min(read_at) AS first_at FROM metering.readings
+        WHERE meter_id = wanted.meter_id AND verdict IS DISTINCT FROM 'rejected'
+    ) AS own WHERE first_at IS NOT NULL
+"""
+# A flagged reading at the level of the one before spans the time between them, and `range_agg` joins such spans.
+_STANDSTILLS = f"""
+    SELECT meter_id, unnest(range_agg(tstzrange(earlier.read_at, flagged.read_at, '(]'))),
+        array_agg(flagged.read_at) FILTER (WHERE verdict = 'accepted')
+    FROM metering.readings AS flagged, LATERAL (
+        SELECT read_at, {level_of("reading")} AS level FROM metering.readings AS reading
+        WHERE meter_id = flagged.meter_id AND read_at < flagged.read_at AND verdict IS DISTINCT FROM 'rejected'
+        ORDER BY read_at DESC LIMIT 1
+    ) AS earlier
+    WHERE error_flags IS NOT NULL AND flagged.read_at > :since AND meter_id = ANY (CAST(:meter_ids AS text[]))
+        AND verdict IS DISTINCT FROM 'rejected' AND earlier.level = {level_of("flagged")}
+    GROUP BY meter_id
+"""
 
 
 async def make_room(work: Work, years: Iterable[int]) -> None:
@@ -78,6 +99,19 @@ async def levels(work: Work, keys: Sequence[tuple[str, float]]) -> dict[tuple[st
 async def heat_meters(work: Work, meter_ids: Collection[str]) -> set[str]:
     """Those of them that contracts have, and only for heat."""
     return {meter_id for (meter_id,) in await work.sql(_HEAT_METERS, meter_ids=list(meter_ids))}
+
+
+async def standstills(work: Work, meter_ids: Sequence[str], since: datetime) -> dict[str, list[Standstill]]:
+    """By meter, in order of time. A meter with none is left out."""
+    found = defaultdict(list)
+    for meter_id, span, accepted_at in await work.sql(_STANDSTILLS, meter_ids=meter_ids, since=since):
+        within = [at for at in accepted_at or () if span.lower < at <= span.upper]
+        found[meter_id].append(Standstill(span.lower, span.upper, within))
+    return dict(found)
+
+
+async def first_read_at(work: Work, meter_ids: Sequence[str]) -> dict[str, datetime]:
+    return dict(await work.sql(_FIRST_READ, meter_ids=meter_ids))
 
 
 async def last_read_at(work: Work, meter_id: str, until: datetime) -> datetime | None:
