@@ -1,10 +1,13 @@
-"""What a bill does to an account, and what its reversal undoes."""
+"""What a bill does to an account, and what a credit note or its reversal undoes."""
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
+from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import ZERO
-from heatbill_receivables.account.facts import Billed, Reversed
+from heatbill_receivables.account import write_offs
+from heatbill_receivables.account.facts import Billed, Credited, Reversed
 from heatbill_receivables.account.items import Advance, Item, Unbilled
 from heatbill_receivables.account.state import Cause, State
 
@@ -21,7 +24,7 @@ def charge(state: State, item: Item, bill: Billed) -> None:
     is_repeat = original is not None and original.bill.supplied == bill.supplied
     advances = _take_over(state, item, bill, is_repeat)
     if bill.last_day is None:
-        item.collectable = False  # The mandate is the heat customer's, and was given for heat.
+        item.collectable &= bill.is_one_off  # The mandate is the heat customer's, and not for a connection.
     elif not is_repeat:
         _replace_instalments(state, bill, bill.last_day)
         settles = state.settles(bill.last_day, bill.occasion)
@@ -37,11 +40,23 @@ def charge(state: State, item: Item, bill: Billed) -> None:
         state.credit += advance.amount
 
 
+def credit(state: State, item: Item, note: Credited) -> None:
+    """It lowers what is open of its bill, then what was written off. What had been paid becomes credit."""
+    write_offs.restore(state, item, min(max(note.gross - item.principal, ZERO), item.restorable), note.day)
+    cause, unpaid = Cause(note.day, "reversal", note.id), min(note.gross, item.principal)
+    state.post(cause, "principal", "sales", -note.gross, item)
+    state.post(cause._replace(kind="set_off"), "principal", "credit", note.gross - unpaid, item)
+    item.principal -= unpaid
+    state.credit += note.gross - unpaid
+    taken_back = (VatTotal(percent=total.percent, net=-total.net, vat=-total.vat) for total in note.vat_totals)
+    item.vat_totals = _summed_by_rate([*item.vat_totals, *taken_back])
+
+
 def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
-    """The bill, its deductions and any write-off are taken back as they were posted, on the reversal's day."""
+    """The bill, its credit notes, its deductions and any write-off are taken back as posted, on the reversal's day."""
     item, cause = state.items[bill.id], Cause(reversal.day, "reversal", reversal.number)
-    state.post(cause, "principal", "sales", -bill.gross, item)
-    money = bill.gross - item.principal
+    state.post(cause, "principal", "sales", -item.gross, item)
+    money = item.gross - item.principal
     for advance in item.deducted:
         tax = (advance.vat_percent, -advance.vat)
         state.post(
@@ -53,7 +68,7 @@ def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
         money -= amount
     state.post(cause._replace(kind="set_off"), "principal", "credit", money, item)
     unspent = min(state.credit, max(-money, ZERO))  # of the credit that the bill gave
-    item.principal, state.credit = ZERO, state.credit - unspent
+    item.principal, item.written_off, state.credit = ZERO, [], state.credit - unspent
     state.unbilled[bill.id] = Unbilled(bill, reversal.day, money + unspent, item.deducted)
 
 
@@ -62,6 +77,14 @@ def release(state: State, number: str) -> None:
     if left := state.unbilled.get(number):
         paid = max(left.money, ZERO)
         left.money, left.is_released, state.credit = left.money - paid, True, state.credit + paid
+
+
+def _summed_by_rate(totals: list[VatTotal]) -> list[VatTotal]:
+    sums: dict[Decimal, VatTotal] = {}
+    for total in totals:
+        before = sums.get(total.percent) or VatTotal(percent=total.percent, net=ZERO, vat=ZERO)
+        sums[total.percent] = VatTotal(percent=total.percent, net=before.net + total.net, vat=before.vat + total.vat)
+    return list(sums.values())
 
 
 def _take_over(state: State, item: Item, bill: Billed, is_repeat: bool) -> list[Advance]:

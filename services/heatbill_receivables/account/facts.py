@@ -62,6 +62,12 @@ class Paid(_Fact):
     part_of: str | None = None
     """The direct debit of several items that this is one item's part of."""
 
+    @property
+    def items(self) -> list[str]:
+        """The months and bills that it names, in its order."""
+        month = f"{self.instalment_for:%Y-%m}" if self.instalment_for else None
+        return [name for name in (month, self.item, *self.later_items) if name]
+
 
 class PaidJointly(_Fact):
     """One transfer pays several of a customer's contracts. The replay works out what each gets."""
@@ -76,7 +82,7 @@ class PaidJointly(_Fact):
 
 
 class Returned(Coded, _Fact):
-    """The payment of this id came back, and counts as never made."""
+    """The payment or the refund of this id came back, and counts as never made."""
 
     kind: Literal["return"] = "return"
     item: str | None = None
@@ -102,10 +108,12 @@ class Billed(_Fact):
     """Of its billing year."""
     supplied: Period | None = None
     replaces: str | None = None
+    is_one_off: bool = False
+    """It is owed by the contract's holder, and collected under the mandate."""
 
     @property
     def gross(self) -> Decimal:
-        return sum((total.net + total.vat for total in self.vat_totals), ZERO)
+        return _gross(self.vat_totals)
 
 
 class Reversed(_Fact):
@@ -123,6 +131,10 @@ class Credited(_Fact):
     kind: Literal["credit"] = "credit"
     item: str
     vat_totals: list[VatTotal]
+
+    @property
+    def gross(self) -> Decimal:
+        return _gross(self.vat_totals)
 
 
 class Decided(_Fact):
@@ -155,7 +167,7 @@ class Collected(_Fact):
 
 
 class Cancelled(_Fact):
-    """The debit or the refund of this id was never made, and counts as never recorded."""
+    """The debit or the refund of this id was never made, and counts as never recorded. A reminder is withdrawn."""
 
     kind: Literal["cancellation"] = "cancellation"
 
@@ -185,6 +197,10 @@ class Reminded(_Fact):
     @property
     def items(self) -> list[str]:
         return [self.item, *self.later_items]
+
+
+def _gross(vat_totals: list[VatTotal]) -> Decimal:
+    return sum((total.net + total.vat for total in vat_totals), ZERO)
 
 
 Fact = Annotated[

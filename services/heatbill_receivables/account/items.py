@@ -34,6 +34,14 @@ class Arrears(NamedTuple):
     undisputed_principal: Decimal
 
 
+class Loss(NamedTuple):
+    """Principal that was written off at one VAT rate. Negative: restored."""
+
+    amount: Decimal
+    vat_percent: Decimal | None
+    vat: Decimal
+
+
 @dataclass
 class Item:
     name: str
@@ -48,10 +56,10 @@ class Item:
     lump_sum: Decimal = ZERO
     for_day: date | None = None
     vat_totals: Sequence[VatTotal] = ()
+    """Of a bill, less its credit notes."""
     replaced_by: str | None = None
     deducted: list["Advance"] = field(default_factory=list)
-    written_off: list[tuple[Decimal, Decimal | None, Decimal]] = field(default_factory=list)
-    """Amount, VAT rate and VAT."""
+    written_off: list[Loss] = field(default_factory=list)
     void: bool = False
     """A bill that is known to be reversed, also on the days before: it is neither dunned nor collected."""
     disputed: bool = False
@@ -84,6 +92,15 @@ class Item:
     @property
     def is_open(self) -> bool:
         return bool(self.principal or self.interest or self.fees)
+
+    @property
+    def gross(self) -> Decimal:
+        return sum((total.net + total.vat for total in self.vat_totals), ZERO)
+
+    @property
+    def restorable(self) -> Decimal:
+        """What is written off. A bill that takes an instalment's place asks for that money anew."""
+        return ZERO if self.replaced_by else sum((loss.amount for loss in self.written_off), ZERO)
 
     @property
     def account(self) -> Account:
@@ -130,6 +147,10 @@ class Advance:
     for_day: date | None
     """A day of the period that it is for. None: the next bill's."""
     account: Literal["prepaid", "demanded"]
+
+    def may_pay(self, for_day: date) -> bool:
+        """Whether it is for that month's instalment, or for none in particular."""
+        return self.for_day is None or self.for_day.replace(day=1) == for_day.replace(day=1)
 
     def take(self, amount: Decimal) -> "Advance":
         """Splits off a part. The last part takes what is left of the VAT."""

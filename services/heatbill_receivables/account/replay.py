@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, TypeGuard
 
-from heatbill_receivables.account import joint_payments, reminders
+from heatbill_receivables.account import early_payments, payments, refunds, reminders
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import (
     Billed,
@@ -34,8 +34,8 @@ _ORDER_IN_A_DAY: dict[type, int] = {
     PaidJointly: 2,
     Returned: 3,
     Billed: 4,
+    Credited: 4,
     Reversed: 4,
-    Credited: 5,
     Decided: 5,
     Refunded: 6,
     Collected: 7,
@@ -61,6 +61,7 @@ def replay(histories: Mapping[str, History], rates: Rates, through: date) -> dic
             account.end_step(day)
     for account in accounts:
         account.state.accrue(through)
+        refunds.earmark(account)
     return {account.contract_id: account.state for account in accounts}
 
 
@@ -74,13 +75,16 @@ def _turns(accounts: list[AccountReplay]) -> list[_Turn]:
             else:
                 own.append({account: step})
     turns = own + [joint[key] for key in sorted(joint)]
-    return sorted(turns, key=lambda turn: _in_time(_step_of(turn)))
+    return sorted(turns, key=_in_time)
 
 
 def _take(turn: _Turn) -> None:
     match _step_of(turn):
-        case PaidJointly():
-            joint_payments.pay(turn)
+        case Paid() | PaidJointly():
+            _pay(turn)
+        case Refunded() as refund:
+            [account] = turn
+            refunds.refund(account, refund)
         case SetOff():
             reminders.set_off(turn)
         case step if _is_letter_to_customer(step):
@@ -92,6 +96,18 @@ def _take(turn: _Turn) -> None:
             account.apply(step)
 
 
+def _pay(turn: _Turn) -> None:
+    first, payment = next(iter(turn.items()))
+    if payment.id in first.returned:
+        payments.pass_through(first, payment)
+    elif payment.edition >= Edition.PAYMENTS_BY_MEANING:
+        payments.pay(turn)
+    elif isinstance(payment, PaidJointly):
+        early_payments.pay_jointly(turn)
+    else:
+        early_payments.pay(first, payment)
+
+
 def _is_letter_to_customer(step: Step) -> TypeGuard[Reminded]:
     return isinstance(step, Reminded) and step.edition >= Edition.DUNNING_BY_CUSTOMER
 
@@ -101,10 +117,22 @@ def _step_of(turn: _Turn) -> Step:
     return step
 
 
-def _in_time(step: Step) -> tuple[date, int, str, bool]:
+def _in_time(turn: _Turn) -> tuple[date, int, bool, str, int]:
     """Payments and bills come by event, so their ids order them within a day, and not their arrival.
 
-    A reversal has its bill's id, and follows that bill before any later one.
+    A bill's credit notes and then its reversal follow that bill, before any later one.
     """
+    step, is_after_bills = _step_of(turn), _follows_a_bill(turn)
+    order = _ORDER_IN_A_DAY[Billed if is_after_bills else type(step)]
+    if isinstance(step, Credited):
+        return step.day, order, False, step.item, 1
     rank = step.id if isinstance(step, Paid | PaidJointly | Billed | Reversed) else ""
-    return step.day, _ORDER_IN_A_DAY[type(step)], rank, isinstance(step, Reversed)
+    return step.day, order, is_after_bills, rank, 2 if isinstance(step, Reversed) else 0
+
+
+def _follows_a_bill(turn: _Turn) -> bool:
+    """A payment that was booked after a bill of its own day finds that bill open."""
+    step = _step_of(turn)
+    if not isinstance(step, Paid | PaidJointly) or step.edition < Edition.PAYMENTS_BY_MEANING:
+        return False
+    return any(account.bills_just_before(payment) for account, payment in turn.items())

@@ -38,6 +38,11 @@ class State:
     items: dict[str, Item] = field(default_factory=dict)
     advances: list[Advance] = field(default_factory=list)
     credit: Decimal = ZERO
+    credit_grew_on: date = date.min
+    credit_for_instalment: Decimal = ZERO
+    """What the first instalment since that day will take of it."""
+    later_refunds: Decimal = ZERO
+    """Those that are on record for a day after the replay."""
     unbilled: dict[str, Unbilled] = field(default_factory=dict)
     keeps_credit: bool = False
     has_plan: bool = False
@@ -47,6 +52,7 @@ class State:
     """By source, what became an instalment."""
     next_change: date | None = None
     """The first day after the replay on which a fact or an instalment waits."""
+    _credit_before: Decimal = ZERO
 
     def post(
         self,
@@ -73,7 +79,13 @@ class State:
     def refundable(self, day: date) -> Decimal:
         """On the day of a reversal, its replacement may be on its way."""
         ahead = sum(advance.amount for advance in self.paid_ahead())
-        return self.credit + ahead + sum(kept.worth for kept in self.unbilled.values() if kept.since < day)
+        left_by_bills = sum(kept.worth for kept in self.unbilled.values() if kept.since < day)
+        return self.credit + ahead + left_by_bills - self.later_refunds
+
+    def payable_refund(self) -> Decimal:
+        """Credit pays the next instalment, and this rest is to be paid out (§ 25 (3) AVBFernwärmeV)."""
+        owed_on_reversed_bills = -sum(min(kept.worth, ZERO) for kept in self.unbilled.values())
+        return max(self.credit - self.credit_for_instalment - self.later_refunds - owed_on_reversed_bills, ZERO)
 
     def paid_ahead(self) -> list[Advance]:
         """Instalments that were received before they were demanded."""
@@ -94,19 +106,19 @@ class State:
             fees = min(amount, item.fees)
             interest = min(amount - fees, item.interest)
             principal = min(amount - fees - interest, item.principal)
-            item.fees, item.interest, item.principal = (
-                item.fees - fees,
-                item.interest - interest,
-                item.principal - principal,
-            )
+            item.fees, item.interest = item.fees - fees, item.interest - interest
             amount -= fees + interest + principal
             self.post(cause, source, "fees", fees, item)
             self.post(cause, source, "interest", interest, item)
-            if item.kind == "instalment":
-                self.receive_instalment(cause, source, principal, item.for_day, item)
-            else:
-                self.post(cause, source, "principal", principal, item)
+            self.pay_principal(cause, source, principal, item)
         return amount
+
+    def pay_principal(self, cause: Cause, source: Account, amount: Decimal, item: Item) -> None:
+        item.principal -= amount
+        if item.kind == "instalment":
+            self.receive_instalment(cause, source, amount, item.for_day, item)
+        else:
+            self.post(cause, source, "principal", amount, item)
 
     def receive_instalment(
         self, cause: Cause, source: Account, amount: Decimal, for_day: date | None, item: Item | None = None
@@ -126,9 +138,13 @@ class State:
         self.post(cause, source, "credit", amount)
 
     def set_off_credit(self, day: date) -> None:
+        """After each step."""
         if self.credit:
             items = filter(self.credit_may_pay, self.open_items())
             self.credit = self.pay(Cause(day, "set_off", f"credit/{day}"), "credit", self.credit, items)
+        if self.credit > self._credit_before:
+            self.credit_grew_on = day
+        self._credit_before = self.credit
 
     def credit_may_pay(self, item: Item) -> bool:
         return not item.disputed and not (self.keeps_credit and item.kind == "instalment")

@@ -10,11 +10,14 @@ from heatbill_pricing.interest import Accrual
 from heatbill_receivables.account import bills, decisions
 from heatbill_receivables.account.facts import (
     Billed,
+    Cancelled,
     Collected,
+    Credited,
     Decided,
     Fact,
     LateTerms,
     Paid,
+    PaidJointly,
     Planned,
     Refunded,
     Reminded,
@@ -22,7 +25,7 @@ from heatbill_receivables.account.facts import (
     Reversed,
 )
 from heatbill_receivables.account.items import Item, ItemKind
-from heatbill_receivables.account.plans import Demand, demands, is_month, month_of
+from heatbill_receivables.account.plans import Demand, demands, month_of
 from heatbill_receivables.account.state import Cause, Rates, State
 
 KEPT_FOR_REPLACEMENT = timedelta(days=30)
@@ -49,21 +52,25 @@ class AccountReplay:
     def __init__(self, contract_id: str, history: History, rates: Rates, through: date) -> None:
         self.contract_id, self.through, self.state = contract_id, through, State(rates)
         self.reversed_on = {fact.id: fact.day for fact in history.facts if isinstance(fact, Reversed)}
-        facts = [fact for fact in history.facts if not self._has_overtaken_its_reversal(fact)]
+        self.cancelled = {fact.id for fact in history.facts if isinstance(fact, Cancelled)}
+        facts = [fact for fact in history.facts if self._counts(fact)]
         self.returned = {fact.id: fact for fact in facts if isinstance(fact, Returned)}
-        self.payments = {fact.id: fact for fact in facts if isinstance(fact, Paid)}
-        self.debits = {fact.id: fact for fact in facts if isinstance(fact, Collected)}
+        self.payments = {fact.id: fact for fact in facts if isinstance(fact, Paid | PaidJointly)}
+        self.debits = sorted((fact for fact in facts if isinstance(fact, Collected)), key=lambda debit: debit.day)
         self.reminders = [fact for fact in facts if isinstance(fact, Reminded)]
         self.bills = {fact.id: fact for fact in facts if isinstance(fact, Billed)}
         self.plans = sorted((fact for fact in facts if isinstance(fact, Planned)), key=lambda plan: plan.day)
         self.ends_on = self._end_of_supply(history.ends_on)
         self.steps = self._steps(facts)
-        self._recorded = facts
+        self.facts = facts
         self._foreseen: dict[int, list[Demand]] = {}
 
     @property
     def is_fully_billed(self) -> bool:
         return self.state.billed_through >= (self.ends_on or date.max)
+
+    def takes_instalment(self, for_day: date) -> bool:
+        return for_day > self.state.billed_through and not self.is_fully_billed
 
     def apply(self, step: Step) -> None:
         match step:
@@ -75,14 +82,14 @@ class AccountReplay:
                 bills.reverse(self.state, self.bills[step.id], step)
             case Release():
                 bills.release(self.state, step.number)
-            case Paid():
-                self._pay(step)
+            case Credited() if step.item in self.state.items:
+                bills.credit(self.state, self.state.items[step.item], step)
+            case Collected() if step.item in self.state.items:
+                self._collect_again(self.state.items[step.item], step)
             case Returned():
                 self._return(step)
             case Billed():
                 self._bill(step)
-            case Refunded():
-                self._refund(step)
             case Decided() if step.item in self.state.items:
                 decisions.decide(self.state, self.state.items[step.item], step)
 
@@ -106,11 +113,24 @@ class AccountReplay:
         """By their days, and within a day as they were recorded."""
         if fact.day != other.day:
             return fact.day < other.day
-        return self._recorded.index(fact) < self._recorded.index(other)
+        return self.facts.index(fact) < self.facts.index(other)
 
-    def _has_overtaken_its_reversal(self, fact: Fact) -> bool:
-        """Such a replacement waits, or the same days would be owed twice."""
-        return isinstance(fact, Billed) and fact.replaces is not None and fact.replaces not in self.reversed_on
+    def bills_just_before(self, payment: Fact) -> list[Billed]:
+        """Those of its own day that were issued before it was booked, and so do not show it as an instalment."""
+        return [bill for bill in self.bills.values() if bill.day == payment.day and self.precedes(bill, payment)]
+
+    def _counts(self, fact: Fact) -> bool:
+        """A replacement that has overtaken its reversal waits, or the same days would be owed twice."""
+        if isinstance(fact, Billed):
+            return fact.replaces is None or fact.replaces in self.reversed_on
+        return not (fact.id in self.cancelled and isinstance(fact, Collected | Refunded))
+
+    def _within_its_bills_life(self, fact: Fact) -> Fact:
+        """A credit note counts no sooner than its bill, and no later than the reversal that takes back both."""
+        if not isinstance(fact, Credited) or fact.item not in self.bills:
+            return fact
+        day = min(max(fact.day, self.bills[fact.item].day), self.reversed_on.get(fact.item, date.max))
+        return fact.model_copy(update={"day": day})
 
     def _end_of_supply(self, ends_on: date | None) -> date | None:
         standing = (bill for bill in self.bills.values() if bill.id not in self.reversed_on)
@@ -119,8 +139,8 @@ class AccountReplay:
 
     def _steps(self, facts: Sequence[Fact]) -> list[Step]:
         """Those up to `through`. The day of the next one is noted in the state."""
-        releases = (Release(day + KEPT_FOR_REPLACEMENT, number) for number, day in self.reversed_on.items())
-        known: list[Step] = [*facts, *releases]
+        releases = (Release(day + self._kept_for(number), number) for number, day in self.reversed_on.items())
+        known: list[Step] = [*map(self._within_its_bills_life, facts), *releases]
         for demand in demands(self.plans, self.ends_on):
             known.append(demand)
             if demand.day > self.through:
@@ -128,9 +148,16 @@ class AccountReplay:
         self.state.next_change = min((step.day for step in known if step.day > self.through), default=None)
         return [step for step in known if step.day <= self.through]
 
-    def _open(self, name: str, kind: ItemKind, due_on: date, late: LateTerms | None) -> Item:
+    def _kept_for(self, number: str) -> timedelta:
+        """Nothing replaces a one-off invoice."""
+        return timedelta(0) if number in self.bills and self.bills[number].is_one_off else KEPT_FOR_REPLACEMENT
+
+    def _debits_of(self, name: str) -> list[Collected]:
+        return [debit for debit in self.debits if debit.item == name]
+
+    def open(self, name: str, kind: ItemKind, due_on: date, late: LateTerms | None) -> Item:
         opened_on = self.bills[name].day if kind == "bill" else due_on
-        debit = self.debits.get(name)
+        debit = next(iter(self._debits_of(name)), None)
         if debit and not any(name in reminder.items and reminder.day <= debit.day for reminder in self.reminders):
             due_on = max(due_on, debit.collect_on)  # When to collect is our choice, and no delay of theirs.
         accrual = Accrual(late.points if late else ZERO, self.state.rates.base)
@@ -141,56 +168,34 @@ class AccountReplay:
 
     def _fall_due(self, demand: Demand) -> None:
         state, name = self.state, month_of(demand.for_day)
-        item = self._open(name, "instalment", demand.day, demand.plan.late)
+        item = self.open(name, "instalment", demand.day, demand.plan.late)
         item.principal, item.for_day = demand.plan.amount, demand.for_day
         state.post(Cause(demand.day, "instalment_due", name), "instalment", "demanded", item.principal, item)
         for advance in sorted(state.paid_ahead(), key=lambda advance: advance.for_day is None):
-            if (amount := min(advance.amount, item.principal)) and month_of(advance.for_day or demand.for_day) == name:
+            if (amount := min(advance.amount, item.principal)) and advance.may_pay(demand.for_day):
                 state.advances.append(part := advance.take(amount))
                 part.account, part.for_day = "demanded", demand.for_day
                 item.principal -= amount
                 state.post(Cause(demand.day, "set_off", name), "prepaid", "instalment", amount, item)
 
-    def _pay(self, payment: Paid) -> None:
-        """To the item that it names, else to the oldest due. One that finds no bill is an instalment paid ahead."""
-        state, cause = self.state, Cause(payment.day, "payment", payment.id)
-        if returned := self.returned.get(payment.id):
-            return state.post(cause, "bank", "credit", ZERO if returned.was_mistake else payment.amount)
-        heir = state.standing_for(payment.item) if payment.item in self.reversed_on else None
-        if heir and (kept := state.unbilled.get(heir.name)) and not kept.is_released:
-            kept.money += payment.amount
-            return state.post(cause, "bank", "credit", payment.amount)
-        for_day = self._month_paid_by(payment)
-        named = month_of(for_day) if for_day else heir.name if heir else payment.item
-        items = [item for item in state.open_items() if item.name == named or not (item.disputed or for_day)]
-        left = state.pay(cause, "bank", payment.amount, sorted(items, key=lambda item: (item.name != named, item.void)))
-        was_for_a_bill = any(item.kind == "bill" for item in items) or (payment.item and not is_month(payment.item))
-        if was_for_a_bill or self.is_fully_billed:
-            return state.add_credit(cause, "bank", left)
-        return state.receive_instalment(cause, "bank", left, for_day)
-
-    def _month_paid_by(self, payment: Paid) -> date | None:
-        """A day of the unbilled month that it is given for, or that it names before that instalment is due."""
-        for_day, name = payment.instalment_for, payment.item or ""
-        if is_month(name) and name >= month_of(payment.day) and name not in self.state.items:
-            for_day = date.fromisoformat(f"{name}-01")
-        return for_day if for_day and for_day > self.state.billed_through else None
+    def _collect_again(self, item: Item, debit: Collected) -> None:
+        """An item whose debit came back is ours to collect once more."""
+        if item.came_back_on and debit is not self._debits_of(item.name)[0]:
+            item.collected_on, item.came_back_on = debit.day, None
 
     def _return(self, fact: Returned) -> None:
         state = self.state
-        if (payment := self.payments.get(fact.id)) and not fact.was_mistake:
-            state.post(Cause(fact.day, "payment_returned", fact.id), "credit", "bank", payment.amount)
         if item := state.standing_for(fact.item):
             item.came_back_on = item.came_back_on or fact.day
         if fact.fee and fact.item not in self.reversed_on:
             oldest = next(iter(state.open_items()), None)
-            item = item or oldest or self._open(f"fee {fact.day}", "other", fact.day, None)
+            item = item or oldest or self.open(f"fee {fact.day}", "other", fact.day, None)
             item.fees += fact.fee
             state.post(Cause(fact.day, "returned_debit_fee", fact.id), "fees", "fee_income", fact.fee, item)
 
     def _bill(self, bill: Billed) -> None:
         void = bill.id in self.reversed_on
-        item = self._open(bill.id, "bill", bill.due_on, None if void else bill.late)
+        item = self.open(bill.id, "bill", bill.due_on, None if void else bill.late)
         item.void, item.collectable = void, not void
         bills.charge(self.state, item, bill)
         for old in (self.state.items.get(number) for number in self.reversed_on):
@@ -198,16 +203,6 @@ class AccountReplay:
                 item.collected_on = old.collected_on
 
     def _is_with_the_bank(self, item: Item) -> bool:
-        debit = self.debits.get(item.name)
-        paid_on = (payment.day for payment in self.payments.values() if payment.item == item.name)
+        debit = next(reversed(self._debits_of(item.name)), None)
+        paid_on = (paid.day for paid in self.payments.values() if isinstance(paid, Paid) and paid.item == item.name)
         return item.collected and not (debit and any(day >= debit.collect_on for day in paid_on))
-
-    def _refund(self, refund: Refunded) -> None:
-        state, cause = self.state, Cause(refund.day, "refund", refund.id)
-        left = state.refund(cause, refund.amount)
-        if left:  # The money that it gave back has since turned out not to be there.
-            heirs = (state.standing_for(number) for number, day in self.reversed_on.items() if day == refund.day)
-            item = next((heir for heir in heirs if heir and heir.name not in state.unbilled), None)
-            item = item or self._open(f"refund {refund.day}", "other", refund.day, None)
-            item.principal += left
-            state.post(cause, "principal", "bank", left, item)

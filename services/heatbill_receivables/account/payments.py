@@ -1,0 +1,161 @@
+"""Where a payment goes, be it for one contract or for several of a customer's (§ 366 BGB)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from heatbill_contracts.values import ZERO
+from heatbill_pricing.rounding import cents
+from heatbill_receivables.account import debts, write_offs
+from heatbill_receivables.account.debts import Debt
+from heatbill_receivables.account.facts import Paid, PaidJointly
+from heatbill_receivables.account.plans import is_month, month_of
+from heatbill_receivables.account.state import Cause
+from heatbill_receivables.account.steps import AccountReplay
+
+Payment = Paid | PaidJointly
+
+
+class _WrittenOff(Debt):
+    """The principal that was given up of an item."""
+
+
+class _Reversed(Debt):
+    """What was left to pay of a bill that waits for its replacement."""
+
+
+def pay(facts: Mapping[AccountReplay, Payment]) -> None:
+    """To what it names, else to what has its amount, and then to the oldest due."""
+    accounts, payment = list(facts), next(iter(facts.values()))
+    left, was_for_a_bill = payment.amount, not all(map(is_month, payment.items))
+    for debt in _in_turn(facts, payment):
+        amount = min(left, debt.total)
+        _settle(debt, amount, cause_of(debt.account, payment))
+        left -= amount
+        if not left:
+            return
+        was_for_a_bill |= debt.kind == "bill"
+    for account, amount in _spread(left, accounts, payment):
+        if was_for_a_bill or account.is_fully_billed:
+            account.state.add_credit(cause_of(account, payment), "bank", amount)
+        else:
+            account.state.receive_instalment(cause_of(account, payment), "bank", amount, None)
+
+
+def pass_through(account: AccountReplay, payment: Payment) -> None:
+    """One that came back pays nothing. The bank had it in between, unless it was booked by mistake."""
+    returned, cause = account.returned[payment.id], cause_of(account, payment)
+    if returned.was_mistake:
+        return
+    account.state.post(cause, "bank", "credit", payment.amount)
+    if returned.day <= account.through:
+        account.state.post(Cause(returned.day, "payment_returned", cause.reference), "credit", "bank", payment.amount)
+
+
+def cause_of(account: AccountReplay, payment: Payment) -> Cause:
+    """Each share of a joint payment has an id of its own, since billing deducts an instalment's id only once."""
+    reference = payment.id if isinstance(payment, Paid) else f"{payment.id}/{account.contract_id}"
+    return Cause(payment.day, "payment", reference)
+
+
+def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterator[Debt]:
+    """The debts in the order in which they get the money. Most payments need only the first."""
+
+    def takes_unnamed_money(debt: Debt) -> bool:
+        own = facts[debt.account]
+        return not debt.is_disputed and not (isinstance(own, PaidJointly) and debt.name in own.spared)
+
+    accounts = list(facts)
+    owed = sorted((debt for account in accounts for debt in debts.open_items(account)), key=debts.by_age)
+    lost = sorted((debt for account in accounts for debt in _written_off(account)), key=debts.by_age)
+    meant = _named(payment, accounts, [*owed, *lost])
+    owed, lost = list(filter(takes_unnamed_money, owed)), list(filter(takes_unnamed_money, lost))
+    if meant:
+        return iter(dict.fromkeys([*meant, *owed]))
+    coming = _coming(accounts, payment)
+    meant = debts.of_amount(payment.amount, payment.day, [*owed, *coming])
+    is_for_something_else = payment.items or any(debt.comes_to(payment.amount) for debt in coming)
+    if is_for_something_else:
+        lost = []
+    return iter(dict.fromkeys([*(meant or debts.of_amount(payment.amount, payment.day, lost)), *owed, *lost]))
+
+
+def _named(payment: Payment, accounts: Sequence[AccountReplay], items: Sequence[Debt]) -> list[Debt]:
+    if isinstance(payment, Paid) and (for_day := payment.instalment_for) and accounts[0].takes_instalment(for_day):
+        return [*debts.named([month_of(for_day)], items), _paid_ahead(accounts[0], for_day, payment.amount)]
+    candidates = [*items, *(debt for account in accounts for debt in _reversed(account))]
+    months_ahead = [name for name in payment.items if is_month(name) and name >= month_of(payment.day)]
+    if any(name not in account.state.items for name in months_ahead for account in accounts):
+        candidates += _coming(accounts, payment, less_spare_money=False)
+    found = debts.named(payment.items, candidates)
+    rest = payment.amount - sum(debt.total for debt in found)
+    return [*found, *_unplanned(months_ahead, rest, accounts, payment)] if rest > 0 else found
+
+
+def _unplanned(
+    months: Sequence[str], amount: Decimal, accounts: Sequence[AccountReplay], payment: Payment
+) -> Iterator[Debt]:
+    """Months for which no plan asks anything share the amount evenly."""
+    known = {name for account in accounts for name in account.state.items}
+    known.update(month_of(demand.for_day) for account in accounts for demand in account.coming_instalments(payment))
+    keeper = _keeper(accounts)
+    first_days = (date.fromisoformat(f"{name}-01") for name in dict.fromkeys(months) if name not in known)
+    days = list(filter(keeper.takes_instalment, first_days))
+    for index, for_day in enumerate(days):
+        share = cents(amount / (len(days) - index))
+        amount -= share
+        yield _paid_ahead(keeper, for_day, share)
+
+
+def _settle(debt: Debt, amount: Decimal, cause: Cause) -> None:
+    state = debt.account.state
+    match debt:
+        case _Reversed():
+            state.unbilled[debt.name].money += amount
+            state.post(cause, "bank", "credit", amount)
+        case _WrittenOff(item=item) if item:
+            write_offs.restore(state, item, amount, cause.day)
+            state.pay_principal(cause, "bank", amount, item)
+        case Debt(item=item) if item:
+            state.pay(cause, "bank", amount, [item])
+        case _:
+            state.receive_instalment(cause, "bank", amount, debt.for_day)
+
+
+def _spread(
+    amount: Decimal, accounts: Sequence[AccountReplay], payment: Payment
+) -> Iterator[tuple[AccountReplay, Decimal]]:
+    """What is left over is kept where the next instalments will need it."""
+    for debt in _coming(accounts, payment) if len(accounts) > 1 else ():
+        share = min(amount, debt.total)
+        amount -= share
+        yield debt.account, share
+    yield _keeper(accounts), amount
+
+
+def _keeper(accounts: Sequence[AccountReplay]) -> AccountReplay:
+    """The first contract that still runs."""
+    return next((account for account in accounts if not account.is_fully_billed), accounts[0])
+
+
+def _coming(accounts: Sequence[AccountReplay], payment: Payment, *, less_spare_money: bool = True) -> list[Debt]:
+    each_accounts = (debts.coming_instalments(own, payment, less_spare_money=less_spare_money) for own in accounts)
+    return sorted((debt for coming in each_accounts for debt in coming), key=debts.by_age)
+
+
+def _paid_ahead(account: AccountReplay, for_day: date, amount: Decimal) -> Debt:
+    return Debt(account, month_of(for_day), "instalment", for_day, amount, amount, for_day=for_day)
+
+
+def _written_off(account: AccountReplay) -> Iterator[Debt]:
+    for item in account.state.items.values():
+        if item.written_off and (amount := item.restorable):
+            yield _WrittenOff(account, item.name, item.kind, item.due_on, amount, amount, item=item)
+
+
+def _reversed(account: AccountReplay) -> Iterator[Debt]:
+    for number, kept in account.state.unbilled.items():
+        if not kept.is_released:
+            item = account.state.items[number]
+            unpaid = max(item.gross - kept.worth, ZERO)
+            yield _Reversed(account, number, "bill", item.due_on, unpaid, unpaid, item=item)
