@@ -147,7 +147,6 @@ class Period(Value):
         return self
 
 
-@lru_cache(maxsize=1024)  # a run asks for the same few
 def year_after(day: date) -> date:
     """The same day a year on; 29 February gives 1 March."""
     return day.replace(year=day.year + 1, day=1) + timedelta(days=day.day - 1)
