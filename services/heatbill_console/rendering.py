@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from heatbill_console import bill_lines, charts, entries, places
 from heatbill_console.addresses import link
 from heatbill_console.language import PageLanguage
+from heatbill_contracts.terms import HEAT_ROLES
 
 
 class _Environment(Environment):
@@ -35,6 +36,7 @@ def _environment(code: str) -> Environment:
         finalize=lambda value: "" if value is None else value,
     )
     environment.globals |= {"_": language.say, "language": language, "link": link, "charts": charts, "places": places}
+    environment.globals["heat_roles"] = HEAT_ROLES
     formats = (
         "number",
         "typed",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
+from heatbill_contracts.terms import HEAT_ROLES
 from heatbill_contracts.values import ONE_DAY
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.rounding import whole
@@ -71,7 +72,7 @@ def used(meters: Sequence[Counter], first_day: date, last_day: date, pool_season
     for meter in meters:
         if meter.role == "pool" and pool_season is None:
             raise Hold(NO_POOL_PRICE(meter_id=meter.meter_id))
-        season, is_water = pool_season if meter.role == "pool" else None, meter.role not in ("main", "pool")
+        season, is_water = pool_season if meter.role == "pool" else None, meter.role not in HEAT_ROLES
         for month, count in meter.between(first_day, last_day):
             if is_water:
                 litres[meter.role] = litres.get(meter.role, 0) + count
