@@ -16,6 +16,7 @@ class ReminderWithdrawn(Event):
     contract_id: Id = Field(description="With `item` and `issued_on`, as in that `reminder.issued`.")
     item: str = Field(description="Its `open.item`.")
     issued_on: Day
+    notice_id: Text | None = Field(default=None, description="Given: it is this cut-off notice, and no reminder.")
 
 
 class CutOffAnnounced(ToCustomer):

@@ -23,7 +23,7 @@ async def keep_time(database: Database, today: Callable[[], date] = lambda: date
     while True:
         try:
             async with database.work("receivables") as work:
-                await calendar.close_through(work, today() - ONE_DAY, live=False)
+                await calendar.close_through(work, today() - ONE_DAY, live=False, scheduled=True)
                 warnings = (await calendar.status(work)).warnings
             database.wake("receivables")
         except Exception as error:

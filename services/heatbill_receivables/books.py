@@ -12,6 +12,7 @@ from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_receivables import days, rates
 from heatbill_receivables.account.postings import Postings, entries_between
 from heatbill_receivables.book import Book, Group
+from heatbill_receivables.dunning import withdrawals
 from heatbill_receivables.repository import accounts, ledger
 from heatbill_receivables.tables import LedgerEntry, StoredAccount, StoredFact
 from heatbill_runtime.database import Work
@@ -64,6 +65,7 @@ async def changing(work: Work, contract_ids: Iterable[str]) -> AsyncIterator[dic
     await work.advisory_lock("accounts")
     books = await load(work, contract_ids)
     yield books
+    await withdrawals.withdraw_baseless(work, list(books.values()))
     await _save(work, list(books.values()))
 
 

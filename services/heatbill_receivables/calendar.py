@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from pydantic import BaseModel
 
@@ -14,8 +15,11 @@ from heatbill_pricing.interest import missing_rate
 from heatbill_pricing.sheets import Sheet
 from heatbill_receivables import books, days, instalments, rates, reminding
 from heatbill_receivables.book import Book
-from heatbill_receivables.repository import accounts, debits
+from heatbill_receivables.dunning import debtors, waiting
+from heatbill_receivables.dunning.debtors import Debtor
+from heatbill_receivables.repository import accounts, debits, dunning
 from heatbill_receivables.tables import Day
+from heatbill_receivables.tables.dunning import WaitsFor
 from heatbill_runtime.database import Work, encoded
 from heatbill_utility import Utility
 
@@ -41,6 +45,13 @@ class Calendar(BaseModel):
     warning_messages: list[Message] = []
 
 
+class _Outcome(NamedTuple):
+    """Of closing a day for one customer."""
+
+    events: list[Event]
+    waits_for: WaitsFor | None = None
+
+
 async def status(work: Work, *, warnings: bool = True) -> Calendar:
     closed = await days.last_closed(work)
     messages = await _warnings(work, closed) if warnings else []
@@ -58,6 +69,7 @@ async def _warnings(work: Work, closed: date | None) -> list[Message]:
     return [
         *(_INTEREST_WAITS(cause=missing_rate(half_year)) for half_year in half_years),
         *(_NOT_BOOKED(collection_id=collection_id) for collection_id in unbooked),
+        *await waiting.warnings(work),
     ]
 
 
@@ -67,14 +79,20 @@ async def start(work: Work, today: date) -> None:
         await work.insert(Day, [{"day": today - ONE_DAY, "missed": True, "state": "closed"}])
 
 
-async def close_through(work: Work, last_day: date, *, live: bool, max_days: int = MAX_JUMP_DAYS) -> int:
-    """Publish `day.closed` for each day up to this one. Unless `live`, all but the last count as missed."""
+async def close_through(
+    work: Work, last_day: date, *, live: bool, scheduled: bool = False, max_days: int = MAX_JUMP_DAYS
+) -> int:
+    """Publish `day.closed` for each day up to this one. Unless `live`, all but the last count as missed.
+
+    The reminders of `scheduled` days may wait for a clerk.
+    """
     known = await days.last_known(work) or last_day - ONE_DAY
     if (count := (last_day - known).days) > max_days:
         raise Refusal(_TOO_FAR(day=last_day, max_days=max_days, closed=known))
     ahead = (known + timedelta(days=number) for number in range(1, count + 1))
     events = [DayClosed(day=day, missed=not live and day < last_day) for day in ahead]
-    await work.insert(Day, [{"day": event.day, "missed": event.missed, "state": "announced"} for event in events])
+    how = {"state": "announced", "scheduled": scheduled, "after_gap": count > waiting.MAX_GAP_DAYS}
+    await work.insert(Day, [{"day": event.day, "missed": event.missed, **how} for event in events])
     await work.publish(events)
     return len(events)
 
@@ -102,23 +120,28 @@ async def close_batch(work: Work) -> None:
         await _close_customers(work, day, await accounts.contracts_of(work, customer_ids))
         if len(customer_ids) == work.batch_size:
             return
+    if not day.missed:
+        await dunning.forget_waiting_before(work, day.day)
     day.state = "closed"
 
 
 async def _close_customers(work: Work, day: Day, contracts: Mapping[str, Sequence[str]]) -> None:
     contract_ids = [contract_id for own in contracts.values() for contract_id in own]
-    sheets, events, failed = await rates.sheets(work), dict[str, list[Event]](), list[Book]()
+    sheets, gate = await rates.sheets(work), await waiting.gate_of(work, day)
+    outcomes, failed = dict[str, _Outcome](), list[Book]()
     async with books.changing(work, contract_ids) as loaded:
-        for customer_id, own_ids in contracts.items():
-            own = [loaded[contract_id] for contract_id in own_ids]
+        holders = await debtors.holders(work, (loaded[contract_id] for contract_id in contract_ids), day.day)
+        for customer_id, holder in holders.items():
             try:
-                events[customer_id] = _close_customer(own, day, sheets, work.utility)
+                outcomes[customer_id] = _close_customer(holder, day, gate, sheets, work.utility)
             except Exception:  # One customer must not stop the calendar. Their next close catches up.
                 log.exception("the accounts of %s could not be closed for %s", customer_id, day.day)
-                failed += own
+                failed += holder.books.values()
         _leave_out(failed, loaded, contracts)
-    closed = (customer_id for customer_id, own_ids in contracts.items() if own_ids[0] in loaded)
-    await work.publish(event for customer_id in closed for event in events[customer_id])
+    closed = {name: outcomes[name] for name, own_ids in contracts.items() if own_ids[0] in loaded}
+    await work.publish(event for outcome in closed.values() for event in outcome.events)
+    reasons = {name: outcome.waits_for for name, outcome in closed.items() if outcome.waits_for}
+    await dunning.note_waiting(work, reasons, day.day)
     await accounts.mark_closed(work, contract_ids, day.day)
 
 
@@ -131,20 +154,26 @@ def _leave_out(failed: list[Book], loaded: dict[str, Book], contracts: Mapping[s
             failed += (loaded[name] for name in contracts.get(book.customer_id, ()) if name in loaded)
 
 
-def _close_customer(own: Sequence[Book], day: Day, sheets: Mapping[str, Sheet], utility: Utility) -> list[Event]:
+def _close_customer(
+    holder: Debtor, day: Day, gate: waiting.Gate, sheets: Mapping[str, Sheet], utility: Utility
+) -> _Outcome:
+    own = holder.books.values()
     for book in own:
         book.post_through(day.day)
     events: list[Event] = []
+    waits_for = None
     if not day.missed:
         for book in [book for book in own if book.lacks_first_plan(utility.receivables)]:
             events += _first_plan(book, day.day, sheets, utility)
-        events += reminding.remind(own, day.day, sheets, utility)
+        drafts = reminding.drafts(holder.and_others(), day.day, utility)
+        if not (waits_for := gate.holds(drafts)):
+            events += (reminding.issue(draft, sheets, utility) for draft in drafts)
     # What is wrong with an account or an event fails here, rather than when the whole batch is saved.
     for book in own:
         book.state()
     for event in events:
         encoded(event)
-    return events
+    return _Outcome(events, waits_for)
 
 
 def _first_plan(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility) -> list[Event]:

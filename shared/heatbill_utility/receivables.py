@@ -20,6 +20,8 @@ class ReceivablesRules(Input):
     reminder_days: tuple[Days, Days, Days] = (7, 21, 35)
     days_between_reminders: Days = 14
     smallest_reminded: PositiveAmount = Decimal("5.00")
+    approve_reminders: bool = False
+    cut_off_notice_days: int = Field(default=18, ge=14, le=365)  # § 33 (2) AVBFernwärmeV: two weeks, and the post
 
 
 class Bank(Input):

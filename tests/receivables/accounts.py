@@ -26,6 +26,7 @@ from heatbill_receivables.account.replay import replay
 from heatbill_receivables.account.state import Rates
 from heatbill_receivables.account.steps import History
 from heatbill_receivables.book import Book, Group
+from heatbill_receivables.dunning.debtors import Debtor
 from heatbill_utility import Utility
 
 RATES = Rates({date(year, month, 1): Decimal(5) for year in range(2020, 2029) for month in (1, 7)}, shipped_vat_rates())
@@ -93,7 +94,7 @@ def account(contract_id, *facts, fee="5.00", **changes):
     return Book(contract_id, contract.customer_number, 1, 1, contract, 0, None, Group(RATES, None), list(facts))
 
 
-def letters(first_day, last_day, *books, **rules):
+def letters(first_day, last_day, *books, agreement=None, **rules):
     """The reminders of one customer's accounts, as each of these days is closed."""
     bank = {"iban": "DE02120300000000202051", "creditor_id": "DE98ZZZ09999999999"}
     utility = Utility(name="Werk", receivables=rules, bank=bank)
@@ -101,9 +102,12 @@ def letters(first_day, last_day, *books, **rules):
     sheets = {
         fee: SimpleNamespace(versions=[SimpleNamespace(valid_from=date.min, fees=Fees(reminder=fee))]) for fee in fees
     }
+    mandates = {book.contract_id: book.contract.mandate for book in books if book.contract.mandate}
+    holder = Debtor({book.contract_id: book for book in books}, mandates, agreement=agreement)
     sent, day = [], date.fromisoformat(first_day)
     while day <= date.fromisoformat(last_day):
-        sent += reminding.remind(books, day, sheets, utility)
+        drafts = reminding.drafts(holder.and_others(), day, utility)
+        sent += [reminding.issue(draft, sheets, utility) for draft in drafts]
         day += timedelta(days=1)
     return sent
 

@@ -27,7 +27,7 @@ def charge_letter(facts: Mapping[AccountReplay, Reminded]) -> None:
     """One fee, that of the oldest item that was really overdue. A baseless letter costs nothing."""
     letter, listed = next(iter(facts.values())), _listed(facts)
     overdue = [claim for claim in listed if claim.item.is_overdue(letter.day)]
-    stands = _was_justified(letter, listed, overdue)
+    stands = not _was_withdrawn(facts) and _was_justified(letter, listed, overdue)
     for _, item in listed:
         item.reminders.append(Reminder(letter.day, letter.id, letter.level or 1, stands, letter.edition))
     if not stands:
@@ -45,7 +45,8 @@ def charge_by_item(facts: Mapping[AccountReplay, Reminded]) -> None:
     [(account, letter)] = facts.items()
     if (item := account.state.items.get(letter.item)) is None:
         return
-    stands = item.principal >= letter.smallest_reminded and item.is_overdue(letter.day)
+    was_overdue = item.principal >= letter.smallest_reminded and item.is_overdue(letter.day)
+    stands = was_overdue and not _was_withdrawn(facts)
     item.reminders.append(Reminder(letter.day, letter.id, item.level + 1, stands, letter.edition))
     if stands:
         item.reminder_fees += letter.fee
@@ -60,6 +61,10 @@ def _listed(facts: Mapping[AccountReplay, SetOff | Reminded]) -> list[Claim]:
         for name in fact.items
         if (item := account.state.items.get(name))
     )
+
+
+def _was_withdrawn(facts: Mapping[AccountReplay, Reminded]) -> bool:
+    return any(letter.id in account.cancelled for account, letter in facts.items())
 
 
 def _was_justified(letter: Reminded, listed: Sequence[Claim], overdue: Sequence[Claim]) -> bool:
