@@ -1,7 +1,7 @@
 """Reminding one customer on one day: the set-off before a letter, and the letter itself."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from heatbill_pricing.sheets import Sheet
 from heatbill_receivables import rates
 from heatbill_receivables.account.dunning import Dunning, Letter
 from heatbill_receivables.account.facts import Fact, Reminded, SetOff
+from heatbill_receivables.account.items import Claim
 from heatbill_receivables.book import Book, add_jointly
 from heatbill_receivables.dunning.debtors import Debtor
 from heatbill_receivables.dunning.debtors import holder_of as holder_of
@@ -30,6 +31,12 @@ class Draft(NamedTuple):
 def letter_id(contract_id: str, item: str, day: date) -> str:
     """By its oldest item."""
     return f"{LETTER_PREFIX}{contract_id}/{item}/{day}"
+
+
+def interest_through(claims: Iterable[Claim]) -> date | None:
+    """The day before the first half-year without a base rate. None if no interest waits for one."""
+    without_rate = min(filter(None, (item.accrual.waits_for for _, item in claims)), default=None)
+    return without_rate - ONE_DAY if without_rate else None
 
 
 def drafts(
@@ -87,7 +94,6 @@ def _event(draft: Draft, utility: Utility) -> ReminderIssued:
     debtor, letter, day = draft
     items = debtor.lines(letter.overdue, day)
     oldest = items[0]
-    without_rate = min(filter(None, (item.accrual.waits_for for _, item in letter.overdue)), default=None)
     return ReminderIssued(
         contract_id=oldest.contract_id,
         customer=debtor.addressee(oldest.contract_id),
@@ -99,7 +105,7 @@ def _event(draft: Draft, utility: Utility) -> ReminderIssued:
         items=items,
         still_supplied=debtor.first_supplied(items, day) is not None,
         pay_by=day + timedelta(days=utility.receivables.days_between_reminders),
-        interest_through=without_rate - ONE_DAY if without_rate else None,
+        interest_through=interest_through(letter.overdue),
     )
 
 

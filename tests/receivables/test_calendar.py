@@ -8,13 +8,14 @@ from heatbill_contracts import DayClosed, PaymentReceived
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.tariffs import BaseRate
 from heatbill_receivables import calendar, clerk, payments
+from heatbill_receivables.dunning import sending
 from heatbill_tariffs import rates
 from tests.network import eventually
 from tests.receivables.office import Office
 from tests.samples import contract
 
 
-async def test_the_scheduler_catches_up_on_missed_days_and_sends_one_reminder_for_them(office):
+async def test_the_scheduler_catches_up_on_missed_days_and_their_one_reminder_waits_for_the_clerk(office):
     await office.start_on("2026-01-13")
 
     async def has_caught_up():
@@ -25,8 +26,10 @@ async def test_the_scheduler_catches_up_on_missed_days_and_sends_one_reminder_fo
         eventually(has_caught_up), scheduler.keep_time(installation.database, lambda: date(2026, 4, 1))
     )
 
-    assert await office.owes("a") == "1624.35 15.90 5.00"  # 57 days at 6.27 % are 15.9049
+    assert await office.owes("a") == "1624.35 15.90 0.00"  # 57 days at 6.27 % are 15.9049
     assert await office.network.count("receivables.days") == 79
+    assert (await office.do(sending.approve, sending.Approval())).reminders == 1
+    assert await office.owes("a") == "1624.35 16.18 5.00"  # 58 days
 
 
 async def test_a_wrong_clock_or_a_mistyped_day_closes_no_years(office):

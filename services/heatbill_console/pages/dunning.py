@@ -1,4 +1,4 @@
-"""The customers who are behind, and the calendar that sends the reminders."""
+"""The customers who are behind, what a clerk does about them, and the calendar that sends the reminders."""
 
 from decimal import Decimal
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console import forms, spreadsheets
-from heatbill_console.language import _, names_in
+from heatbill_console import claims_file, forms, spreadsheets
+from heatbill_console.addresses import part
+from heatbill_console.language import PageLanguage, _, names_in
 from heatbill_console.visit import Member, Visit, clock
 from heatbill_contracts.messages import Code
 from heatbill_contracts.values import ONE_DAY
@@ -51,6 +52,73 @@ async def download_accounts(visit: Member) -> Response:
     titles += (_("Customer"),)
     accounts = spreadsheets.every(visit, "receivables", "accounts", only=_which(visit))
     return await spreadsheets.of_list(visit, f"accounts-{_which(visit)}", titles, accounts, row)
+
+
+@router.get("/dunning/waiting")
+async def waiting(visit: Member) -> Response:
+    return visit.show("dunning-waiting", page=await visit.page("receivables", "dunning/waiting"))
+
+
+@router.post("/dunning/approve")
+async def approve(visit: Member) -> Response:
+    customer_id = visit.form.text("customer_id")
+    sent = await visit.post("receivables", "dunning/approvals", {"customer_ids": [customer_id] if customer_id else None})
+    return visit.go(done=_("The reminders are issued.") if sent["reminders"] else _("No reminder was due any more."))
+
+
+@router.get("/dunning/escalated")
+async def escalated(visit: Member) -> Response:
+    return visit.show("dunning-escalated", page=await visit.page("receivables", "dunning/escalated"))
+
+
+@router.get("/dunning/claims")
+async def download_claims(visit: Member) -> Response:
+    cases, language = spreadsheets.every(visit, "receivables", "dunning/escalated"), PageLanguage(visit.language)
+    rows = (row async for case in cases for row in claims_file.rows(case, language))
+    return await spreadsheets.of_list(visit, "claims", claims_file.TITLES, rows, list)
+
+
+@router.get("/dunning/customer")
+async def customer(visit: Member) -> Response:
+    cases = await visit.get("receivables", f"dunning/customers/{part(visit.query.text('id'))}")
+    return visit.show("dunning-customer", cases=cases)
+
+
+@router.post("/dunning/remind")
+async def remind_now(visit: Member) -> Response:
+    await visit.post("receivables", "dunning/reminders", visit.form.fields("customer_id"))
+    return visit.go(done=_("The reminder is issued."))
+
+
+@router.post("/dunning/stop")
+async def stop(visit: Member) -> Response:
+    await visit.post("receivables", "dunning/stops", visit.form.fields("customer_id until reason"))
+    return visit.go(done=_("The stop is on record."))
+
+
+@router.post("/dunning/resume")
+async def resume(visit: Member) -> Response:
+    await visit.post("receivables", "dunning/stops/lift", visit.form.fields("customer_id"))
+    return visit.go(done=_("The stop is lifted."))
+
+
+@router.post("/dunning/agree")
+async def agree(visit: Member) -> Response:
+    order = visit.form.fields("customer_id first_due_on reason", numbers="parts amount")
+    await visit.post("receivables", "dunning/agreements", order)
+    return visit.go(done=_("The agreement is on record, and the customer gets it in writing."))
+
+
+@router.post("/dunning/end-agreement")
+async def end_agreement(visit: Member) -> Response:
+    await visit.post("receivables", "dunning/agreements/end", visit.form.fields("customer_id"))
+    return visit.go(done=_("The agreement is ended."))
+
+
+@router.post("/dunning/cut-off")
+async def announce_cut_off(visit: Member) -> Response:
+    await visit.post("receivables", "dunning/cut-off-notices", visit.form.fields("customer_id cut_off_on"))
+    return visit.go(done=_("The cut-off notice is issued."))
 
 
 def _which(visit: Visit) -> str:

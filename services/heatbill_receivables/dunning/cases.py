@@ -45,6 +45,7 @@ class Case(BaseModel):
     is_escalated: bool = Field(description="The last reminder is out, and the clerk decides.")
     items: list[OverdueItem] = Field(description="What a letter would list, the oldest first.")
     total: Decimal
+    interest_through: date = Field(description="Before `day` if a base rate is missing.")
     still_supplied: bool
     stop: StopStatus | None
     agreement: AgreementStatus | None
@@ -53,7 +54,7 @@ class Case(BaseModel):
 
 
 async def of_customer(work: Work, customer_id: str) -> list[Case]:
-    """The holder's first. None if the customer has no account."""
+    """The holder's first. Empty if the customer has no account."""
     await work.advisory_lock("accounts")
     return await _cases(work, [customer_id])
 
@@ -112,6 +113,7 @@ def _case(work: Work, debtor: Debtor, day: date, waits_for: WaitsFor | None, cut
         is_escalated=dunning.is_escalated() and not stop,
         items=[item.model_copy(update={"spans": []}) for item in items],
         total=sum((item.total for item in items), ZERO),
+        interest_through=reminding.interest_through(dunning.overdue()) or day,
         still_supplied=debtor.first_supplied(items, day) is not None,
         stop=StopStatus(reason=stop.reason, until=stop.until) if stop else None,
         agreement=_agreement(dunning),

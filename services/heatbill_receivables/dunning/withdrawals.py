@@ -53,7 +53,9 @@ def _is_baseless(book: Book, letter: Reminded) -> bool:
     items = (account.state().items.get(name) for account, name in listed)
     if not any(seen.stands for item in items if item for seen in item.reminders if seen.letter_id == letter.id):
         return True
-    return sum(_never_credited(account, name, letter.day) for account, name in listed) < letter.smallest_reminded
+    credited = [(_overdue_on(account, name, letter.day), _credited_after(account, name, letter.day)) for account, name in listed]
+    left = sum(max(overdue - credit, ZERO) for overdue, credit in credited)
+    return any(credit for _, credit in credited) and left < letter.smallest_reminded
 
 
 def _listed(book: Book, letter: Reminded) -> Iterator[tuple[Book, str]]:
@@ -63,13 +65,14 @@ def _listed(book: Book, letter: Reminded) -> Iterator[tuple[Book, str]]:
                 yield from ((account, name) for name in fact.items)
 
 
-def _never_credited(book: Book, name: str, day: date) -> Decimal:
-    """What was overdue of an item on that day, less the credit notes that came after it."""
-    if (item := book.state().items.get(name)) is None:
-        return ZERO
+def _overdue_on(book: Book, name: str, day: date) -> Decimal:
+    item = book.state().items.get(name)
+    return overdue_principal(item, day) if item else ZERO
+
+
+def _credited_after(book: Book, name: str, day: date) -> Decimal:
     notes = (fact for fact in book.facts if isinstance(fact, Credited) and fact.item == name and fact.day > day)
-    credited = sum(total.net + total.vat for note in notes for total in note.vat_totals)
-    return max(overdue_principal(item, day) - credited, ZERO)
+    return sum((total.net + total.vat for note in notes for total in note.vat_totals), ZERO)
 
 
 def _had_last_letter(book: Book) -> bool:
