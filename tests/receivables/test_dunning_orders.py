@@ -152,7 +152,9 @@ async def test_no_cut_off_is_announced_to_someone_who_is_gone_by_then(office):
 async def test_an_agreement_takes_a_case_off_the_list_until_it_is_broken(office):
     await thrice_reminded(office)
     terms = {"customer_id": "a", "first_due_on": "2026-02-13", "reason": "by phone"}
-    assert await refusal(office, agreements.agree, agreements.AgreementOrder(**terms, amount=5)) == "too_many_repayments"
+    assert (
+        await refusal(office, agreements.agree, agreements.AgreementOrder(**terms, amount=5)) == "too_many_repayments"
+    )
 
     agreed = await office.do(agreements.agree, agreements.AgreementOrder(**terms, amount=1000))
 

@@ -3,6 +3,7 @@
 import random
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 
@@ -108,4 +109,4 @@ def test_repayments_add_up_and_fall_in_successive_months():
         first = date(2025, 1, 1) + timedelta(days=chance.randint(0, 400))
         plan = repayments.schedule(total, parts, repayments.equal_part(total, parts), first, BillingRules())
         assert (sum(part.amount for part in plan), len(plan)) == (total, parts)
-        assert all(22 <= (later.due_on - part.due_on).days <= 37 for part, later in zip(plan, plan[1:], strict=False))
+        assert all(22 <= (later.due_on - part.due_on).days <= 37 for part, later in pairwise(plan))

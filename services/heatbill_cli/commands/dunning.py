@@ -196,4 +196,4 @@ def _remarks(case: "Case") -> str:
         case.agreement and f"agreement {case.agreement.state}, {case.agreement.left} left",
         case.cut_off_on and f"cut-off from {case.cut_off_on}",
     )
-    return "; ".join(filter(None, remarks))
+    return "; ".join(str(remark) for remark in remarks if remark)

@@ -62,7 +62,9 @@ async def waiting(visit: Member) -> Response:
 @router.post("/dunning/approve")
 async def approve(visit: Member) -> Response:
     customer_id = visit.form.text("customer_id")
-    sent = await visit.post("receivables", "dunning/approvals", {"customer_ids": [customer_id] if customer_id else None})
+    sent = await visit.post(
+        "receivables", "dunning/approvals", {"customer_ids": [customer_id] if customer_id else None}
+    )
     return visit.go(done=_("The reminders are issued.") if sent["reminders"] else _("No reminder was due any more."))
 
 

@@ -55,7 +55,9 @@ async def approve(work: Work, approval: Approval) -> Sent:
         batch = customer_ids[start : start + work.batch_size]
         waiting = await stored.waiting_among(work, batch)
         async with orders.changing(work, batch, day) as debtors:
-            drafts = reminding.drafts([debtor for debtor in debtors if debtor.customer_id in waiting], day, work.utility)
+            drafts = reminding.drafts(
+                [debtor for debtor in debtors if debtor.customer_id in waiting], day, work.utility
+            )
             await _issue(work, drafts)
         await stored.stop_waiting(work, batch)
         sent += len(drafts)

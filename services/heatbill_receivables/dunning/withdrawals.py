@@ -53,7 +53,9 @@ def _is_baseless(book: Book, letter: Reminded) -> bool:
     items = (account.state().items.get(name) for account, name in listed)
     if not any(seen.stands for item in items if item for seen in item.reminders if seen.letter_id == letter.id):
         return True
-    credited = [(_overdue_on(account, name, letter.day), _credited_after(account, name, letter.day)) for account, name in listed]
+    credited = [
+        (_overdue_on(account, name, letter.day), _credited_after(account, name, letter.day)) for account, name in listed
+    ]
     left = sum(max(overdue - credit, ZERO) for overdue, credit in credited)
     return any(credit for _, credit in credited) and left < letter.smallest_reminded
 
