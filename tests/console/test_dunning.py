@@ -40,7 +40,7 @@ async def test_a_clerk_approves_stops_reminds_agrees_and_announces_a_cut_off(sit
 
     await clerk.mends("/dunning/escalated", "/dunning/cut-off", {"cut_off_on": ""}, wrong={"cut_off_on": "2026-02-13"})
     assert "cut-off from 3 Mar 2026" in (await clerk.open("/dunning/escalated")).text
-    assert (await clerk.open("/dunning/claims")).text.count("1624.35") == 3
+    assert (await clerk.client.get("/dunning/claims")).text.count("1624.35") == 3
 
     terms = {"first_due_on": "2026-03-02", "parts": "3", "reason": "am Telefon"}
     await clerk.mends(case, "/dunning/agree", terms, wrong={"amount": "100"})
