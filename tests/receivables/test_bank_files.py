@@ -49,7 +49,7 @@ def test_a_payment_and_a_returned_debit(write):
 @pytest.mark.parametrize("amount", ["-5.00", "5.00"])
 def test_a_reversal_has_the_sign_in_which_the_money_moved(write, amount):
     [entry] = entries(write([{**PAID, "amount": amount, "reversal": True}]))
-    assert entry.transactions == (Transaction(Decimal(amount), is_return=True, **TEXTS),)
+    assert entry.transactions == (Transaction(Decimal(amount), is_return=True, is_reversal=True, **TEXTS),)
 
 
 @every_format

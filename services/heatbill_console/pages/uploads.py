@@ -13,7 +13,7 @@ from starlette.responses import Response
 from heatbill_console import entries, forms, guard
 from heatbill_console.forms import Form
 from heatbill_console.language import _
-from heatbill_console.visit import Member
+from heatbill_console.visit import Member, Visit
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.validation import MISSING
@@ -48,12 +48,7 @@ async def upload_page(visit: Member) -> Response:
 
 @router.post("/upload/preview")
 async def preview(visit: Member) -> Response:
-    file = visit.form.values.get("file")
-    if not isinstance(file, UploadFile) or not file.filename:
-        raise forms.refused("file", MISSING())
-    if len(content := await file.read()) > guard.MAX_FILE_BYTES:
-        raise guard.too_large()
-    kind, name = _kind(visit.form), re.sub(r"[/\\\x00-\x1f]", "_", file.filename)[-60:].lstrip(".")
+    kind, (name, content) = _kind(visit.form), await uploaded(visit)
     options = visit.form.fields("table decimal mapping check_balances") | {"name": name}
     receipt = await visit.post(KINDS[kind].service, KINDS[kind].route, content, dry_run=True, **options)
     packed = base64.urlsafe_b64encode(await asyncio.to_thread(zlib.compress, content)).decode()
@@ -65,6 +60,16 @@ async def store(visit: Member) -> Response:
     kind, options = KINDS[_kind(visit.form)], visit.form.fields("table decimal mapping check_balances name")
     await visit.post(kind.service, kind.route, _unpacked(visit.form.text("packed")), **options)
     return visit.go(kind.then, _("The file is stored."))
+
+
+async def uploaded(visit: Visit) -> tuple[str, bytes]:
+    """The form's file: a name that is safe to show, and its content."""
+    file = visit.form.values.get("file")
+    if not isinstance(file, UploadFile) or not file.filename:
+        raise forms.refused("file", MISSING())
+    if len(content := await file.read()) > guard.MAX_FILE_BYTES:
+        raise guard.too_large()
+    return re.sub(r"[/\\\x00-\x1f]", "_", file.filename)[-60:].lstrip("."), content
 
 
 def _kind(form: Form) -> str:

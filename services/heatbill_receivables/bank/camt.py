@@ -1,14 +1,16 @@
 """camt.052, camt.053 and camt.054: statements, their balances and their booked entries."""
 
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from itertools import count
 from typing import Literal
 
 from heatbill_contracts.messages import Code
-from heatbill_contracts.problems import place
+from heatbill_contracts.problems import Refusal, place
 from heatbill_receivables.bank.camt_transactions import transactions_of
-from heatbill_receivables.bank.refusals import STATEMENT_WITHOUT_ACCOUNT
+from heatbill_receivables.bank.refusals import BANK_STATUS_UNCLEAR, STATEMENT_WITHOUT_ACCOUNT
 from heatbill_receivables.bank.statements import BankEntry, Statement
 from heatbill_receivables.bank.values import iban, identifier
 from heatbill_receivables.bank.xml_tree import Money, Node, parse
@@ -22,16 +24,18 @@ _NOT_BOOKED = {"PDNG", "INFO", "FUTR"}
 
 _BANK_ENTRY = Code("bank_entry", "entry {number}")
 _BANK_BALANCE = Code("bank_balance", "balance")
+_STATUS_REPORT = Code(
+    "status_report_not_a_statement", "this is a status report (pain.002), not a statement; use `heatbill debits report`"
+)
 _XML_NOT_A_STATEMENT = Code(
     "xml_not_a_statement", "this XML file is not a bank statement (camt.052, camt.053 or camt.054)"
-)
-_BANK_STATUS_UNCLEAR = Code(
-    "bank_status_unclear", "the status {status:quoted} does not say whether the entry is booked"
 )
 
 
 def read_camt(name: str, text: str) -> list[Statement]:
     root = parse(name, text)
+    if root.all(".//CstmrPmtStsRpt"):
+        raise root.refusal(_STATUS_REPORT())
     numbers = count(1)
     statements = []
     for path, kind in _FORMATS.items():
@@ -49,11 +53,21 @@ def read_camt(name: str, text: str) -> list[Statement]:
             ]
             currency = next(filter(None, currencies), "").upper()
             statements.append(
-                Statement(kind, account, currency, entries, _in(currency, opening), _in(currency, closing))
+                Statement(
+                    kind, account, currency, entries, _in(currency, opening), _in(currency, closing), _through(node)
+                )
             )
     if not statements:
         raise root.refusal(_XML_NOT_A_STATEMENT())
     return statements
+
+
+def _through(statement: Node) -> date | None:
+    """The day of its closing balance. Some banks write one that does not exist."""
+    closing = [node for node in statement.all("Bal") if node.text("Tp/CdOrPrtry/Cd") == "CLBD"]
+    with suppress(Refusal):
+        return closing[-1].day("Dt/Dt", "Dt/DtTm") if closing else None
+    return None
 
 
 def _in(currency: str, balance: Money | None) -> Decimal | None:
@@ -79,7 +93,7 @@ def _entry(entry: Node, where: str, account: str) -> BankEntry | None:
     if status in _NOT_BOOKED:
         return None
     if status != "BOOK":
-        raise entry.refusal(_BANK_STATUS_UNCLEAR(status=status))
+        raise entry.refusal(BANK_STATUS_UNCLEAR(status=status))
     # A reversal's mark already gives the direction in which the money moved.
     money = entry.signed_money()
     transactions = transactions_of(entry, money, account)

@@ -13,14 +13,15 @@ _RETURN_FAMILIES = {"UPDD", "PRDD", "RRTN"}
 
 
 def transactions_of(entry: Node, total: Money, account: str) -> tuple[Transaction, ...]:
+    details = entry.all("NtryDtls/TxDtls")
     whole = Transaction(
         amount=total.amount,
         reference=entry.text("AddtlNtryInf"),
         bank_reference=values.identifier(entry.text("AcctSvcrRef")),
         is_return=_is_return(entry),
         return_reason=_reason(entry),
+        is_reversal=_is_reversed(entry) and not any(map(_came_back, [entry, *details])),
     )
-    details = entry.all("NtryDtls/TxDtls")
     returns = [whole.is_return or _is_return(detail) for detail in details]
     amounts = None
     if len(details) > 1:
@@ -96,9 +97,17 @@ def _german_code(node: Node) -> tuple[str, str]:
 
 
 def _is_return(node: Node) -> bool:
+    return _is_reversed(node) or _came_back(node)
+
+
+def _is_reversed(node: Node) -> bool:
+    """Some banks mark a returned debit so too."""
+    return node.text("RvslInd") in {"true", "1"}
+
+
+def _came_back(node: Node) -> bool:
     return (
-        node.text("RvslInd") in {"true", "1"}
-        or bool(node.all("RtrInf/*"))
+        bool(node.all("RtrInf/*"))
         or node.text("BkTxCd/Domn/Fmly/SubFmlyCd") in _RETURN_FAMILIES
         or _german_code(node)[0] in values.RETURN_CODES
     )
@@ -107,7 +116,7 @@ def _is_return(node: Node) -> bool:
 def _reason(node: Node) -> str | None:
     code, text_key = _german_code(node)
     by_key = values.return_reason(text_key) if code in values.RETURN_CODES else None
-    return node.text("RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry") or by_key
+    return values.return_reason(node.text("RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry")) or by_key
 
 
 def _described(detail: Node, known: Transaction, account: str) -> Transaction:

@@ -1,25 +1,26 @@
 """Booking a bank file: all of it, or nothing."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+
+from pydantic import Field
 
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.problems import Problem, Refusal, checked, place, refuse
+from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_receivables import assigning, debits, payments, returns
-from heatbill_receivables.bank import coverage, repeats
-from heatbill_receivables.bank.repeats import Seen
-from heatbill_receivables.bank.statements import BankEntry, Statement, Transaction
+from heatbill_receivables.bank import coverage
+from heatbill_receivables.bank.lines import REVERSED, Line, NewLine, lines_of, record_new
+from heatbill_receivables.bank.statements import Statement
 from heatbill_receivables.booking import Booking
 from heatbill_receivables.matching import Match
+from heatbill_receivables.refunds import by_hand, confirming
+from heatbill_receivables.repository import bank
 from heatbill_receivables.repository import debits as stored_debits
-from heatbill_receivables.repository import payments as stored_payments
-from heatbill_receivables.tables import BankLine, StoredPayment
+from heatbill_receivables.repository.debits import Debit
+from heatbill_receivables.tables import StoredPayment
 from heatbill_runtime.database import Work
-
-_MAX_REASON_CHARS = 170
 
 _NO_OWN_IBAN = Code("bank_files_need_iban", "bank files need the utility's iban under [bank] in utility.toml")
 _FOREIGN_CURRENCY = Code(
@@ -34,8 +35,9 @@ _UNBALANCED = Code(
     "the entries do not lead from the opening balance, {opening:number}, to the closing one, {closing:number}, "
     "so it may be truncated; if the bank means it so, say --no-check-balances",
 )
-_RETURNED = Code("returned_by_bank", "returned by the bank ({reason})")
-_RETURNED_WITHOUT_REASON = Code("returned_without_reason", "returned by the bank (no reason given)")
+_WHICH_ACCOUNT = Code(
+    "statement_account_unnamed", "the file does not say which of our accounts it is for; give that in a column mapping"
+)
 _IN_OTHER_FORMAT = Code("payment_in_other_format", "a file of another format has the same amount on that day")
 _WITHOUT_OUR_ID = Code(
     "return_without_our_id",
@@ -46,17 +48,15 @@ _WITHOUT_OUR_ID = Code(
 class BankReceipt(payments.Receipt):
     returned: int = 0
     outgoing: int = 0
-    """The utility's own payments, which are not ours to book."""
+    """The utility's own payments. Only refunds among them are booked."""
+    refunds: int = Field(default=0, description="Refunds that were booked or confirmed.")
+    refunds_returned: int = 0
+    refunds_waiting: int = Field(default=0, description="Outgoing payments that may be refunds, for a clerk to say.")
 
     def add(self, other: payments.Receipt) -> None:
         self.booked += other.booked
         self.duplicates += other.duplicates
         self.waiting += other.waiting
-
-
-class _Line(NamedTuple):
-    entry: BankEntry
-    transaction: Transaction
 
 
 async def book_file(
@@ -69,13 +69,8 @@ async def book_file(
     await work.advisory_lock("accounts")
     receipt = BankReceipt()
     for statement in statements:
-        lines = [_Line(entry, part) for entry in statement.entries for part in entry.transactions if part.amount]
-        ours = [line for line in lines if line.transaction.amount > 0 or line.transaction.is_return]
-        receipt.outgoing += len(lines) - len(ours)
-        others = await _book_our_debits(work, ours, receipt)
-        await _book_others(work, name, statement, _own_iban(statement.account, ibans) or "", others, receipt)
-        if last_day := max((entry.booked_on for entry in statement.entries), default=None):
-            await coverage.record(work, _own_iban(statement.account, ibans) or "", last_day)
+        own = replace(statement, account=_own_iban(statement.account, ibans) or "")
+        await _book_statement(work, name, own, receipt)
     return receipt
 
 
@@ -83,30 +78,54 @@ def _objections(statement: Statement, ibans: Sequence[str], check_balances: bool
     if foreign := {statement.currency, *(entry.currency for entry in statement.entries)} - {"EUR"}:
         yield _FOREIGN_CURRENCY(currencies=sorted(foreign))
     if _own_iban(statement.account, ibans) is None:
-        yield _OTHER_ACCOUNT(account=statement.account, ibans=list(ibans))
+        yield _OTHER_ACCOUNT(account=statement.account, ibans=list(ibans)) if statement.account else _WHICH_ACCOUNT()
     if check_balances and statement.reconciles is False:
         yield _UNBALANCED(opening=statement.opening_balance, closing=statement.closing_balance)
 
 
 def _own_iban(account: str, ibans: Sequence[str]) -> str | None:
     """MT940 may give bank code or BIC, a slash and the account number; a German IBAN holds code and number."""
-    bank, _, number = account.replace(" ", "").upper().removesuffix("EUR").rpartition("/")
+    if not account:
+        return ibans[0] if len(ibans) == 1 else None
+    code, _, number = account.replace(" ", "").upper().removesuffix("EUR").rpartition("/")
     for iban in ibans:
-        same_bank = not bank.isdigit() or bank == iban[4:12]
+        same_bank = not code.isdigit() or code == iban[4:12]
         if number == iban or (iban.startswith("DE") and same_bank and number.zfill(10) == iban[12:]):
             return iban
     return None
 
 
-async def _book_our_debits(work: Work, lines: Sequence[_Line], receipt: BankReceipt) -> list[_Line]:
+async def _book_statement(work: Work, name: str, statement: Statement, receipt: BankReceipt) -> None:
+    """First what has an id of ours. Money that came in is booked before what went out, which may give it back."""
+    lines = lines_of(statement)
+    receipt.outgoing += sum(line.is_outgoing for line in lines)
+    paid, returned, lines = await confirming.confirm(work, lines)
+    receipt.refunds += paid
+    receipt.refunds_returned += returned
+    lines = await _book_our_debits(work, lines, receipt)
+    new = await record_new(work, name, statement, lines)
+    receipt.duplicates += sum(not line.is_outgoing for line in lines) - sum(not one.line.is_outgoing for one in new)
+    await _book_incoming(work, [one for one in new if not (one.line.is_outgoing or one.is_return)], receipt)
+    outgoing = await by_hand.recognise(work, [one for one in new if one.line.is_outgoing])
+    receipt.refunds += sum(payment.status == "refund" for payment in outgoing)
+    receipt.refunds_waiting += sum(payment.status == "waiting" for payment in outgoing)
+    await _book_strays(work, [one for one in new if one.is_return], receipt)
+    if statement.last_day:
+        await coverage.record(work, statement.account, statement.last_day)
+
+
+async def _book_our_debits(work: Work, lines: Sequence[Line], receipt: BankReceipt) -> list[Line]:
     """Our own ids make these safe to see twice, itemised or as a batch. Returns the other lines."""
     known = await stored_debits.by_id(work, (line.transaction.end_to_end_id for line in lines))
+    reversed_on = await _reversals(work, lines, known)
     credited, returned, others = [], [], []
     for line in lines:
         amount, debit = line.transaction.amount, known.get(line.transaction.end_to_end_id or "")
-        if debit and amount == debit.amount and not line.transaction.is_return:
+        if debit and amount > 0 and line.entry.booked_on > reversed_on.get(debit.end_to_end_id, date.max):
+            others.append(line)  # The bank credits anew what it had reversed, and that is new money.
+        elif debit and amount == debit.amount and not line.transaction.is_return:
             credited.append(debit.as_payment())
-        elif debit and -amount >= debit.amount:
+        elif debit and -amount >= debit.amount:  # also in a download that does not mark a return
             returned.append((debit.as_payment(), line))
         elif collection_id := await _collection_of(work, line):
             receipt.add(await debits.confirm(work, collection_id))
@@ -118,73 +137,44 @@ async def _book_our_debits(work: Work, lines: Sequence[_Line], receipt: BankRece
     return others
 
 
-async def _book_return(work: Work, payment: Payment, line: _Line, receipt: BankReceipt) -> None:
+async def _reversals(work: Work, lines: Sequence[Line], known: Mapping[str, Debit]) -> dict[str | None, date]:
+    """By end-to-end id, the day on which the bank reversed a debit's credit, by this file or an earlier one."""
+    earlier = await bank.days_of_returns(work, (debit.as_payment().payment_id for debit in known.values()), REVERSED)
+    undoing = (line for line in lines if line.transaction.is_reversal and line.transaction.amount < 0)
+    return {line.transaction.end_to_end_id: line.entry.booked_on for line in undoing} | earlier
+
+
+async def _book_return(work: Work, payment: Payment, line: Line, receipt: BankReceipt) -> None:
     await payments.receive(work, [payment])  # it was credited, whether or not we have seen that yet
     stored = await assigning.locked(work, payment.payment_id)
     if stored.status != "booked":
         receipt.duplicates += 1
         return
-    given = line.transaction.return_reason
-    reason = _RETURNED(reason=given[:_MAX_REASON_CHARS]) if given else _RETURNED_WITHOUT_REASON()
-    await returns.take_back(work, stored, max(line.entry.booked_on, payment.paid_on), reason)
+    day, how = max(line.entry.booked_on, payment.paid_on), line.transaction
+    await returns.take_back(
+        work, stored, day, line.why_returned, reason_code=how.reason_code, is_reversal=how.is_reversal
+    )
     receipt.returned += 1
 
 
-async def _collection_of(work: Work, line: _Line) -> str | None:
-    if not line.entry.batch_ids or len(line.entry.transactions) > 1:
+async def _collection_of(work: Work, line: Line) -> str | None:
+    if not line.batch_ids or line.transaction.amount < 0:
         return None
-    return await stored_debits.collection_with_total(work, line.entry.batch_ids, line.transaction.amount)
+    return await stored_debits.collection_with_total(work, line.batch_ids, line.transaction.amount)
 
 
-async def _book_others(
-    work: Work, name: str, statement: Statement, account: str, lines: Sequence[_Line], receipt: BankReceipt
-) -> None:
-    alike, known = defaultdict(list), defaultdict(list)
-    for line in lines:
-        alike[repeats.fingerprint(account, *line)].append(line)
-    for row in await stored_payments.bank_lines(work, alike):
-        known[row.fingerprint].append(Seen(row.format, row.bank_reference, row.wording))
-    rows, incoming, strays, doubts = [], list[Payment](), list[Payment](), {}
-    for fingerprint, group in alike.items():
-        seen = [_as_seen(statement, line) for line in group]
-        verdicts, number = repeats.judge(seen, known[fingerprint]), len(known[fingerprint])
-        for line, as_seen, verdict in zip(group, seen, verdicts, strict=True):
-            if verdict == "repeated":
-                receipt.duplicates += 1
-                continue
-            number += 1
-            rows.append({"fingerprint": fingerprint, "number": number, **as_seen._asdict()})
-            payment = _as_payment(f"bank/{fingerprint}/{number}", name, line)
-            (strays if line.transaction.is_return else incoming).append(payment)
-            if verdict == "unsure":
-                doubts[payment.payment_id] = _IN_OTHER_FORMAT()
-    await work.insert(BankLine, rows)
-    receipt.add(await payments.receive(work, incoming, doubts))
-    why = _WITHOUT_OUR_ID()
+async def _book_incoming(work: Work, lines: Sequence[NewLine], receipt: BankReceipt) -> None:
+    doubts = {new.payment.payment_id: _IN_OTHER_FORMAT() for new in lines if new.may_be_repeated}
+    receipt.add(await payments.receive(work, [new.payment for new in lines], doubts))
+
+
+async def _book_strays(work: Work, lines: Sequence[NewLine], receipt: BankReceipt) -> None:
+    """Money that went back without an id of ours waits, unless it is a refund that was made by hand."""
+    why, strays = _WITHOUT_OUR_ID(), []
+    for new in lines:
+        if new.line.transaction.amount > 0 and not new.may_be_repeated and await by_hand.take_back(work, new):
+            receipt.refunds_returned += 1
+        else:
+            strays.append(new.payment)
     await work.insert(StoredPayment, [Booking(stray, Match(why)).row(is_return=True) for stray in strays])
     receipt.waiting += (payments.Waiting.of(stray, why) for stray in strays)
-
-
-def _as_seen(statement: Statement, line: _Line) -> Seen:
-    entry, transaction = line
-    return Seen(statement.format, transaction.bank_reference or entry.bank_reference, repeats.wording(transaction))
-
-
-def _as_payment(payment_id: str, name: str, line: _Line) -> Payment:
-    def cut(text: str | None, limit: int) -> str | None:
-        return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text or "").strip()[:limit] or None
-
-    entry, transaction = line
-    try:
-        return checked(
-            Payment,
-            payment_id=payment_id,
-            paid_on=entry.booked_on,
-            amount=abs(transaction.amount),
-            reference=cut(transaction.reference, 2000) or "",
-            payer=cut(transaction.name, 200),
-            **{field: cut(getattr(transaction, field), 64) for field in ("iban", "end_to_end_id", "mandate_id")},
-        )
-    except Refusal as refusal:
-        where = place(name, entry.where)
-        raise Refusal(*(Problem(where, problem.message) for problem in refusal.problems)) from None

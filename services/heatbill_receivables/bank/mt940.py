@@ -6,6 +6,7 @@ shape of the fields are checked here, and it is given one field at a time.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -146,15 +147,21 @@ def _statement(fields: list[_Field]) -> Statement:
         if field.tag == "61":
             entries.append(_entry(field, after.lines if after and after.tag == "86" else [], currency))
     account = account.removesuffix(currency).strip()
-    return Statement("MT940", iban(account) or account, currency, tuple(entries), opening, closing)
+    return Statement("MT940", iban(account) or account, currency, tuple(entries), opening, closing, _day_of(last))
 
 
 def _balance(field: _Field) -> tuple[Decimal, str]:
-    """Its date is not read: banks that count 30 days to a month write dates that do not exist."""
     found = _BALANCE.fullmatch(field.value)
     if not found:
         raise field.refusal(_BALANCE_UNREADABLE(text=field.value))
     return mt940.models.Amount(found[3], found[1], options=_OPTIONS).amount, found[2].upper()
+
+
+def _day_of(balance: _Field) -> date | None:
+    """Banks that count 30 days to a month write dates that do not exist."""
+    with suppress(ValueError):
+        return date.fromisoformat(f"20{balance.value[1:7]}")
+    return None
 
 
 def _entry(field: _Field, text: list[str], currency: str) -> BankEntry:

@@ -10,11 +10,9 @@ from heatbill_receivables.bank import values
 from heatbill_receivables.bank.statements import Transaction
 
 LINE_WIDTH = 65
-_SUBFIELD_WIDTH = 27
 _PURPOSE = [str(number) for number in (*range(20, 30), *range(60, 66))]
 _SUBFIELD = re.compile(r"\?(00|10|2[0-9]|3[0-8]|6[0-5]|7[01])")
 _KEYWORD = re.compile(r"(EREF|KREF|MREF|CRED|DEBT|COAM|OAMT|SVWZ|ABWA|ABWE|IBAN|BIC|PURP|SQTP|MDAT)(?:\+|: )|(MTLG):")
-_AMOUNT = re.compile(r"(?:EUR ?)?([0-9]{1,12}(?:\.[0-9]{3}){0,3},[0-9]{0,2}|[0-9]{1,12}(?:\.[0-9]{1,2})?)(?![0-9.,])")
 
 
 def read_details(
@@ -22,19 +20,20 @@ def read_details(
 ) -> tuple[Transaction, str | None]:
     """The payment, and its batch's id. `extra` is the second line of the entry's :61: field."""
     code, subfields = _subfields(lines)
-    keywords = _keywords(_joined([subfields[key] for key in _PURPOSE if key in subfields]))
+    keywords = _keywords(values.joined([subfields[key] for key in _PURPOSE if key in subfields]))
     came_back = code in values.RETURN_CODES
     is_return = came_back or is_reversal
     texts = [keywords.get(key, "") for key in ("", "SVWZ", "MTLG")]
     transaction = Transaction(
         amount=_original(amount, keywords, extra) if is_return and amount < 0 else amount,
         reference=values.one_line(" ".join(texts)) or values.one_line(subfields.get("00", "")),
-        name=values.one_line(_joined([subfields.get("32", ""), subfields.get("33", "")])) or None,
+        name=values.one_line(values.joined([subfields.get("32", ""), subfields.get("33", "")])) or None,
         iban=values.iban(subfields.get("31", "")) or values.iban(subfields.get("38") or keywords.get("IBAN", "")),
         end_to_end_id=values.identifier(keywords.get("EREF", "")),
         mandate_id=values.identifier(keywords.get("MREF", "")),
         bank_reference=bank_reference,
         is_return=is_return,
+        is_reversal=is_reversal and not came_back,
         return_reason=values.return_reason(values.one_line(subfields.get("34", ""))) if came_back else None,
     )
     return transaction, values.identifier(keywords.get("KREF", ""))
@@ -44,16 +43,11 @@ def _subfields(lines: list[str]) -> tuple[str, dict[str, str]]:
     """The business transaction code, and the subfields by number. Free text is all purpose."""
     code, *parts = _SUBFIELD.split("".join(lines))
     if not parts or not re.fullmatch("[0-9]{3}", code.strip()):
-        return "", {"20": _joined(lines, width=LINE_WIDTH)}
+        return "", {"20": values.joined(lines, LINE_WIDTH)}
     subfields: dict[str, str] = {}
     for key, text in zip(parts[::2], parts[1::2], strict=True):
-        subfields[key] = _joined([subfields[key], text]) if key in subfields else text
+        subfields[key] = values.joined([subfields[key], text]) if key in subfields else text
     return code.strip(), subfields
-
-
-def _joined(pieces: list[str], width: int = _SUBFIELD_WIDTH) -> str:
-    """A full piece may end in the middle of a word; a shorter one ended a line."""
-    return "".join(piece if len(piece) >= width else piece + " " for piece in pieces)
 
 
 def _keywords(purpose: str) -> dict[str, str]:
@@ -74,12 +68,6 @@ def _keywords(purpose: str) -> dict[str, str]:
 
 def _original(booked: Decimal, keywords: dict[str, str], extra: str) -> Decimal:
     """A returned debit without charges, or the booked amount if the text gives no original amount that fits it."""
-    original = _number(keywords.get("OAMT") or extra.partition("/OCMT/")[2])
-    charges = _number(keywords.get("COAM", "")) + _number(extra.partition("/CHGS/")[2])
+    original = values.number_in(keywords.get("OAMT") or extra.partition("/OCMT/")[2])
+    charges = values.number_in(keywords.get("COAM", "")) + values.number_in(extra.partition("/CHGS/")[2])
     return -original if values.differs_by_charges(booked, -original, charges) else booked
-
-
-def _number(text: str) -> Decimal:
-    found = _AMOUNT.match(text.strip())
-    digits = found[1] if found else "0"
-    return Decimal(digits.replace(".", "").replace(",", ".") if "," in digits else digits).quantize(values.CENT)

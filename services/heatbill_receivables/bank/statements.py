@@ -1,9 +1,9 @@
 """What a bank file says, whatever its format. Amounts are signed: positive is money that came in."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,14 @@ class Transaction:
     is_return: bool = False
     """A direct debit that came back, or the bank's reversal of an earlier entry."""
     return_reason: str | None = None
+    is_reversal: bool = False
+    """Of the returns, one by which the bank undoes its own entry. No customer is behind it."""
+
+    @property
+    def reason_code(self) -> str | None:
+        """The reason, if it is an ISO code and not the bank's own word."""
+        code = (self.return_reason or "").upper()
+        return code if re.fullmatch(r"[A-Z]{2}[A-Z0-9]{2}", code) else None
 
 
 @dataclass(frozen=True)
@@ -44,13 +52,20 @@ class BankEntry:
 
 @dataclass(frozen=True)
 class Statement:
-    format: Literal["camt.052", "camt.053", "camt.054", "MT940"]
+    format: str
+    """camt.052, camt.053, camt.054, MT940, or CSV with the name of its layout."""
     account: str
-    """An IBAN, or as MT940 often has it, bank code/account number."""
+    """An IBAN, or as MT940 often has it, bank code/account number. Empty if a CSV file names none."""
     currency: str
     entries: tuple[BankEntry, ...]
     opening_balance: Decimal | None = None
     closing_balance: Decimal | None = None
+    through: date | None = None
+    """The day up to which it says it reaches."""
+
+    @property
+    def last_day(self) -> date | None:
+        return max(filter(None, [self.through, *(entry.booked_on for entry in self.entries)]), default=None)
 
     @property
     def reconciles(self) -> bool | None:

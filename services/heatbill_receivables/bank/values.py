@@ -1,4 +1,4 @@
-"""Texts, amounts and return codes, as both formats have them."""
+"""Texts, amounts and return codes, as all formats have them."""
 
 import re
 import unicodedata
@@ -32,10 +32,30 @@ _REASONS = {
     "918": "SL01",
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_AMOUNT = re.compile(r"(?:EUR ?)?([0-9]{1,12}(?:\.[0-9]{3}){0,3},[0-9]{0,2}|[0-9]{1,12}(?:\.[0-9]{1,2})?)(?![0-9.,])")
+_UMLAUTS = str.maketrans({"Ä": "AE", "Ö": "OE", "Ü": "UE"})
+_SUBFIELD_WIDTH = 27
 
 
 def one_line(text: str) -> str:
     return " ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", text)).split())
+
+
+def spelled_out(text: str) -> str:
+    """In capitals, with AE for Ä, as some banks write everything."""
+    return one_line(text).upper().translate(_UMLAUTS)
+
+
+def joined(pieces: list[str], width: int = _SUBFIELD_WIDTH) -> str:
+    """A full piece may end in the middle of a word; a shorter one ended a line."""
+    return "".join(piece if len(piece) >= width else piece + " " for piece in pieces)
+
+
+def number_in(text: str) -> Decimal:
+    """The amount with which a text begins, else 0."""
+    found = _AMOUNT.match(text.strip())
+    digits = found[1] if found else "0"
+    return Decimal(digits.replace(".", "").replace(",", ".") if "," in digits else digits).quantize(CENT)
 
 
 def identifier(text: str) -> str | None:
