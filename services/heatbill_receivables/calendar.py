@@ -86,12 +86,14 @@ async def close_through(
 
     The reminders of `scheduled` days may wait for a clerk.
     """
-    known = await days.last_known(work) or last_day - ONE_DAY
+    last_known = await days.last_known(work)
+    known = last_known or last_day - ONE_DAY
     if (count := (last_day - known).days) > max_days:
         raise Refusal(_TOO_FAR(day=last_day, max_days=max_days, closed=known))
     ahead = (known + timedelta(days=number) for number in range(1, count + 1))
     events = [DayClosed(day=day, missed=not live and day < last_day) for day in ahead]
-    how = {"state": "announced", "scheduled": scheduled, "after_gap": count > waiting.MAX_GAP_DAYS}
+    after_gap = last_known is None or count > waiting.MAX_GAP_DAYS
+    how = {"state": "announced", "scheduled": scheduled, "after_gap": after_gap}
     await work.insert(Day, [{"day": event.day, "missed": event.missed, **how} for event in events])
     await work.publish(events)
     return len(events)

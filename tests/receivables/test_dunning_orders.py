@@ -57,8 +57,7 @@ async def test_reminders_wait_after_a_gap_of_more_than_three_days_also_on_the_ne
         assert (await waiting(office), await reminded(office)) == (waits, 0 if waits else 1)
 
 
-async def test_whoever_has_paid_meanwhile_gets_no_letter_when_all_are_approved(office):
-    await office.skip_to("2026-02-01")
+async def test_reminders_wait_on_the_first_day_ever_and_whoever_has_paid_meanwhile_gets_none(office):
     await close(office, "2026-02-09", scheduled=True)
     assert [warning.code for warning in (await office.do(calendar.status)).warning_messages] == [
         "reminders_wait_after_gap"

@@ -31,6 +31,12 @@ async def agreements(work: Work, customer_ids: Iterable[str]) -> dict[str, Repay
     return dict((await work.session.exec(query.where(~_AGREEMENT.ended))).all())
 
 
+async def agreed_items(work: Work, customer_ids: Iterable[str]) -> set[tuple[str, str]]:
+    """Contract and item of all that these customers repay by transfer, so that no debit takes it at once."""
+    running = await agreements(work, customer_ids)
+    return {(line.contract_id, line.item) for agreement in running.values() for line in agreement.items}
+
+
 async def end_agreement(work: Work, customer_id: str) -> bool:
     """Whether there was one."""
     running = update(Agreement).where(_AGREEMENT.customer_id == customer_id, ~_AGREEMENT.ended)
