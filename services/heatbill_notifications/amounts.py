@@ -1,4 +1,4 @@
-"""What a letter asks for in all, and the reference by which receivables will know the transfer."""
+"""What a letter asks for in all."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -8,11 +8,7 @@ from typing import NamedTuple
 from heatbill_contracts import DebitReturned
 from heatbill_contracts.receivables import OverdueItem
 from heatbill_contracts.values import ZERO
-from heatbill_language import GERMAN, _
-from heatbill_notifications import wording
-from heatbill_notifications.document import Cover, Document, EnclosedBill
-
-MAX_REFERENCE_BYTES = 140
+from heatbill_notifications.document import Cover, Document
 
 
 class Overdue(NamedTuple):
@@ -35,6 +31,7 @@ class Share(NamedTuple):
 class CoverSums(NamedTuple):
     gross: Decimal
     balance: Decimal
+    amount_due: Decimal
     transfer: Share | None
     debit: Share | None
     credit: Share | None
@@ -54,16 +51,14 @@ def overdue(items: Sequence[OverdueItem]) -> Overdue:
 
 
 def of_cover(cover: Cover) -> CoverSums:
-    def share(way: str) -> Share | None:
-        return _share([bill for bill in cover.bills if bill.settled_by == way])
-
     return CoverSums(
         gross=_sum(bill.gross for bill in cover.bills),
         balance=_sum(bill.balance for bill in cover.bills),
-        transfer=share("transfer"),
-        debit=share("debit"),
-        credit=share("credit"),
-        set_off=share("set_off"),
+        amount_due=_sum(bill.asked_for for bill in cover.bills),
+        transfer=_share(cover, "transfer"),
+        debit=_share(cover, "debit"),
+        credit=_share(cover, "credit"),
+        set_off=_share(cover, "set_off"),
     )
 
 
@@ -76,34 +71,20 @@ def unlisted(document: Document) -> Decimal:
     return document.debit_total - _sum(event.amount for event in document.debit_events)
 
 
-def reference(document: Document, items: Iterable[str | None]) -> str:
-    """It names the items too if they all fit. Without them, a transfer pays the oldest first."""
-    return _reference(document, " ".join(dict.fromkeys(wording.item(item) for item in items if item)))
+def transferred_bills(cover: Cover) -> list[str]:
+    return [
+        number
+        for bill in cover.bills
+        if "transfer" in bill.shares
+        for number in ([bill.number] if bill.transferred_bills is None else bill.transferred_bills)
+    ]
 
 
-def bills_reference(document: Document, numbers: Sequence[str]) -> str:
-    return _reference(document, GERMAN.say(_("Bill {number}"), number=" ".join(numbers)))
-
-
-def instalment_reference(contract_id: str) -> str:
-    """For a standing order, so it names no month."""
-    return GERMAN.say(_("Instalment contract {contract_id}"), contract_id=contract_id)
-
-
-def _reference(document: Document, items: str) -> str:
-    if document.is_of_one_contract:
-        account = GERMAN.say(_("Contract {contract_id}"), contract_id=document.contract_id)
-        in_full = f"{items} {account}"
-    else:
-        account = GERMAN.say(_("Customer {customer_id}"), customer_id=document.customer_number)
-        in_full = f"{account} {items}"
-    return in_full.strip() if len(in_full.encode()) <= MAX_REFERENCE_BYTES else account
-
-
-def _share(bills: Sequence[EnclosedBill]) -> Share | None:
+def _share(cover: Cover, way: str) -> Share | None:
+    bills = [bill for bill in cover.bills if way in bill.shares]
     if not bills:
         return None
-    amount = abs(_sum(bill.balance for bill in bills))
+    amount = _sum(bill.shares[way] for bill in bills)
     return Share(amount, min(bill.due_on for bill in bills), [bill.number for bill in bills])
 
 

@@ -10,7 +10,7 @@ from heatbill_notifications import login_links, portal, printing, resending
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
 from heatbill_notifications.repository import documents, print_batches, queue
-from heatbill_notifications.status import Filter, MessageId, Retry, Status
+from heatbill_notifications.status import WITHDRAWN, Filter, MessageId, Retry, Status
 from heatbill_notifications.tables import SCHEMA, State, StoredDocument
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Calling, OwnContract, Page, Paging, Window, found, transaction
@@ -77,6 +77,8 @@ async def download_document(form: Literal["pdf", "xml"], message_id: MessageId, 
     """The same bytes every time. `xml` is the XRechnung of a customer with a Leitweg-ID."""
     status = await get_document(message_id, work)
     if (file := await documents.file(work, message_id)) is None:
+        if status.state == "withdrawn":
+            raise HTTPException(409, WITHDRAWN(message_id=message_id))
         raise HTTPException(409, Message.within(status, "problem") or _NOT_RENDERED())
     content = file.pdf if form == "pdf" else found(file.xml, _NO_XRECHNUNG(message_id=message_id))
     return _download(content, file_stem(message_id), form)

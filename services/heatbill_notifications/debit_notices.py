@@ -45,6 +45,10 @@ def notice_for(events: Sequence[DebitEvent]) -> Draft:
     return Draft(_message_id(first), document)
 
 
+def announcement_id(end_to_end_id: str) -> str:
+    return f"debit-{end_to_end_id}"
+
+
 async def _join(work: Work, parts: Sequence[tuple[str, DebitEvent]]) -> None:
     await work.advisory_lock("debits")  # A debit's items may reach several processes at once.
     message_ids = {message_id for message_id, _ in parts}
@@ -65,6 +69,6 @@ def _is_complete(events: Sequence[DebitEvent]) -> bool:
 
 def _message_id(event: DebitEvent) -> str:
     if isinstance(event, DebitAnnounced):
-        return f"debit-{event.end_to_end_id}"
+        return announcement_id(event.end_to_end_id)
     shared_id = event.end_to_end_id if event.debit_items > 1 else None
     return f"return-{shared_id or event.payment_id}"

@@ -5,27 +5,54 @@ from decimal import Decimal
 from typing import Literal
 
 from heatbill_contracts import (
+    CutOffAnnounced,
     DebitAnnounced,
+    DebitCancelled,
     DebitReturned,
     InstalmentsPlanned,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     MonthMeasured,
     QuoteAccepted,
     ReminderIssued,
+    RepaymentAgreed,
 )
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.receivables import OverdueItem
-from heatbill_contracts.values import Day, Id, Money, Value
+from heatbill_contracts.values import ZERO, Day, Id, Money, Value
 
 Kind = Literal[
-    "invoice", "cover", "reversal", "reminder", "plan", "debit", "return", "price-change", "quote", "consumption"
+    "invoice",
+    "cover",
+    "reversal",
+    "credit-note",
+    "reminder",
+    "cut-off",
+    "repayment",
+    "plan",
+    "debit",
+    "cancelled-debit",
+    "return",
+    "price-change",
+    "quote",
+    "consumption",
 ]
 DebitEvent = DebitAnnounced | DebitReturned
-Notice = (
-    InvoiceIssued | InvoiceReversed | ReminderIssued | InstalmentsPlanned | DebitEvent | QuoteAccepted | MonthMeasured
+Invoice = InvoiceIssued | InvoiceReversed | InvoiceCredited
+"""It has a number from the bills' series, and an e-invoice."""
+Standalone = (
+    Invoice
+    | ReminderIssued
+    | CutOffAnnounced
+    | RepaymentAgreed
+    | InstalmentsPlanned
+    | DebitCancelled
+    | QuoteAccepted
+    | MonthMeasured
 )
+"""An event that makes a document by itself."""
 
 
 class RepricedContract(Value):
@@ -52,15 +79,26 @@ class EnclosedBill(Value):
     due_on: Day
     direct_debit: bool
     replaces: Id | None
+    amount_due: Money | None = None
+    not_collected: Money = ZERO
+    """What must be transferred even with `direct_debit`."""
+    transferred_bills: list[str] | None = None
+    """The numbers that a transfer is to name. None: its own."""
 
     @property
-    def settled_by(self) -> Literal["set_off", "credit", "nothing", "debit", "transfer"]:
-        """What was paid on a replaced bill is not known here, so no amount can be asked for its successor."""
-        if self.replaces:
-            return "set_off"
-        if self.balance <= 0:
-            return "credit" if self.balance else "nothing"
-        return "debit" if self.direct_debit else "transfer"
+    def asked_for(self) -> Decimal:
+        return self.balance if self.amount_due is None else self.amount_due
+
+    @property
+    def shares(self) -> dict[str, Decimal]:
+        """By the way in which it is settled. A replacing bill from before `amount_due` can name no sum."""
+        amount = self.asked_for
+        if self.replaces and self.amount_due is None:
+            return {"set_off": abs(amount)}
+        if amount <= 0:
+            return {"credit" if amount else "nothing": -amount}
+        transfer = min(self.not_collected, amount) if self.direct_debit else amount
+        return {way: share for way, share in (("transfer", transfer), ("debit", amount - transfer)) if share}
 
 
 class Cover(Value):
@@ -80,11 +118,18 @@ class Document(Value):
     contract_id: Id
     customer: Customer
     issued_on: Day
-    about: Notice | PriceChange | Cover
+    about: Standalone | DebitEvent | PriceChange | Cover
     earlier_kwh: dict[str, int] = {}
     """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information."""
     further_items: list[DebitEvent] = []
     """The other events of the debit whose first is `about`."""
+
+    @property
+    def template(self) -> str:
+        """The name of its PDF's and its mail's."""
+        if isinstance(self.about, InvoiceIssued) and self.about.kind != "heat":
+            return self.about.kind.replace("_", "-")
+        return self.kind
 
     @property
     def customer_number(self) -> str:
@@ -96,6 +141,8 @@ class Document(Value):
         match about := self.about:
             case ReminderIssued():
                 return overdue_items(about)
+            case CutOffAnnounced() | RepaymentAgreed():
+                return about.items
             case DebitAnnounced() | DebitReturned():
                 return self.debit_events
             case PriceChange():
@@ -142,9 +189,10 @@ class Document(Value):
         return item.supply_address or postal_address(self.customer)
 
 
-def supply_address_of(bill: InvoiceIssued) -> Address | None:
+def supply_address_of(bill: InvoiceIssued | InvoiceCredited) -> Address | None:
     """A connection is often ordered from another address, so that one is not taken for its site."""
-    return bill.supply_address or (postal_address(bill.customer) if bill.kind == "heat" else None)
+    is_connection = isinstance(bill, InvoiceIssued) and bill.kind == "connection"
+    return bill.supply_address or (None if is_connection else postal_address(bill.customer))
 
 
 def postal_address(customer: Customer) -> Address:

@@ -10,7 +10,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from heatbill_contracts import InvoiceIssued
-from heatbill_notifications import writing
+from heatbill_notifications import payment_terms, writing
 from heatbill_notifications.document import Cover, Document, EnclosedBill
 from heatbill_notifications.repository import envelopes
 from heatbill_notifications.tables import SCHEMA, StoredDocument
@@ -65,14 +65,21 @@ def split(waiting: Sequence[WaitingBill]) -> Iterator[list[StoredDocument]]:
 
 def cover_for(bills: Sequence[InvoiceIssued], *, is_complete: bool) -> Document:
     first = bills[0]
-    enclosed = [EnclosedBill.model_validate(vars(bill), extra="ignore") for bill in bills]
     return Document(
         kind="cover",
         contract_id=first.contract_id,
         customer=first.customer,
         issued_on=first.issued_on,
-        about=Cover(bills=enclosed, is_complete=is_complete),
+        about=Cover(bills=[_enclosed(bill) for bill in bills], is_complete=is_complete),
     )
+
+
+def _enclosed(bill: InvoiceIssued) -> EnclosedBill:
+    terms = {
+        "not_collected": payment_terms.not_collected(bill),
+        "transferred_bills": payment_terms.transferred_bills(bill),
+    }
+    return EnclosedBill.model_validate(vars(bill) | terms, extra="ignore")
 
 
 def _pack(bills: Sequence[StoredDocument], *, is_complete: bool) -> Draft | None:

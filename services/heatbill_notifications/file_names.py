@@ -18,6 +18,6 @@ def file_stem(message_id: str) -> str:
 
 def attachment_stem(kind: str, message_id: str, issued_on: date) -> str:
     """In ASCII. A bill is known by its number, and any other document by its day."""
-    is_numbered = kind in ("invoice", "reversal")
+    is_numbered = kind in ("invoice", "reversal", "credit-note")
     key = re.sub(r"[^A-Za-z0-9-]", "_", message_id.removeprefix(f"{kind}-")) if is_numbered else issued_on
     return f"{GERMAN.term(kind, 'attachment')}-{key}"

@@ -2,11 +2,12 @@ from collections.abc import Sequence
 
 from heatbill_contracts import InvoiceReversed, SheetPublished
 from heatbill_notifications import history, writing
+from heatbill_notifications.document import Standalone
 from heatbill_notifications.repository import announcements
 from heatbill_runtime.database import Work
 
 
-async def write_documents(work: Work, events: Sequence[writing.Standalone]) -> None:
+async def write_documents(work: Work, events: Sequence[Standalone]) -> None:
     await writing.write(work, [writing.draft_for(event, work.utility) for event in events])
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from heatbill_contracts.billing import Line
+from heatbill_contracts.billing import CREDIT_NOTE, ONE_OFF, Line
 from heatbill_contracts.units import GJ_PER_KWH
 from heatbill_language import GERMAN, _
 from heatbill_pricing import lines
@@ -27,8 +27,12 @@ def label(line: Line) -> str:
     return GERMAN.say(_SHORTFALL, label=name) if line.shortfall else name
 
 
+def is_for_heat(line: Line, kind: str) -> bool:
+    return kind == "heat" and line.component not in (ONE_OFF, CREDIT_NOTE)
+
+
 def calculation(line: Line, kind: str) -> str:
-    """`kind` is the invoice's: heat or connection."""
+    """`kind` is the invoice's."""
     if kind == "connection":
         return charge.calculation(line.parts, line.time, GERMAN.number).replace("EUR", GERMAN.unit("EUR"))
     text = lines.calculation(line.parts, line.time, GERMAN.number, GERMAN.unit)

@@ -2,9 +2,8 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_contracts import InvoiceIssued
 from heatbill_language import GERMAN
-from heatbill_notifications import addressing, amounts, line_wording, listings, water, wording
+from heatbill_notifications import addressing, line_wording, listings, references, water, wording
 from heatbill_notifications.document import Document
 from heatbill_utility import Utility
 
@@ -19,8 +18,8 @@ _templates = Environment(
 _templates.globals |= {
     "_": GERMAN.say,
     "addressing": addressing,
-    "amounts": amounts,
     "line_wording": line_wording,
+    "references": references,
     "water": water,
     "wording": wording,
 }
@@ -35,9 +34,8 @@ _templates.filters |= {
 
 
 def of_document(document: Document, utility: Utility) -> tuple[str, str]:
-    about = document.about
-    template = "connection" if isinstance(about, InvoiceIssued) and about.kind == "connection" else document.kind
-    return render(template, document=document, event=about, utility=utility, **listings.figures(document))
+    figures = listings.figures(document, utility)
+    return render(document.template, document=document, event=document.about, utility=utility, **figures)
 
 
 def render(template: str, **values: object) -> tuple[str, str]:

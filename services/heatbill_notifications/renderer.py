@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from io import BytesIO
 
-from heatbill_contracts import InvoiceIssued, InvoiceReversed
-from heatbill_notifications.document import Document
+from heatbill_notifications.document import Document, Invoice
 from heatbill_utility import Utility
 
 
@@ -14,7 +13,7 @@ def files_for(stored: str, utility: Utility) -> tuple[bytes, bytes | None]:
 
     document = Document.model_validate_json(stored)
     pages, about = pdf.render(document, utility), document.about
-    if not isinstance(about, InvoiceIssued | InvoiceReversed):
+    if not isinstance(about, Invoice):
         return pages, None
     xml = einvoice.xml_for(about, utility)
     return einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None

@@ -4,18 +4,23 @@ from pathlib import Path
 
 from heatbill_contracts import (
     ContractRecorded,
+    CutOffAnnounced,
     DebitAnnounced,
+    DebitCancelled,
     DebitReturned,
     EnvelopeClosed,
     InstalmentsPlanned,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     MonthMeasured,
     QuoteAccepted,
     ReminderIssued,
+    ReminderWithdrawn,
+    RepaymentAgreed,
     SheetPublished,
 )
-from heatbill_notifications import api, debit_notices, handlers, price_notices
+from heatbill_notifications import api, debit_notices, handlers, price_notices, withdrawing
 from heatbill_notifications.repository import contracts, envelopes
 from heatbill_notifications.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
@@ -30,9 +35,14 @@ SERVICE = Service(
         Subscription(EnvelopeClosed, envelopes.close, repeatable=True),
         Subscription(MonthMeasured, handlers.write_with_history, repeatable=True),
         Subscription(InvoiceReversed, handlers.write_reversals, repeatable=True),
+        Subscription(InvoiceCredited, handlers.write_documents, repeatable=True),
         Subscription(ReminderIssued, handlers.write_documents, repeatable=True),
+        Subscription(ReminderWithdrawn, withdrawing.withdraw_reminders, repeatable=True),
+        Subscription(CutOffAnnounced, handlers.write_documents, repeatable=True),
+        Subscription(RepaymentAgreed, handlers.write_documents, repeatable=True),
         Subscription(InstalmentsPlanned, handlers.write_documents, repeatable=True),
         Subscription(DebitAnnounced, debit_notices.note_items, repeatable=True),
+        Subscription(DebitCancelled, withdrawing.cancel_debits, repeatable=True),
         Subscription(DebitReturned, debit_notices.note_items, repeatable=True),
         Subscription(QuoteAccepted, handlers.write_documents, repeatable=True),
         Subscription(ContractRecorded, contracts.record, repeatable=True),

@@ -11,6 +11,7 @@ from heatbill_notifications.document import Kind
 from heatbill_notifications.tables import State
 
 NO_SUCH_DOCUMENT = Code("no_such_document", "there is no document {message_id:quoted}")
+WITHDRAWN = Code("document_withdrawn", "{message_id} was withdrawn, and does not go out any more")
 
 MessageId = Annotated[str, StringConstraints(max_length=300, pattern=r"^[^\x00]+$")]
 

@@ -13,7 +13,7 @@ from heatbill_runtime import columns
 SCHEMA = "notifications"
 MAX_PROBLEM_CHARS = 2000
 
-State = Literal["new", "waiting", "to_mail", "sent", "saved", "to_print", "printed", "stored", "failed"]
+State = Literal["new", "waiting", "to_mail", "sent", "saved", "to_print", "printed", "stored", "failed", "withdrawn"]
 
 
 class Table(SQLModel):
@@ -75,6 +75,14 @@ class FurtherContract(Table, table=True):
     __tablename__ = "further_contracts"
 
     contract_id: str = Field(primary_key=True)
+    message_id: str = Field(primary_key=True)
+
+
+class Withdrawal(Table, table=True):
+    """A document that must not go out any more. It may have left already, or not be written yet."""
+
+    __tablename__ = "withdrawals"
+
     message_id: str = Field(primary_key=True)
 
 

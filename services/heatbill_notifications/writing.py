@@ -1,25 +1,41 @@
 """From an event to its stored document: what the PDF is made from, and the text of the mail."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from heatbill_contracts import (
+    CutOffAnnounced,
+    DebitCancelled,
     InstalmentsPlanned,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     MonthMeasured,
     QuoteAccepted,
     ReminderIssued,
+    RepaymentAgreed,
 )
 from heatbill_notifications import mail_text
-from heatbill_notifications.document import Document, Kind
-from heatbill_notifications.repository import documents
+from heatbill_notifications.document import Document, Kind, Standalone
+from heatbill_notifications.repository import documents, withdrawals
 from heatbill_runtime.database import Work
 from heatbill_settings import pins
 from heatbill_utility import Utility
 
-Standalone = InvoiceIssued | InvoiceReversed | ReminderIssued | InstalmentsPlanned | QuoteAccepted | MonthMeasured
-"""An event that makes a document by itself."""
+_KINDS: dict[type[Standalone], Kind] = {
+    InvoiceIssued: "invoice",
+    InvoiceReversed: "reversal",
+    InvoiceCredited: "credit-note",
+    ReminderIssued: "reminder",
+    CutOffAnnounced: "cut-off",
+    RepaymentAgreed: "repayment",
+    InstalmentsPlanned: "plan",
+    DebitCancelled: "cancelled-debit",
+    QuoteAccepted: "quote",
+    MonthMeasured: "consumption",
+}
+_MAY_BE_WITHDRAWN = ("reminder", "cut-off", "debit")
 
 
 class Draft(NamedTuple):
@@ -44,10 +60,11 @@ async def write(work: Work, drafts: Sequence[Draft]) -> None:
     rows = [row_for(draft, utilities[draft.settings_id]) for draft in drafts]
     further = [(draft.message_id, contract_id) for draft in drafts for contract_id in draft.document.contract_ids[1:]]
     await documents.add(work, rows, further)
+    await withdrawals.apply(work, [draft.message_id for draft in drafts if draft.document.kind in _MAY_BE_WITHDRAWN])
 
 
 def draft_for(event: Standalone, utility: Utility, earlier_kwh: Mapping[str, int] = {}) -> Draft:
-    kind, key = _subject_matter(event)
+    kind = _KINDS[type(event)]
     document = Document(
         kind=kind,
         contract_id=event.contract_id,
@@ -56,7 +73,12 @@ def draft_for(event: Standalone, utility: Utility, earlier_kwh: Mapping[str, int
         about=_with_decided_debit(event, utility) if isinstance(event, InvoiceIssued) else event,
         earlier_kwh=earlier_kwh,
     )
-    return Draft(f"{kind}-{key}", document, event.settings_id if isinstance(event, InvoiceIssued) else None)
+    settings_id = event.settings_id if isinstance(event, InvoiceIssued | InvoiceCredited) else None
+    return Draft(f"{kind}-{_key(event)}", document, settings_id)
+
+
+def reminder_key(contract_id: str, item: str, issued_on: date) -> str:
+    return f"{contract_id}-{item}-{issued_on}"
 
 
 def row_for(draft: Draft, utility: Utility) -> dict[str, object]:
@@ -90,17 +112,21 @@ def _with_decided_debit(bill: InvoiceIssued, utility: Utility) -> InvoiceIssued:
     return bill.model_copy(update={"direct_debit": False})
 
 
-def _subject_matter(event: Standalone) -> tuple[Kind, str]:
+def _key(event: Standalone) -> str:
     match event:
-        case InvoiceIssued():
-            return "invoice", event.number
-        case InvoiceReversed():
-            return "reversal", event.number
+        case InvoiceIssued() | InvoiceReversed() | InvoiceCredited():
+            return event.number
         case ReminderIssued():
-            return "reminder", f"{event.contract_id}-{event.open.item}-{event.issued_on}"
+            return reminder_key(event.contract_id, event.open.item, event.issued_on)
+        case CutOffAnnounced():
+            return event.notice_id
+        case RepaymentAgreed():
+            return event.agreement_id
+        case DebitCancelled():
+            return event.end_to_end_id
         case InstalmentsPlanned():
-            return "plan", f"{event.contract_id}-{event.plan_id}"
+            return f"{event.contract_id}-{event.plan_id}"
         case QuoteAccepted():
-            return "quote", event.quote_id
+            return event.quote_id
         case MonthMeasured():
-            return "consumption", f"{event.contract_id}-{event.supplied.first_day:%Y-%m}"
+            return f"{event.contract_id}-{event.supplied.first_day:%Y-%m}"

@@ -7,7 +7,7 @@ import pytest
 
 from heatbill_notifications.pdf import render_offer
 from heatbill_utility import SAMPLE_UTILITY
-from tests.documents import landlord
+from tests.documents import accounts, landlord
 from tests.documents.examples import UTILITY, accepted, every_kind, pages, pages_in, text
 
 RELEASED = Path(__file__).with_name("released_templates")
@@ -79,3 +79,36 @@ def test_the_annex_needs_nothing_of_a_utilitys_own_page(tmp_path):
     (tmp_path / "debit.typ").write_text('#import "letter.typ": d\n#set text(font: "Source Sans Pro")\n#d.about.amount')
     first, annex = pages(SEVERAL["debit"], UTILITY.model_copy(update={"templates": tmp_path}))
     assert (first, "Lindenweg 3" in annex) == ("435,00", True)
+
+
+def test_a_bill_asks_for_the_amount_due_and_shows_how_it_comes_about(utility):
+    bill = accounts.bill_with(changes={"replaces": "2026-000009"}, open_items=[accounts.OLD_BILL], credit="200.00")
+    first, *rest = pages(landlord.written(bill), utility)
+    whole = " ".join([first, *rest])
+    assert ("Zu zahlen 152,65 €" in first, "Betrag 152,65 €" in first) == (True, True)  # 243.95 + 108.70 - 200.00
+    assert ("108,70 €" in whole, "−200,00 €" in whole, "vor Verrechnung" in whole) == (True, True, False)
+    assert "stornierte Rechnung 2026-000009" in first
+
+
+def test_a_bill_gets_an_annex_only_if_its_account_needs_one():
+    assert "Anlage" not in text(landlord.written(accounts.bill_with()), with_released())
+    split = accounts.bill_with("-400.00", next_instalment="145.00")
+    first, *_, annex = pages(landlord.written(split), with_released())
+    assert ("siehe die Anlage" in first, "255,00 € erstatten wir" in annex) == (True, True)
+
+
+def test_the_later_kinds_of_letter_are_set_on_a_utilitys_own_page():
+    later = (accounts.one_off(), accounts.credit_note(), accounts.cut_off(), accounts.repayment(), accounts.cancelled())
+    for event in later:
+        assert event.customer.name in text(landlord.written(event), with_released())
+
+
+def test_a_template_that_would_say_something_untrue_gives_way_to_the_built_in_one():
+    collected = {"changes": {"direct_debit": True}, "open_items": [accounts.OLD_BILL], "not_collected": ["2025-000003"]}
+    truths = {
+        "Verzugszinsen bis 31.12.2025": landlord.reminder(1, interest_through="2025-12-31"),
+        "unsere Leistung vom 09.01.2026": accounts.reversal(accounts.one_off()),
+        "überweisen Sie die übrigen 108,70 €": accounts.bill_with(**collected),
+    }
+    for truth, event in truths.items():
+        assert truth in text(landlord.written(event), with_released())

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from heatbill_billing import connection_invoice, editions, invoice
 from heatbill_contracts import InvoiceReversed, PricesFixed, QuoteAccepted
+from heatbill_contracts.billing import Line
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.quotes import Order
@@ -12,6 +13,7 @@ from heatbill_pricing.connection.quote import quote
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.sheets import shipped_sheets, shipped_vat_rates
 from heatbill_utility import SAMPLE_LETTERHEAD, Bank, Utility
+from tests.documents.accounts import line
 from tests.pricing.bills import meter, own_sheet, version
 
 IBAN = "DE02120300000000202051"
@@ -72,9 +74,19 @@ def reversal(bill, reason="Zählerstand berichtigt"):
 def after_interim(bill):
     """The last line, at 19 %, is taken back as if an interim bill had charged it."""
     last = bill.lines[-1]
-    lines = [*bill.lines, last.model_copy(update={"net": -last.net, "billed_with": "2024-000007"})]
-    totals = vat.totals(lines)
-    net, tax = sum(each.net for each in totals), sum(each.vat for each in totals)
-    amounts = {"net": net, "vat": tax, "gross": net + tax, "balance": net + tax - bill.prepaid}
     supplied = bill.supplied.model_copy(update={"first_day": bill.supplied.last_day.replace(day=1)})
-    return bill.model_copy(update={"lines": lines, "vat_totals": totals, "supplied": supplied, **amounts})
+    taken_back = last.model_copy(update={"net": -last.net, "billed_with": "2024-000007"})
+    return _with_line(bill, taken_back).model_copy(update={"supplied": supplied})
+
+
+def with_repair(bill):
+    """It was made after the last supplied day."""
+    return _with_line(bill, Line(**line("one_off", "Reparatur", "200.00")))
+
+
+def _with_line(bill, added):
+    lines = [*bill.lines, added]
+    totals = vat.totals(lines)
+    net, tax = sum(total.net for total in totals), sum(total.vat for total in totals)
+    amounts = {"net": net, "vat": tax, "gross": net + tax, "balance": net + tax - bill.prepaid, "amount_due": None}
+    return bill.model_copy(update={"lines": lines, "vat_totals": totals, **amounts})

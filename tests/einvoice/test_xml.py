@@ -8,7 +8,7 @@ from heatbill_contracts.customers import Customer
 from heatbill_contracts.problems import Refusal
 from heatbill_notifications.einvoice import xml_for
 from heatbill_utility import SAMPLE_LETTERHEAD, Utility
-from tests.documents import charged
+from tests.documents import accounts, charged
 from tests.einvoice.bills import (
     CUSTOMER,
     LEITWEG_ID,
@@ -19,6 +19,7 @@ from tests.einvoice.bills import (
     connection,
     heat,
     reversal,
+    with_repair,
 )
 from tests.einvoice.schematron import FACTUR_X, violations, xrechnung_rules
 
@@ -32,7 +33,21 @@ def with_letterhead(**changes):
 
 
 def cases(**customer):
+    to = {"customer": CUSTOMER | customer}
+    owing = {"open_items": [accounts.OLD_BILL]}
+    partly_collected = {"changes": to | {"direct_debit": True}, "not_collected": ["2025-000003"], **owing}
     bills = {
+        "open items": accounts.bill_with(changes=to, **owing),
+        "credit, yet owing": accounts.bill_with("-50.00", to, **owing),
+        "paid by credit": accounts.bill_with(changes=to, credit="300.00"),
+        "partly collected": accounts.bill_with(**partly_collected),
+        "one-off": accounts.one_off(to),
+        "one-off line": with_repair(heat(**customer)),
+        "reversed one-off": accounts.reversal(accounts.one_off(to)),
+        "credit note": accounts.credit_note(changes=to),
+        "credit note, yet owing": accounts.credit_note(changes=to, **owing),
+        "last credit note": accounts.credit_note("10.03", "1.90", to),
+        "reversed with its credit note": accounts.reversal(accounts.bill_with(changes=to), accounts.credit_note()),
         "two rates": heat(**customer),
         "prepayments": heat(instalment="107.00", email="erika@kunde.example", **customer),
         "refund": heat(instalment="900.00", **customer),
@@ -131,7 +146,8 @@ def test_lines_and_vat_are_right_to_the_cent(name):
 
     check("BilledQuantity", "ChargeAmount", "SpecifiedTradeSettlementLineMonetarySummation/LineTotalAmount")
     rate = "ApplicableHeaderTradeSettlement/ApplicableTradeTax/RateApplicablePercent"
-    check("BasisAmount", rate, "CalculatedAmount", over=100)
+    if name != "last credit note":  # It takes the VAT that is left.
+        check("BasisAmount", rate, "CalculatedAmount", over=100)
 
 
 @pytest.mark.parametrize(
@@ -214,3 +230,30 @@ def test_a_leitweg_id_is_kept_as_written(text):
 def test_a_mistyped_leitweg_id_is_refused(text, cause):
     with pytest.raises(ValueError, match=cause):
         Customer(**CUSTOMER, leitweg_id=text)
+
+
+def test_the_amount_due_stays_the_balance_and_the_payment_terms_ask_for_the_account_too():
+    xml = ZUGFERD["open items"]
+    [terms] = texts(xml, "SpecifiedTradePaymentTerms/Description")
+    assert texts(xml, "DuePayableAmount") == ["243.95"]
+    assert "Bitte zahlen Sie 352,65 € bis zum 02.02.2026" in terms  # 243.95 + 108.70
+
+
+def test_a_bill_that_credit_pays_names_no_account_and_no_due_date():
+    xml = ZUGFERD["paid by credit"]
+    assert (texts(xml, "DuePayableAmount"), texts(xml, "IBANID"), texts(xml, "DueDateDateTime")) == (["243.95"], [], [])
+    assert "Guthaben von 56,05 €" in texts(xml, "SpecifiedTradePaymentTerms/Description")[0]
+
+
+def test_a_credit_note_is_a_negative_correction_of_its_bill():
+    xml = ZUGFERD["credit note"]
+    assert (texts(xml, "ExchangedDocument/TypeCode"), texts(xml, "DuePayableAmount")) == (["384"], ["-59.50"])
+    assert texts(xml, "InvoiceReferencedDocument/IssuerAssignedID") == ["2026-000017"]
+
+
+def test_a_reversal_takes_back_only_what_the_credit_notes_have_left():
+    assert texts(ZUGFERD["reversed with its credit note"], "GrandTotalAmount") == ["-1612.45"]  # 1,671.95 - 59.50
+
+
+def test_a_repair_on_a_heat_bill_is_not_called_heat():
+    assert texts(ZUGFERD["one-off line"], "SpecifiedTradeProduct/Name")[-1] == "Reparatur"

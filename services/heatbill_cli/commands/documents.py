@@ -25,7 +25,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the files are writ
 def list_documents(
     customer: Annotated[str | None, typer.Option(metavar="ID")] = None,
     contract: Annotated[str | None, typer.Option(metavar="ID")] = None,
-    state: Annotated[str | None, typer.Option(help="Such as failed, to_mail or to_print.")] = None,
+    state: Annotated[str | None, typer.Option(help="Such as failed, to_mail, to_print or withdrawn.")] = None,
     kind: Annotated[str | None, typer.Option(help="Such as invoice or reminder.")] = None,
     after: Annotated[str, typer.Option(metavar="ID", help="The last document of the page before.")] = "",
     limit: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
@@ -59,16 +59,18 @@ def get(
     """Write a document's PDF, and its XRechnung if it has one."""
     from heatbill_notifications import exporting
     from heatbill_notifications.repository import documents
-    from heatbill_notifications.status import NO_SUCH_DOCUMENT
+    from heatbill_notifications.status import NO_SUCH_DOCUMENT, WITHDRAWN
 
     async def task(installation: "Installation") -> None:
         await installation.deliver_waiting()
         database, scope = installation.database, documents.named([message_id])
         paths, problems = await exporting.write_files(database, installation.settings, scope, out)
-        if not paths:
-            raise Refusal(problems[0] if problems else NO_SUCH_DOCUMENT(message_id=message_id))
+        if problems:
+            raise Refusal(problems[0])
         async with database.work(SERVICE) as work:
             status = await documents.status(work, message_id)
+        if not paths:
+            raise Refusal((WITHDRAWN if status else NO_SUCH_DOCUMENT)(message_id=message_id))
         return print_json({"document": status, "files": paths}) if as_json else say("\n".join(map(str, paths)))
 
     on_installation(data, task)

@@ -1,13 +1,16 @@
-"""A bill as a Cross Industry Invoice. Every amount is the bill's own; a reversal has the original's, negated."""
+"""A bill as a Cross Industry Invoice. Every amount is the bill's own; a reversal and a credit note negate theirs."""
 
-from heatbill_contracts import InvoiceIssued, InvoiceReversed
+from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed
+from heatbill_contracts.values import ZERO
+from heatbill_notifications import payment_terms, reversals
+from heatbill_notifications.document import Invoice
 from heatbill_notifications.einvoice import parties, wording
 from heatbill_notifications.einvoice.elements import day, field, group, period, tax
 from heatbill_notifications.einvoice.items import item
 from heatbill_notifications.einvoice.profiles import profile_for
 from heatbill_utility import Bank, Utility
 
-# Not 381 for a reversal: viewers title that "Gutschrift", which in § 14 UStG means self-billing.
+# Not 381 for a correction: viewers title that "Gutschrift", which in § 14 UStG means self-billing.
 _INVOICE, _CORRECTION = "380", "384"
 _UNSPECIFIED, _SEPA_TRANSFER, _SEPA_DEBIT = "1", "58", "59"
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
@@ -20,8 +23,10 @@ _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-def xml_for(bill: InvoiceIssued | InvoiceReversed, utility: Utility) -> bytes:
-    charged, sign = (bill.original, -1) if isinstance(bill, InvoiceReversed) else (bill, 1)
+def xml_for(bill: Invoice, utility: Utility) -> bytes:
+    charged = reversals.taken_back(bill) if isinstance(bill, InvoiceReversed) else bill
+    sign = 1 if isinstance(bill, InvoiceIssued) else -1
+    kind = charged.kind if isinstance(charged, InvoiceIssued) else "one_off"
     profile = profile_for(bill.customer)
     context = [
         group("BusinessProcessSpecifiedDocumentContextParameter", field("ID", profile.process)),
@@ -29,12 +34,12 @@ def xml_for(bill: InvoiceIssued | InvoiceReversed, utility: Utility) -> bytes:
     ]
     header = [
         field("ID", bill.number),
-        field("TypeCode", _INVOICE if bill is charged else _CORRECTION),
+        field("TypeCode", _INVOICE if sign > 0 else _CORRECTION),
         day("IssueDateTime", bill.issued_on),
         *(group("IncludedNote", field("Content", note)) for note in wording.notes(bill, is_sample=utility.sample)),
     ]
     transaction = [
-        *(item(position, line, charged.kind, sign) for position, line in enumerate(charged.lines, start=1)),
+        *(item(position, line, kind, sign) for position, line in enumerate(charged.lines, start=1)),
         group(
             "ApplicableHeaderTradeAgreement",
             field("BuyerReference", bill.customer.leitweg_id),
@@ -47,7 +52,7 @@ def xml_for(bill: InvoiceIssued | InvoiceReversed, utility: Utility) -> bytes:
             parties.ship_to(charged),
             group("ActualDeliverySupplyChainEvent", day("OccurrenceDateTime", charged.supplied.last_day)),
         ),
-        _settlement(bill, charged, sign, utility.bank),
+        _settlement(bill, charged, sign, utility),
     ]
     return _DOCUMENT.format(
         urn="urn:un:unece:uncefact:data:standard",
@@ -57,13 +62,17 @@ def xml_for(bill: InvoiceIssued | InvoiceReversed, utility: Utility) -> bytes:
     ).encode()
 
 
-def _settlement(bill: InvoiceIssued | InvoiceReversed, charged: InvoiceIssued, sign: int, bank: Bank | None) -> str:
-    owed = bill is charged and charged.balance > 0
-    collected = owed and charged.direct_debit
+def _settlement(bill: Invoice, charged: InvoiceIssued | InvoiceCredited, sign: int, utility: Utility) -> str:
+    """The amount due is the invoice's own, as EN 16931 computes it. The payment terms add the account."""
+    terms = None if isinstance(bill, InvoiceReversed) else payment_terms.of(bill, utility)
+    bank, prepaid = utility.bank, charged.prepaid if isinstance(charged, InvoiceIssued) else ZERO
     # XRechnung allows the code for a debit only with the mandate and the customer's IBAN, which a bill does not hold.
-    debit = collected and not bill.customer.leitweg_id
-    # Lines that take back an interim bill lie before the supplied days, yet must be within the invoice's period.
+    debit = terms and terms.debit and not bill.customer.leitweg_id
+    transfer = terms and terms.transfer and not terms.debit
+    due_on = bill.due_on if isinstance(bill, InvoiceIssued) and bill.asked_for > 0 else None
+    # Lines that take back an interim bill, and one-off lines, may lie outside the supplied days.
     first_day = min([charged.supplied.first_day, *(line.first_day for line in charged.lines)])
+    last_day = max([charged.supplied.last_day, *(line.last_day for line in charged.lines)])
     return group(
         "ApplicableHeaderTradeSettlement",
         field("CreditorReferenceID", bank.creditor_id if bank and debit else None),
@@ -71,16 +80,14 @@ def _settlement(bill: InvoiceIssued | InvoiceReversed, charged: InvoiceIssued, s
         field("InvoiceCurrencyCode", "EUR"),
         group(
             "SpecifiedTradeSettlementPaymentMeans",
-            _transfer(bank)
-            if bank and owed and not collected
-            else field("TypeCode", _SEPA_DEBIT if debit else _UNSPECIFIED),
+            _transfer(bank) if bank and transfer else field("TypeCode", _SEPA_DEBIT if debit else _UNSPECIFIED),
         ),
         *(tax(total.percent, sign * total.net, sign * total.vat) for total in charged.vat_totals),
-        period(first_day, charged.supplied.last_day),
+        period(first_day, last_day),
         group(
             "SpecifiedTradePaymentTerms",
-            field("Description", wording.terms(bill)),
-            day("DueDateDateTime", charged.due_on if owed else None),
+            field("Description", wording.terms(bill, utility)),
+            day("DueDateDateTime", due_on),
         ),
         group(
             "SpecifiedTradeSettlementHeaderMonetarySummation",
@@ -88,8 +95,8 @@ def _settlement(bill: InvoiceIssued | InvoiceReversed, charged: InvoiceIssued, s
             field("TaxBasisTotalAmount", sign * charged.net),
             field("TaxTotalAmount", sign * charged.vat, currencyID="EUR"),
             field("GrandTotalAmount", sign * charged.gross),
-            field("TotalPrepaidAmount", sign * charged.prepaid),
-            field("DuePayableAmount", sign * charged.balance),
+            field("TotalPrepaidAmount", sign * prepaid),
+            field("DuePayableAmount", sign * (charged.gross - prepaid)),
         ),
         group("InvoiceReferencedDocument", _preceding(bill)),
     )
@@ -103,8 +110,12 @@ def _transfer(bank: Bank) -> str:
     )
 
 
-def _preceding(bill: InvoiceIssued | InvoiceReversed) -> str:
-    if isinstance(bill, InvoiceIssued):
-        return field("IssuerAssignedID", bill.replaces)
-    original = bill.original
-    return field("IssuerAssignedID", original.number) + day("FormattedIssueDateTime", original.issued_on, "qdt")
+def _preceding(bill: Invoice) -> str:
+    match bill:
+        case InvoiceIssued():
+            return field("IssuerAssignedID", bill.replaces)
+        case InvoiceReversed():
+            number, issued_on = bill.original.number, bill.original.issued_on
+        case InvoiceCredited():
+            number, issued_on = bill.original_number, bill.original_issued_on
+    return field("IssuerAssignedID", number) + day("FormattedIssueDateTime", issued_on, "qdt")

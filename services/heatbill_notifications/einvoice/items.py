@@ -18,6 +18,8 @@ _UNIT_CODES: dict[str | None, str] = {
     "m³": "MTQ",
     "m³/h": "MQH",
     "l/h": "E32",
+    "h": "HUR",
+    "m": "MTR",
     "each": _PIECE,
 }
 

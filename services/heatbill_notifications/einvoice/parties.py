@@ -1,6 +1,6 @@
 """The seller, the buyer and the supplied house."""
 
-from heatbill_contracts import InvoiceIssued
+from heatbill_contracts import InvoiceCredited, InvoiceIssued
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
@@ -53,7 +53,7 @@ def buyer(customer: Customer, contract_id: str) -> str:
     )
 
 
-def ship_to(bill: InvoiceIssued) -> str:
+def ship_to(bill: InvoiceIssued | InvoiceCredited) -> str:
     """The supplied house. It is in Germany, unless it is the customer's own address abroad."""
     if (house := supply_address_of(bill)) is None:
         return ""

@@ -1,8 +1,8 @@
-"""Keeps a utility's own templates true if they were written when a letter was about one contract and one item.
+"""Keeps a utility's own templates true if they were written before a letter could say all that it says today.
 
-Such a template is known by not using `d.address` or `d.items`. It is given the fields that it does use in a form that
-says the right thing, and what it cannot list follows on a page of its own. So do the water meters of a bill
-whose templates do not use `d.water_meters`.
+Such a template is known by not using a field, such as `d.address`, `d.items` or `d.payment`. It is given the fields
+that it does use in a form that says the right thing, and what it cannot list follows in an annex. Where neither would
+help, the built-in template is used for that one letter.
 """
 
 import re
@@ -15,6 +15,10 @@ from heatbill_language import GERMAN, _
 Shown = dict[str, Any]
 """A template's data, with numbers and days as text."""
 
+_REPLACES = _("This bill replaces the reversed bill {number}.")
+
+_LISTS = ("reminder", "debit", "return", "price-change")
+_KNOWS_ACCOUNT = re.compile(rb"d\.payment|account\.typ|amount_due")
 _MAX_NAMED_CONTRACTS = 3
 _MAX_WORD_CHARS = 19
 _LONG_WORD = re.compile(rf"\w{{{_MAX_WORD_CHARS + 1},}}")
@@ -25,24 +29,68 @@ class Adapted(NamedTuple):
     own: Mapping[str, bytes]
     """The utility's templates that are used."""
     has_annex: bool = False
+    pointer: str | None = None
+    """For the first page's margin, where its figures cannot be followed without the annex."""
 
 
 def adapt(template: str, data: Shown, own: Mapping[str, bytes]) -> Adapted:
-    if own and data["customer"] and not any(b"d.address" in source for source in own.values()):
-        data = data | {"customer": data["customer"] | data["address_parts"], "contract_id": _contracts(data)}
-    if own and template in ("invoice", "reversal"):
-        data = _for_own_bill(data, own)
-    if data.get("water_meters") and _omits_water(own):
-        return Adapted(data, own, has_annex=True)
     name = f"{template}.typ"
-    if name not in own or b"d.items" in own[name] or template == "cover":
+    if name in own and _would_be_untrue(template, data, own[name]):
+        own = {other: source for other, source in own.items() if other != name}
+    if not own:
         return Adapted(data, own)
-    if template == "reminder" and data["about"]["level"] == "3" and not data["warns_of_cut_off"]:
-        # Its last reminder always threatens a cut-off, so the built-in one is used.
-        return Adapted(data, {other: source for other, source in own.items() if other != name})
-    if len(data.get("items", ())) <= 1 and data.get("is_single", True):
+    if data["customer"] and not any(b"d.address" in source for source in own.values()):
+        data = data | {"customer": data["customer"] | data["address_parts"], "contract_id": _contracts(data)}
+    if template in ("invoice", "reversal", "one-off", "credit-note"):
+        data = _for_own_bill(data, own)
+    if template == "invoice":
+        return _heat_bill(data, own)
+    if template not in _LISTS or name not in own or b"d.items" in own[name]:
         return Adapted(data, own)
-    return Adapted(data | _as_one_item(template, data), own, has_annex=True)
+    if len(data["items"]) <= 1 and data.get("is_single", True):
+        return Adapted(data, own)
+    return Adapted(data | _as_one_item(template, data) | _annex(items=True), own, has_annex=True)
+
+
+def _would_be_untrue(template: str, data: Shown, source: bytes) -> bool:
+    about = data["about"]
+    match template:
+        case "invoice":
+            is_paid_two_ways = data["transfer"] and about["direct_debit"] and not data["payment"]["lacks_account"]
+            return bool(is_paid_two_ways) and not _KNOWS_ACCOUNT.search(source)
+        case "reminder":
+            threatens_wrongly = about["level"] == "3" and not data["warns_of_cut_off"] and b"d.items" not in source
+            return threatens_wrongly or (about["interest_through"] is not None and b"interest_through" not in source)
+        case "return":
+            return bool(about["mandate_suspended"]) and b"mandate_suspended" not in source
+        case "reversal":
+            return about["original"]["kind"] == "one_off" and b"one_off" not in source
+    return False
+
+
+def _heat_bill(data: Shown, own: Mapping[str, bytes]) -> Adapted:
+    """A first page that knows no account asks for `balance`, so it is given the amount due under that name."""
+    bill, payment = data["about"], data["payment"]
+    water = bool(data["water_meters"]) and _omits_water(own)
+    if not _omits_account(data, own):
+        return Adapted(data | _annex(water=water), own, has_annex=water)
+    about = bill | {"balance": payment["amount_due"], "replaces": None}
+    annex = _annex(account=True, water=water, replaces=bill["replaces"])
+    pointer = GERMAN.say(_("For the final amount and how it is settled, see the annex."))
+    if bill["replaces"]:
+        pointer = f"{GERMAN.say(_REPLACES, number=bill['replaces'])} {pointer}"
+    return Adapted(data | {"about": about} | annex, own, has_annex=True, pointer=pointer)
+
+
+def _omits_account(data: Shown, own: Mapping[str, bytes]) -> bool:
+    source, payment = own.get("invoice.typ"), data["payment"]
+    if source is None or payment["lacks_account"] or _KNOWS_ACCOUNT.search(source):
+        return False
+    return bool(payment["rows"] or payment["notes"] or data["about"]["replaces"] or payment["splits_credit"])
+
+
+def _annex(*, items: bool = False, account: bool = False, water: bool = False, replaces: str | None = None) -> Shown:
+    return {"annex": {"items": items, "account": account, "water": water, "replaces": replaces}}
 
 
 def _for_own_bill(data: Shown, own: Mapping[str, bytes]) -> Shown:

@@ -4,18 +4,36 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from heatbill_contracts import InstalmentsPlanned, InvoiceIssued, InvoiceReversed, MonthMeasured, QuoteAccepted
+from heatbill_contracts import (
+    InstalmentsPlanned,
+    InvoiceCredited,
+    InvoiceIssued,
+    InvoiceReversed,
+    MonthMeasured,
+    QuoteAccepted,
+)
 from heatbill_contracts.billing import Line
 from heatbill_contracts.customers import Customer
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.quotes import Quote
-from heatbill_notifications import addressing, amounts, line_wording, listings, water, wording
+from heatbill_notifications import (
+    addressing,
+    line_wording,
+    listings,
+    payment_terms,
+    references,
+    reversals,
+    water,
+    wording,
+)
 from heatbill_notifications.document import Document, PriceChange
 from heatbill_notifications.listings import Data
+from heatbill_notifications.payment_terms import Asking
 from heatbill_notifications.pdf import co2, consumption, explanations
 from heatbill_notifications.pdf.printable import Lines
 from heatbill_notifications.pdf.transfer import spaced, transfer
+from heatbill_pricing.rounding import cents
 from heatbill_utility import Utility, setting
 
 _IN_SETTINGS = Code("in_settings", "utility.toml, {setting}")
@@ -24,15 +42,13 @@ _MUST_BE_STATED = Code("setting_must_be_stated", "is missing, and this document 
 
 def of_document(document: Document, utility: Utility) -> tuple[str, Data]:
     about = document.about
-    template: str = document.kind
     lacking: Sequence[str] = []
     if isinstance(about, InvoiceIssued):
-        template = "invoice" if about.kind == "heat" else "connection"
         utility = utility.with_years(about.network_years)
         lacking = utility.lacks(about.supplied if about.kind == "heat" else None)
-    elif isinstance(about, InvoiceReversed):
+    elif isinstance(about, InvoiceReversed | InvoiceCredited):
         lacking = utility.lacks(None)
-    return template, {
+    return document.template, {
         **dict(document),
         **_recipient(document.customer),
         "customer_number": document.customer_number,
@@ -82,18 +98,21 @@ def _worked_out(document: Document, utility: Utility) -> Data:
     match about := document.about:
         case InvoiceIssued():
             return _bill(document, about, utility)
+        case InvoiceCredited():
+            return _credit_note(document, about, utility)
         case InvoiceReversed():
-            return {"lines": _lines(about.original.lines, about.original.kind)}
+            bill = reversals.taken_back(about)
+            return {"about": about.model_copy(update={"original": bill}), "lines": _lines(bill.lines, bill.kind)}
         case InstalmentsPlanned():
-            return {"transfer": transfer(utility, about.amount, amounts.instalment_reference(about.contract_id))}
+            return {"transfer": transfer(utility, about.amount, references.of_instalments(about.contract_id))}
         case PriceChange():
-            return listings.figures(document) | {"change": explanations.price_change(about.adjustment)}
+            return listings.figures(document, utility) | {"change": explanations.price_change(about.adjustment)}
         case QuoteAccepted():
             return {"lines": _lines(about.quote.lines, "connection")}
         case MonthMeasured():
             months = {about.supplied.last_day.replace(day=1): about.consumption_kwh}
             return {"chart": consumption.chart(months, about.supplied, document.earlier_kwh, utility.network)}
-    return _with_transfer(listings.figures(document), utility)
+    return _with_transfer(listings.figures(document, utility), utility)
 
 
 def _with_transfer(figures: Data, utility: Utility) -> Data:
@@ -103,21 +122,28 @@ def _with_transfer(figures: Data, utility: Utility) -> Data:
     return figures | {"transfer": None}
 
 
-def _bill(document: Document, bill: InvoiceIssued, utility: Utility) -> Data:
-    is_asked = bill.balance > 0 and not (bill.direct_debit and bill.kind == "heat")
-    # What was paid on a replaced bill is not known here, so its code leaves the amount to the payer.
-    amount = None if bill.replaces else bill.balance
-    data: Data = {
-        "lines": _lines(bill.lines, bill.kind),
-        "transfer": transfer(utility, amount, amounts.reference(document, [bill.number])) if is_asked else None,
+def _payment(document: Document, bill: Asking, utility: Utility) -> Data:
+    terms = payment_terms.of(bill, utility)
+    amount = None if payment_terms.lacks_account(bill) else terms.transfer
+    return listings.figures(document, utility) | {
+        "transfer": transfer(utility, amount, payment_terms.reference(bill)) if terms.transfer else None,
+        "credit_is_set_off": terms.set_off > 0,
     }
-    if bill.kind == "connection":
+
+
+def _credit_note(document: Document, note: InvoiceCredited, utility: Utility) -> Data:
+    is_off = any(total.vat != cents(total.net * total.percent / 100) for total in note.vat_totals)
+    return _payment(document, note, utility) | {"lines": _lines(note.lines, "one_off"), "takes_remaining_vat": is_off}
+
+
+def _bill(document: Document, bill: InvoiceIssued, utility: Utility) -> Data:
+    data = _payment(document, bill, utility) | {"lines": _lines(bill.lines, bill.kind)}
+    if bill.kind != "heat":
         return data
     network = utility.network.with_samples(bill.supplied) if utility.sample else utility.network
     year, facts = network.facts_for(bill.supplied)
     months = consumption.by_month(bill)
     return data | {
-        "credit_is_set_off": bool(bill.first_instalment_on) and utility.receivables.credit == "set_off",
         "remaining_vat": bill.vat - bill.prepaid_vat,
         "meters": [consumption.readings(meter) for meter in bill.meters],
         "water_meters": water.readings(bill),

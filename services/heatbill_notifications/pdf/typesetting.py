@@ -17,6 +17,7 @@ from heatbill_notifications.pdf.template_folder import STORED_LOGO, TEMPLATES_IN
 from heatbill_utility import Utility
 
 _CANNOT_BE_SET = Code("template_cannot_be_set", "{template}.typ cannot be set: {detail}")
+_POINTER = '#import "built-in/pointer.typ": pointer\n#set page(foreground: pointer)'
 _one_at_a_time = Lock()  # a compiler cannot be entered by two threads
 
 
@@ -46,9 +47,16 @@ def prepare(template: str, data: Mapping[str, object], utility: Utility) -> Job:
     if adapted.has_annex:  # From a folder of its own, so that it needs nothing of the utility's templates.
         files |= {f"built-in/{name}": source for name, source in built_in.items()}
         main += '\n#include "built-in/annex.typ"'
+    if adapted.pointer:
+        main = f"{_POINTER}\n{main}"
     if utility.logo and not logo:
         logo, files[STORED_LOGO] = STORED_LOGO, template_folder.as_svg(utility.logo)
-    return Job(template, folder, files | {"main.typ": main.encode()}, json.dumps(adapted.data | {"logo": logo}))
+    return Job(
+        template,
+        folder,
+        files | {"main.typ": main.encode()},
+        json.dumps(adapted.data | {"logo": logo, "pointer": adapted.pointer}),
+    )
 
 
 def compiled(job: Job, day: date) -> bytes:

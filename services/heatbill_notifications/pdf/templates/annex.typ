@@ -1,4 +1,4 @@
-// Follows a utility's own template that cannot list a letter's items or a bill's water meters.
+// Follows a utility's own template that cannot list a letter's items, or a bill's account or water meters.
 // It is always this built-in one.
 #import "item-tables.typ": *
 #import "water-meters.typ": water-tables
@@ -7,6 +7,18 @@
 #show: breakable.with(33)
 
 = #title
-#if d.kind == "invoice" { water-tables(d.water_meters) } else {
+#if d.annex.account {
+  import "account.typ": *
+  let bill = d.about
+  heading(level: 2)[So ergibt sich der Endbetrag]
+  if d.annex.replaces != none [Diese Rechnung ersetzt die stornierte Rechnung #d.annex.replaces.]
+  account-sums(in-full: true, given(
+    ("Rechnungsbetrag", eur(bill.gross)),
+    if bill.instalments != () { ("Ihre gezahlten Abschläge", eur(minus(bill.prepaid))) },
+  ))
+  highlights(amount-due(due-on: bill.due_on))
+}
+#if d.annex.water { water-tables(d.water_meters) }
+#if d.annex.items {
   (reminder: overdue-table, price-change: contract-table).at(d.kind, default: debit-table)(d.items)
 }

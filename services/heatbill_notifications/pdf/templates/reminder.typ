@@ -18,13 +18,17 @@ Haben Sie inzwischen gezahlt, ist dieses Schreiben erledigt.
 #sums(
   given(
     (if several [Offene Beträge] else [Offener Betrag: #d.item], eur(d.sums.principal)),
-    ([Verzugszinsen bis #d.issued_on], eur(d.sums.interest)),
+    ([Verzugszinsen bis #d.interest_through], eur(d.sums.interest)),
     if not zero(d.sums.fees) {
       (if d.customer.consumer [Kosten] else [Kosten und Pauschale nach §~288 Abs.~5 BGB], eur(d.sums.fees))
     },
   ),
   total: ("Zusammen", eur(d.total)),
 )
+#if d.about.interest_through != none {
+  note[Für die Tage nach dem #d.interest_through liegt uns der Basiszinssatz noch nicht vor. Die Zinsen dafür behalten wir
+    uns vor.]
+}
 #transfer()
 #regards
 

@@ -2,7 +2,7 @@
 #show: letter.with("Ihre Lastschrift kam zurück")
 
 Ihre Bank hat unsere Lastschrift über #eur(d.amount) am #d.issued_on zurückgegeben. Wir ziehen den Betrag nicht
-noch einmal ein.
+noch einmal ein. #d.reason
 
 #highlights(("Zu zahlen", eur(d.total), "Bitte überweisen Sie den Betrag."))
 #if not zero(d.fee) {
@@ -11,7 +11,13 @@ noch einmal ein.
 }
 #transfer()
 
-Hat sich Ihre Bankverbindung geändert, teilen Sie uns bitte die neue mit.
+#if d.about.mandate_suspended [
+  *Unter diesem Mandat ziehen wir nichts mehr ein.* Bitte überweisen Sie auch Ihre Abschläge und Rechnungen, bis uns ein
+  neues Mandat vorliegt.
+]
+#if d.holder_has_died [Bitte teilen Sie uns mit, wer den Vertrag übernimmt.] else [
+  Hat sich Ihre Bankverbindung geändert, teilen Sie uns bitte die neue mit.
+]
 #regards
 #if not d.is_single {
   block(breakable: d.items.len() > 25, above: 1.7em)[

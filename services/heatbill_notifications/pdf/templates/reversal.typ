@@ -8,8 +8,14 @@
 ))
 
 wir stornieren unsere *Rechnung #bill.number vom #bill.issued_on* in voller Höhe. Sie betraf
-#if heat [#kwh(bill.consumption_kwh) Fernwärme vom #days(bill.supplied).] else [
+#if heat [#kwh(bill.consumption_kwh) Fernwärme vom #days(bill.supplied).] else if bill.kind == "one_off" [
+  unsere Leistung vom #if bill.supplied.first_day == bill.supplied.last_day { bill.supplied.first_day } else { days(bill.supplied) }.
+] else [
   Ihren Fernwärmeanschluss (Auftrag vom #bill.period.first_day).
+]
+#if d.about.credit_notes != () [
+  Zugleich stornieren wir, was wir daran schon korrigiert hatten
+  (Rechnungskorrektur #d.about.credit_notes.map(correction => correction.number).join(", ", last: " und ")).
 ]
 Grund: #d.about.reason
 
