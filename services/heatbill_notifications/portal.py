@@ -1,4 +1,4 @@
-"""Which documents a customer may see: those addressed to them, about contracts that they all hold. None withdrawn."""
+"""Which documents a customer may see: those addressed to them and not withdrawn, about contracts that they all hold."""
 
 from collections.abc import Mapping, Sequence
 

@@ -9,10 +9,7 @@ from heatbill_runtime.database import Work
 
 
 async def withdraw_reminders(work: Work, events: Sequence[ReminderWithdrawn]) -> None:
-    message_ids = [
-        f"reminder-{writing.reminder_key(event.contract_id, event.item, event.issued_on)}" for event in events
-    ]
-    await withdrawals.add(work, message_ids)
+    await withdrawals.add(work, [_letter_id(event) for event in events])
 
 
 async def cancel_debits(work: Work, events: Sequence[DebitCancelled]) -> None:
@@ -21,3 +18,9 @@ async def cancel_debits(work: Work, events: Sequence[DebitCancelled]) -> None:
     await withdrawals.add(work, list(by_notice))
     told = await withdrawals.already_delivered(work, list(by_notice))
     await writing.write(work, [writing.draft_for(by_notice[message_id], work.utility) for message_id in told])
+
+
+def _letter_id(event: ReminderWithdrawn) -> str:
+    if event.notice_id:
+        return f"cut-off-{event.notice_id}"
+    return f"reminder-{writing.reminder_key(event.contract_id, event.item, event.issued_on)}"

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from heatbill_contracts import ContractRecorded
+from heatbill_contracts import ContractRecorded, ReminderWithdrawn
 from heatbill_notifications import debit_notices, login_links, portal
 from heatbill_notifications.repository import contracts
 from heatbill_runtime.access import holdings
@@ -124,6 +124,15 @@ async def test_the_portal_has_a_joint_letter_only_for_whoever_holds_all_its_cont
     for session in (old, new):
         for name in (reminder, "invoice-2026-0000002"):
             assert (await api.get(f"/api/me/documents/{name}", headers=session)).status_code == 404
+
+
+async def test_a_withdrawn_reminder_leaves_the_portal(network, api):
+    await know(network, contract(1))
+    await publish(network, bill_of(1), landlord.reminder(1))
+    await grant(network, Holding("K1", "H1"))
+    await publish(network, ReminderWithdrawn(contract_id="H1", item="2025-0000001", issued_on="2026-01-13"))
+
+    assert await listed(api, "me/documents", await doors.customer(network, "H1")) == ["invoice-2026-0000001"]
 
 
 @pytest.mark.parametrize(

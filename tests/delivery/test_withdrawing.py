@@ -47,6 +47,13 @@ async def test_a_reminder_that_has_left_keeps_its_state_and_is_not_sent_again(ne
     assert await states(network) == {"reminder": "printed"}
 
 
+async def test_a_cut_off_notice_is_withdrawn_apart_from_the_reminder_of_its_day(network):
+    paid = WITHDRAWN.model_copy(update={"notice_id": "N1"})
+    await publish(network, landlord.reminder(1), accounts.cut_off(), paid)
+
+    assert await states(network) == {"reminder": "new", "cut-off": "withdrawn"}
+
+
 @pytest.mark.parametrize("position", [0, 1, 2])
 async def test_a_debit_that_is_cancelled_before_its_notice_has_left_gives_no_letter(network, position):
     events = landlord.announced(2)

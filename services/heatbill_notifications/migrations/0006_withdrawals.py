@@ -1,4 +1,4 @@
-"""A reminder or a debit's pre-notification may be withdrawn."""
+"""A reminder, a cut-off notice or a debit's pre-notification may be withdrawn."""
 
 from heatbill_runtime.migrations import execute
 
