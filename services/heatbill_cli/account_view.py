@@ -30,6 +30,9 @@ def print_statement(statement: "Statement", last_lines: int | None = None) -> No
     if statement.open_items:
         say()
         print_table(_ITEM_TITLES, map(_item_row, statement.open_items))
+    if statement.refund_due:
+        say(f"To be refunded: {statement.refund_due:,} EUR")
+    print_list("Written off", [f"{lost.item}: {lost.principal:,}" for lost in statement.written_off], "with --json")
     for heading, facts in (("On record", statement.records), ("Waiting for their day", statement.waiting)):
         print_list(heading, [_in_words(fact) for fact in reversed(facts)], "with --json")
 

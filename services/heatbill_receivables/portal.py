@@ -14,6 +14,8 @@ from heatbill_receivables.statements import CREDIT_ACCOUNTS, Statement
 from heatbill_runtime.access.holdings import Holding
 from heatbill_runtime.database import Work
 
+_FOR_CLERKS_ONLY: dict[str, object] = {"records": [], "waiting": [], "refund_due": None, "written_off": []}
+
 
 async def statements_of(work: Work, holdings: Sequence[Holding]) -> list[Statement]:
     """Holdings without an account are left out."""
@@ -36,8 +38,8 @@ def _statement(book: Book, holding: Holding, movements: Sequence[Movement]) -> S
         own.insert(0, _carried_over(since, own, movements))
     letters = (fact for fact in book.facts if isinstance(fact, Reminded) and fact.day >= since)
     reminders = sum(not hidden.issuperset(letter.items) for letter in letters)
-    shown = {"customer_id": holding.customer_id, "reminders": reminders, "records": [], "waiting": []}
-    return statements.of_movements(book, own).model_copy(update=shown)
+    shown = {"customer_id": holding.customer_id, "reminders": reminders}
+    return statements.of_movements(book, own).model_copy(update=shown | _FOR_CLERKS_ONLY)
 
 
 def _carried_over(since: date, own: Sequence[Movement], movements: Sequence[Movement]) -> Movement:

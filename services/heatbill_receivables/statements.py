@@ -10,7 +10,19 @@ from pydantic import BaseModel, Field
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
-from heatbill_receivables.account.facts import Decided, Fact, Planned, Refunded, Reminded, Returned, Reversed
+from heatbill_receivables.account.facts import (
+    Cancelled,
+    Collected,
+    Credited,
+    Decided,
+    Fact,
+    Planned,
+    Refunded,
+    Reminded,
+    Returned,
+    Reversed,
+)
+from heatbill_receivables.account.items import ItemKind
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts, ledger
 from heatbill_receivables.repository.accounts import Which as Which
@@ -39,9 +51,15 @@ class ItemStatus(OpenItem):
     disputed: bool
 
 
+class WrittenOff(BaseModel):
+    item: str
+    kind: ItemKind
+    principal: Decimal
+
+
 class StatementLine(BaseModel):
     day: date
-    kind: str
+    kind: str = Field(description="The ledger entry's, or `credit_note`, `write_off_restored` or `refund_returned`.")
     reference: str
     amount: Decimal
     balance: Decimal
@@ -54,6 +72,8 @@ class Statement(Balance):
     lines: list[StatementLine] = Field(description="Corrections are netted, and interest is summed by month.")
     records: list[Fact] = Field(description="Plans, reminders, reversals and decisions, with their reasons.")
     waiting: list[Fact] = Field(description="Dated after today, and posted when their day comes.")
+    refund_due: Decimal | None = Field(default=None, description="Credit that the next instalment does not take.")
+    written_off: list[WrittenOff] = Field(default=[], description="A payment for one of these restores it.")
 
 
 class NamedBalance(Balance):
@@ -87,20 +107,34 @@ async def statement(work: Work, contract_id: str) -> Statement | None:
 
 
 def of_movements(book: Book, movements: Sequence[Movement]) -> Statement:
-    facts = sorted(book.facts, key=lambda fact: fact.day)
+    facts, state = _standing_facts(book), book.state()
     result = Statement(
         contract_id=book.contract_id,
         customer_id=book.customer_id,
         reminders=sum(isinstance(fact, Reminded) for fact in facts),
         through=book.through if facts else None,
         open_items=_open_items(book, movements),
-        lines=_lines(movements),
+        lines=_lines(book, movements),
         records=[fact for fact in facts if isinstance(fact, _ON_RECORD)],
         waiting=[fact for fact in facts if fact.day > book.through],
+        refund_due=state.payable_refund(),
+        written_off=[
+            WrittenOff(item=name, kind=item.kind, principal=item.restorable)
+            for name, item in state.items.items()
+            if item.restorable
+        ],
     )
     for movement in movements:
         result.add(movement.account, movement.amount)
     return result
+
+
+def _standing_facts(book: Book) -> list[Fact]:
+    """By their days, without the debits and refunds that were never made."""
+    cancelled = {fact.id for fact in book.facts if isinstance(fact, Cancelled)}
+    never_made = (Cancelled, Collected, Refunded)
+    standing = (fact for fact in book.facts if not (fact.id in cancelled and isinstance(fact, never_made)))
+    return sorted(standing, key=lambda fact: fact.day)
 
 
 async def _balances(work: Work, contract_ids: Sequence[str]) -> list[Balance]:
@@ -137,7 +171,7 @@ def _open_items(book: Book, movements: Iterable[Movement]) -> list[ItemStatus]:
     return sorted(items, key=lambda item: item.due_on)
 
 
-def _lines(movements: Iterable[Movement]) -> list[StatementLine]:
+def _lines(book: Book, movements: Iterable[Movement]) -> list[StatementLine]:
     sums: dict[tuple[date, str, str], StatementLine] = {}
     for day, kind, reference, _, _, amount in movements:
         key = (day.replace(day=1) if kind == "interest" else day, kind, reference)
@@ -151,7 +185,19 @@ def _lines(movements: Iterable[Movement]) -> list[StatementLine]:
     balance = ZERO
     for line in lines:
         line.balance = balance = balance + line.amount
+        line.kind = _kind_for_people(line, book)
     return lines
+
+
+def _kind_for_people(line: StatementLine, book: Book) -> str:
+    """The ledger posts these as the kind of entry that they take back."""
+    if line.kind == "reversal" and book.has(Credited, line.reference):
+        return "credit_note"
+    if line.kind == "write_off" and line.amount > 0 and line.reference in book.state().items:
+        return "write_off_restored"
+    if line.kind == "refund" and line.amount < 0:
+        return "refund_returned"
+    return line.kind
 
 
 def _part_of(account: str) -> str:

@@ -11,8 +11,10 @@ from heatbill_contracts.prices import Fees
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.sheets import shipped_vat_rates
 from heatbill_receivables import reminding
+from heatbill_receivables.account.editions import CURRENT
 from heatbill_receivables.account.facts import (
     Billed,
+    Credited,
     Decided,
     LateTerms,
     Paid,
@@ -53,8 +55,12 @@ def reversal(number, day):
     return Reversed(id=number, day=day, number=f"reversal of {number}", reason="test")
 
 
-def paid(day, amount, item=None, id=None, **more):
-    return Paid(id=id or f"{day} {amount}", day=day, amount=amount, item=item, **more)
+def credited(item, day, *totals):
+    return Credited(id=f"credit {day}", day=day, item=item, vat_totals=totals)
+
+
+def paid(day, amount, item=None, id=None, edition=CURRENT, **more):
+    return Paid(id=id or f"{day} {amount}", day=day, amount=amount, item=item, edition=edition, **more)
 
 
 def returned(payment, day, fee="6.00"):

@@ -16,13 +16,15 @@ from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import Period
 from heatbill_receivables import clerk, returns
 from heatbill_receivables.account import postings
-from heatbill_receivables.account.facts import Billed, Occasion, Paid, Refunded, Reminded, Returned, Reversed
+from heatbill_receivables.account.editions import Edition
+from heatbill_receivables.account.facts import Billed, Credited, Occasion, Paid, Refunded, Reminded, Returned, Reversed
 from heatbill_receivables.account.postings import Slot, entries_between
 from tests.receivables.accounts import (
     BUSINESS,
     CONSUMER,
     at,
     bill,
+    credited,
     decided,
     ledger_balances,
     paid,
@@ -61,6 +63,11 @@ def histories(draw):
                 bill(name, day, day + timedelta(18), None, late, last_day, draw(st.booleans()), totals, **more)
             )
             if draw(st.booleans()):
+                goodwill = VatTotal(
+                    percent=19, net=(net := min(draw(amounts), totals[1].net)), vat=round(net * 19 / 100, 2)
+                )
+                facts.append(credited(name, day + draw(gaps), goodwill).model_copy(update={"id": f"credit {name}"}))
+            if draw(st.booleans()):
                 break
             facts.append(reversal(name, day := day + draw(gaps)))
             if draw(st.booleans()):
@@ -68,6 +75,7 @@ def histories(draw):
             day, last_day, replaces = day + draw(gaps), last_day - draw(gaps), draw(st.sampled_from([name, None]))
     for number in range(draw(st.integers(0, 8))):
         named = draw(st.sampled_from([{}, {"item": draw(items)}, {"instalment_for": draw(days)}]))
+        named |= {"later_items": draw(st.lists(items, max_size=2)), "edition": draw(st.sampled_from(Edition))}
         facts.append(payment := paid(draw(days), draw(amounts), id=str(number), **named))
         if draw(st.integers(0, 3)) == 0:
             facts.append(returned(payment, payment.day + timedelta(draw(st.integers(0, 50)))))
@@ -99,7 +107,7 @@ def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_w
             item.interest,
             item.fees,
         )
-        assert min(item.principal, item.interest, item.fees) >= 0
+        assert min(item.principal, item.interest, item.fees, item.restorable) >= 0
     credit = state.credit + sum(each.money for each in state.unbilled.values())
     advances = state.advances + [advance for each in state.unbilled.values() for advance in each.advances]
     assert (-total("credit"), state.credit >= 0) == (credit, True)
@@ -110,6 +118,7 @@ def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_w
     assert total("bank") == sum(signs[type(f)] * f.amount for f in facts if type(f) in signs and f.id not in came_back)
 
     roles = Counter(debtors=sum(fact.gross for fact in facts if isinstance(fact, Billed) and fact.id not in void))
+    roles["debtors"] -= sum(fact.gross for fact in facts if isinstance(fact, Credited) and fact.item not in void)
     assert -total("sales") == roles["debtors"]
     for row in journal.of_entries(LedgerPosted(contract_id="a", first_number=1, debtor_number=1, entries=entries)):
         for role, change in journal.postings(row.debit, row.credit, row.amount, row.vat):

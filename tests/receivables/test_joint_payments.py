@@ -11,6 +11,7 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.sepa import Mandate
 from heatbill_receivables import clues, matching
+from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import PaidJointly, Returned
 from heatbill_receivables.book import add_jointly
 from heatbill_receivables.matching import Known
@@ -156,6 +157,22 @@ def test_it_passes_over_a_disputed_bill():
     books[0].add(decided("2025-02-11", "dispute", "A"))
     transfer(books, "2025-02-20", "250.00")
     assert principal("2025-02-20", books) == {"H1 A": 300, "H3 C": 50}
+
+
+def test_money_for_a_written_off_bill_restores_it_on_its_own_contract():
+    books = houses()
+    books[1].add(decided("2025-02-11", "write_off", "B"))
+    transfer(books, "2025-02-20", "250.00", "B", "C")
+    assert (principal("2025-02-20", books), books[1].state().items["B"].restorable) == ({"H1 A": 300, "H3 C": 50}, 0)
+
+
+def test_one_of_an_earlier_edition_stays_where_it_was_booked():
+    books = houses()
+    books[1].add(decided("2025-02-11", "write_off", "B"))
+    transfer(books, "2025-02-20", "250.00", "B", "C")
+    for book in books:
+        book.facts[-1] = book.facts[-1].model_copy(update={"edition": Edition.DUNNING_BY_CUSTOMER})
+    assert (principal("2025-02-20", books), books[1].state().items["B"].restorable) == ({"H1 A": 150}, 200)
 
 
 def test_each_share_that_a_bill_deducts_has_an_id_of_its_own():

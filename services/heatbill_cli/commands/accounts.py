@@ -160,4 +160,4 @@ _add_decision("dispute", "Stop an item's reminders and direct debit. Interest ru
 _add_decision("resolve", "End a dispute.")
 _add_decision("waive_interest", "Let an item's open interest go.")
 _add_decision("waive_fees", "Let an item's open fees go.")
-_add_decision("write_off", "Give up all that is open of an item.")
+_add_decision("write_off", "Give up all that is open of an item. A later payment restores what it pays.")

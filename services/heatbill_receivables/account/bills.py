@@ -70,6 +70,8 @@ def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
     unspent = min(state.credit, max(-money, ZERO))  # of the credit that the bill gave
     item.principal, item.written_off, state.credit = ZERO, [], state.credit - unspent
     state.unbilled[bill.id] = Unbilled(bill, reversal.day, money + unspent, item.deducted)
+    if bill.is_one_off:  # Nothing replaces it.
+        release(state, bill.id)
 
 
 def release(state: State, number: str) -> None:

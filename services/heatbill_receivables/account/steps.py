@@ -139,7 +139,7 @@ class AccountReplay:
 
     def _steps(self, facts: Sequence[Fact]) -> list[Step]:
         """Those up to `through`. The day of the next one is noted in the state."""
-        releases = (Release(day + self._kept_for(number), number) for number, day in self.reversed_on.items())
+        releases = (Release(day + KEPT_FOR_REPLACEMENT, number) for number, day in self.reversed_on.items())
         known: list[Step] = [*map(self._within_its_bills_life, facts), *releases]
         for demand in demands(self.plans, self.ends_on):
             known.append(demand)
@@ -147,10 +147,6 @@ class AccountReplay:
                 break
         self.state.next_change = min((step.day for step in known if step.day > self.through), default=None)
         return [step for step in known if step.day <= self.through]
-
-    def _kept_for(self, number: str) -> timedelta:
-        """Nothing replaces a one-off invoice."""
-        return timedelta(0) if number in self.bills and self.bills[number].is_one_off else KEPT_FOR_REPLACEMENT
 
     def _debits_of(self, name: str) -> list[Collected]:
         return [debit for debit in self.debits if debit.item == name]
