@@ -9,11 +9,10 @@ from pydantic import BaseModel, Field, computed_field
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books, reminding, statements
 from heatbill_receivables.account.items import seniority
-from heatbill_receivables.book import Book
+from heatbill_receivables.dunning import debtors
 from heatbill_receivables.repository import accounts, ledger
 from heatbill_receivables.statements import Balance, ItemStatus, NamedBalance, Statement, Which
 from heatbill_runtime.database import Work
-from heatbill_utility import Utility
 
 
 class Owed(BaseModel):
@@ -60,7 +59,7 @@ async def of_customer(work: Work, customer_id: str) -> CustomerAccount | None:
     loaded, movements = await books.load(work, contract_ids), await ledger.movements(work, contract_ids)
     own = [statements.of_movements(loaded[contract_id], movements[contract_id]) for contract_id in contract_ids]
     balances = await statements.named_balances_of(work, contract_ids)
-    whole = _summed(balances, loaded, await accounts.reminder_ids(work, contract_ids), work.utility)
+    whole = _summed(balances, await debtors.levels(work, loaded), await accounts.reminder_ids(work, contract_ids))
     return CustomerAccount(**dict(whole) | dict(together(own)))
 
 
@@ -72,9 +71,9 @@ async def page(work: Work, which: Which, after: str, limit: int) -> list[Custome
     balances = {balance.contract_id: balance for balance in await statements.named_balances_of(work, contract_ids)}
     overdue = {balance.customer_id for balance in balances.values() if balance.overdue_since}
     loaded = await books.load(work, (name for name, balance in balances.items() if balance.customer_id in overdue))
-    letters = await accounts.reminder_ids(work, contract_ids)
+    levels, letters = await debtors.levels(work, loaded), await accounts.reminder_ids(work, contract_ids)
     own_balances = ([balances[name] for name in contracts.get(customer_id, ())] for customer_id in customer_ids)
-    return [_summed(own, loaded, letters, work.utility) for own in own_balances if own]
+    return [_summed(own, levels, letters) for own in own_balances if own]
 
 
 def together(own: Sequence[Statement]) -> Accounts:
@@ -94,7 +93,7 @@ async def letters_sent(work: Work, contract_ids: Sequence[str]) -> int:
 
 
 def _summed(
-    own: Sequence[NamedBalance], loaded: Mapping[str, Book], letters: Mapping[str, Sequence[str]], utility: Utility
+    own: Sequence[NamedBalance], levels: Mapping[str, int], letters: Mapping[str, Sequence[str]]
 ) -> CustomerBalance:
     contract_ids = [balance.contract_id for balance in own]
     overdue_since = min((balance.overdue_since for balance in own if balance.overdue_since), default=None)
@@ -104,14 +103,9 @@ def _summed(
         name=next((balance.name for balance in own if balance.name), None),
         contract_ids=contract_ids,
         overdue_since=overdue_since,
-        level=_level([loaded[name] for name in contract_ids if name in loaded], utility) if overdue_since else 0,
+        level=levels.get(own[0].customer_id, 0) if overdue_since else 0,
         reminders=_count_letters(contract_ids, letters),
     )
-
-
-def _level(own: Sequence[Book], utility: Utility) -> int:
-    day = max((book.through for book in own), default=date.min)
-    return reminding.holder_of(own).dunning(day, utility).level()
 
 
 def _count_letters(contract_ids: Iterable[str], letters: Mapping[str, Sequence[str]]) -> int:

@@ -74,6 +74,11 @@ def test_named_months_without_a_plan_share_the_payment():
     assert paid_ahead(at("2025-01-20", OLD_BILL, payment)) == [("02", Decimal("100.01")), ("03", 100)]
 
 
+def test_a_month_after_the_end_of_supply_is_deducted_from_the_last_bill():
+    state = at("2025-03-31", paid("2025-03-28", "100.00", "2025-04"), ends_on="2025-03-31")
+    assert [instalment.amount for instalment in state.instalments_for(date(2025, 3, 31))] == [100]
+
+
 def test_a_month_that_is_paid_twice_pays_the_next():
     twice = [paid("2025-01-28", "100.00", "2025-02", id=name) for name in "xy"]
     assert unpaid("2025-03-20", PLAN, *twice) == {}

@@ -1,8 +1,10 @@
 """Where a payment goes, be it for one contract or for several of a customer's (§ 366 BGB)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from heapq import merge
+from itertools import takewhile
 
 from heatbill_contracts.values import ZERO
 from heatbill_pricing.rounding import cents
@@ -35,7 +37,7 @@ def pay(facts: Mapping[AccountReplay, Payment]) -> None:
         if not left:
             return
         was_for_a_bill |= debt.kind == "bill"
-    for account, amount in _spread(left, accounts, payment):
+    for account, amount in list(_spread(left, accounts, payment)):
         if was_for_a_bill or account.is_fully_billed:
             account.state.add_credit(cause_of(account, payment), "bank", amount)
         else:
@@ -58,26 +60,33 @@ def cause_of(account: AccountReplay, payment: Payment) -> Cause:
     return Cause(payment.day, "payment", reference)
 
 
-def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterator[Debt]:
-    """The debts in the order in which they get the money. Most payments need only the first."""
-
-    def takes_unnamed_money(debt: Debt) -> bool:
-        own = facts[debt.account]
-        return not debt.is_disputed and not (isinstance(own, PaidJointly) and debt.name in own.spared)
-
+def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterable[Debt]:
+    """The debts in the order in which they get the money."""
     accounts = list(facts)
+    if not any(account.state.items or account.plans for account in accounts) and not payment.items:
+        return ()  # As with all instalments before a first bill, which makes this a billing run's usual case.
     owed = sorted((debt for account in accounts for debt in debts.open_items(account)), key=debts.by_age)
     lost = sorted((debt for account in accounts for debt in _written_off(account)), key=debts.by_age)
-    meant = _named(payment, accounts, [*owed, *lost])
-    owed, lost = list(filter(takes_unnamed_money, owed)), list(filter(takes_unnamed_money, lost))
+    meant = _named(payment, accounts, [*owed, *lost]) if payment.items else []
+    owed = [debt for debt in owed if _takes_unnamed_money(debt, facts[debt.account])]
     if meant:
-        return iter(dict.fromkeys([*meant, *owed]))
-    coming = _coming(accounts, payment)
-    meant = debts.of_amount(payment.amount, payment.day, [*owed, *coming])
-    is_for_something_else = payment.items or any(debt.comes_to(payment.amount) for debt in coming)
-    if is_for_something_else:
+        return dict.fromkeys([*meant, *owed])
+    soon = takewhile(lambda debt: debt.due_on <= payment.day + debts.NEAR_ITS_DUE_DATE, _coming(accounts, payment))
+    meant = debts.of_amount(payment.amount, payment.day, [*owed, *soon])
+    lost = [debt for debt in lost if _takes_unnamed_money(debt, facts[debt.account])]
+    if lost and _is_for_something_else(payment, accounts):
         lost = []
-    return iter(dict.fromkeys([*(meant or debts.of_amount(payment.amount, payment.day, lost)), *owed, *lost]))
+    meant = meant or debts.of_amount(payment.amount, payment.day, lost)
+    return dict.fromkeys([*meant, *owed, *lost])
+
+
+def _takes_unnamed_money(debt: Debt, payment: Payment) -> bool:
+    return not debt.is_disputed and not (isinstance(payment, PaidJointly) and debt.name in payment.spared)
+
+
+def _is_for_something_else(payment: Payment, accounts: Sequence[AccountReplay]) -> bool:
+    """It names other items than the written-off ones, or is an instalment that comes early."""
+    return bool(payment.items) or any(debt.comes_to(payment.amount) for debt in _coming(accounts, payment))
 
 
 def _named(payment: Payment, accounts: Sequence[AccountReplay], items: Sequence[Debt]) -> list[Debt]:
@@ -85,11 +94,12 @@ def _named(payment: Payment, accounts: Sequence[AccountReplay], items: Sequence[
         return [*debts.named([month_of(for_day)], items), _paid_ahead(accounts[0], for_day, payment.amount)]
     candidates = [*items, *(debt for account in accounts for debt in _reversed(account))]
     months_ahead = [name for name in payment.items if is_month(name) and name >= month_of(payment.day)]
-    if any(name not in account.state.items for name in months_ahead for account in accounts):
-        candidates += _coming(accounts, payment, less_spare_money=False)
-    found = debts.named(payment.items, candidates)
+    for account in accounts if months_ahead else ():
+        coming = debts.coming_instalments(account, payment, less_spare_money=False)
+        candidates += takewhile(lambda debt: debt.name <= max(months_ahead), coming)
+    found = debts.named(payment.items, sorted(candidates, key=debts.by_age))
     rest = payment.amount - sum(debt.total for debt in found)
-    return [*found, *_unplanned(months_ahead, rest, accounts, payment)] if rest > 0 else found
+    return [*found, *_unplanned(months_ahead, rest, accounts, payment)] if months_ahead and rest > 0 else found
 
 
 def _unplanned(
@@ -138,9 +148,10 @@ def _keeper(accounts: Sequence[AccountReplay]) -> AccountReplay:
     return next((account for account in accounts if not account.is_fully_billed), accounts[0])
 
 
-def _coming(accounts: Sequence[AccountReplay], payment: Payment, *, less_spare_money: bool = True) -> list[Debt]:
-    each_accounts = (debts.coming_instalments(own, payment, less_spare_money=less_spare_money) for own in accounts)
-    return sorted((debt for coming in each_accounts for debt in coming), key=debts.by_age)
+def _coming(accounts: Sequence[AccountReplay], payment: Payment) -> Iterator[Debt]:
+    """The next first. They are worked out only as far as they are read."""
+    coming = (debts.coming_instalments(account, payment) for account in accounts if account.plans)
+    return iter(merge(*coming, key=debts.by_age))
 
 
 def _paid_ahead(account: AccountReplay, for_day: date, amount: Decimal) -> Debt:

@@ -70,7 +70,8 @@ class AccountReplay:
         return self.state.billed_through >= (self.ends_on or date.max)
 
     def takes_instalment(self, for_day: date) -> bool:
-        return for_day > self.state.billed_through and not self.is_fully_billed
+        """Whether a bill is still to come for that day."""
+        return self.state.billed_through < for_day <= (self.ends_on or date.max)
 
     def apply(self, step: Step) -> None:
         match step:
