@@ -21,13 +21,13 @@ class Instalment(Value):
 
 
 class RunningPlan(Value):
-    """The instalment plan that was made last."""
+    """The instalment plan that was made last, and the instalment that comes next."""
 
     plan_id: str = Field(description="Of a plan that a bill has set, that bill's number.")
     made_on: Day
-    amount: Money
-    next_due_on: Day | None = Field(description="Of the first instalment after the day of issue.")
-    paid_ahead: Money = Field(description="What the customer has paid towards coming instalments.")
+    next_due_on: Day | None = Field(description="Of the first instalment after the day of issue, if there is one.")
+    next_amount: Money
+    paid_ahead: Money = Field(description="What the customer has paid towards it.")
 
 
 class InstalmentsTotalled(Event):

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from heatbill_billing import years
 from heatbill_billing.registers import Billed
-from heatbill_contracts import InvoiceIssued, InvoiceReversed
+from heatbill_contracts import InstalmentsTotalled, InvoiceIssued, InvoiceReversed, SettlementRequested
+from heatbill_contracts.billing import ONE_OFF
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
-from heatbill_contracts.values import ONE_DAY, Period, year_after
+from heatbill_contracts.values import ONE_DAY, ZERO, Period, year_after
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.interim import InterimBill
 
@@ -59,6 +60,11 @@ class EarlierBills(NamedTuple):
     unsettled: Mapping[str, Period] = {}
     """By contract, a period that ends on the closing's eve, and in whose run it is held or waits."""
 
+    def has_last_day_of(self, request: SettlementRequested) -> bool:
+        """Then that request leads to no bill."""
+        spans = self.spans.get(request.contract_id, ())
+        return any(span.first_day <= request.supplied.last_day <= span.last_day for span in spans)
+
     def remainder(self, contract: Contract, supplied: Period, closing: Closing) -> Remainder | None:
         """None if every day is billed. Raises Hold unless the bills so far lead up to the days that are left."""
         spans = self.spans.get(contract.contract_id, [])
@@ -104,19 +110,35 @@ class EarlierBills(NamedTuple):
 
     def replaced_by(self, contract_id: str, days: Period) -> InvoiceIssued | None:
         """A bill that goes on past a reversed one is more than its replacement, and sets the next instalments."""
-        freed = [bill for bill in self._reversed_in(contract_id, days) if days.last_day <= bill.supplied.last_day]
+        freed = [bill for bill in self.reversed_in(contract_id, days) if days.last_day <= bill.supplied.last_day]
         return freed[-1] if freed else None
 
     def to_deduct(self, contract_id: str, days: Period, offered: Sequence[Instalment]) -> list[Instalment]:
         """For the same days again, the same instalments: what came later was paid on the reversed bill."""
-        freed = self._reversed_in(contract_id, days)
+        freed = self.reversed_in(contract_id, days)
         if freed and freed[-1].supplied == days:
             freed, offered = freed[-1:], []
         again = (Instalment.model_validate(paid.model_dump()) for bill in freed for paid in bill.instalments)
         by_id = {instalment.instalment_id: instalment for instalment in (*again, *offered)}
         return [instalment for instalment in by_id.values() if instalment.instalment_id not in self.instalment_ids]
 
-    def _reversed_in(self, contract_id: str, days: Period) -> list[InvoiceIssued]:
+    def taken_over(self, totalled: InstalmentsTotalled, remainder: Remainder) -> Decimal:
+        """The money that the account will set against the bill: instalments, and what reversed bills have left."""
+        offered = sum((instalment.amount for instalment in totalled.instalments), ZERO)
+        if not (left := totalled.left_by_reversed):
+            return offered
+        replaced = self.replaced_by(totalled.contract_id, remainder.days)
+        if replaced and replaced.number in left and replaced.supplied == remainder.days:
+            return left[replaced.number]
+        originals = (reversal.original for reversal in self.reversed.get(totalled.contract_id, []))
+        numbers = (
+            bill.number
+            for bill in originals
+            if bill is replaced or (bill.billing_year or bill.period).first_day == remainder.year_from
+        )
+        return offered + sum(left.get(number, ZERO) for number in numbers)
+
+    def reversed_in(self, contract_id: str, days: Period) -> list[InvoiceIssued]:
         originals = (reversal.original for reversal in self.reversed.get(contract_id, []))
         return [bill for bill in originals if _overlap(bill.supplied, days)]
 
@@ -143,7 +165,9 @@ def _shared_year(before: Sequence[InvoiceIssued], days: Period, closing: Closing
 
 
 def _as_interim(bill: InvoiceIssued) -> InterimBill:
-    return InterimBill(**{name: getattr(bill, name) for name in InterimBill.model_fields})
+    """Its one-off lines are no price of heat, so no later bill takes them back."""
+    fields = {name: getattr(bill, name) for name in InterimBill.model_fields}
+    return InterimBill(**fields | {"lines": [line for line in bill.lines if line.component != ONE_OFF]})
 
 
 def _partly_billed(spans: Sequence[Span]) -> Hold:

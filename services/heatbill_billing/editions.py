@@ -14,6 +14,8 @@ class Edition(IntEnum):
     """A bill has its customer's number, its supply address and coded reasons. A debit needs a creditor id."""
     CHARGES = 3
     """It is priced by the edition of that name in `heatbill_pricing`. Short periods share a billing year."""
+    AMOUNT_DUE = 4
+    """It asks for all that is open on the account. One that replaces the bill which set the plan sets it anew."""
 
 
 CURRENT = max(Edition)

@@ -1,20 +1,23 @@
 """An invoice is a pure function of its inputs and its prices."""
 
+from datetime import date
+from decimal import Decimal
 from typing import Literal
 
-from heatbill_billing import years
+from heatbill_billing import amount_due, one_off_lines, planning, years
 from heatbill_billing.editions import Edition
 from heatbill_contracts import InvoiceIssued, PricesFixed
-from heatbill_contracts.billing import Charges, Deduction
+from heatbill_contracts.billing import Charges, Deduction, Line
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
 from heatbill_contracts.periods import Closing
-from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.receivables import Instalment, RunningPlan
+from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import ONE_DAY, ZERO, Day, Id, Period, Text, Value
 from heatbill_pricing import vat
 from heatbill_pricing.charges import price_supply, supply_in
-from heatbill_pricing.due_dates import due_date, instalment_days
+from heatbill_pricing.due_dates import due_date
 from heatbill_pricing.editions import Edition as PricingEdition
 from heatbill_pricing.instalments import next_instalment, per_year
 from heatbill_pricing.interim import InterimBill
@@ -37,6 +40,13 @@ class BillInputs(Value):
     direct_debit: bool = False
     settings_id: Id | None = None
     envelope_id: Text | None = None
+    one_offs: list[Line] = []
+    """The lines that waited for this bill."""
+    account: Standing | None = None
+    plan: RunningPlan | None = None
+    corrects_plan: bool = False
+    keeps_credit: bool = False
+    """Credit is refunded whole, and pays no instalment."""
 
 
 def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssued:
@@ -49,17 +59,24 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     )
     supply = supply_in(so_far, contract, inputs.meters, basis, inputs.earlier, inputs.water_meters)
     charges = price_supply(supply, estimated=_is_estimated(inputs), interim=closing.interim_fee, earlier=inputs.earlier)
+    charges = one_off_lines.added_to(charges, inputs.one_offs)
     deductions = [_deduction(instalment, basis) for instalment in inputs.instalments]
     prepaid = sum((deduction.amount for deduction in deductions), ZERO)
     due_on, occasion = due_date(closing.issued_on, inputs.rules), _occasion(contract, closing)
     instalments_per_year = _instalments_per_year(inputs, closing)
-    sets_plan = instalments_per_year and occasion == "period" and not inputs.replaces
+    sets_plan = instalments_per_year and occasion == "period" and (inputs.corrects_plan or not inputs.replaces)
     instalment = next_instalment(supply, basis, closing.issued_on) if sets_plan else None
     first_day = inputs.earlier[-1].supplied.last_day + ONE_DAY if inputs.earlier else supply.segments[0].first_day
     supplied = Period(first_day=first_day, last_day=supply.segments[-1].last_day)
-    _, first_instalment_on = next(instalment_days(due_on, inputs.rules, instalments_per_year))
+    first_instalment_on = None
+    if instalment and closing.demand_instalments:
+        corrected = inputs.plan if inputs.corrects_plan else None
+        first_instalment_on = planning.first_due_on(instalment, due_on, inputs.rules, instalments_per_year, corrected)
+    balance = charges.gross - prepaid
+    ends_plan = not instalments_per_year and occasion == "period" and not inputs.replaces
     bill = InvoiceIssued(
         **vars(charges),
+        **_asked(balance, inputs, ZERO if ends_plan else instalment, first_instalment_on),
         number=number,
         occasion=occasion,
         replaces=inputs.replaces,
@@ -79,15 +96,25 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         instalments=deductions,
         prepaid=prepaid,
         prepaid_vat=sum((deduction.vat for deduction in deductions), ZERO),
-        balance=charges.gross - prepaid,
+        balance=balance,
         next_instalment=instalment,
         instalments_per_year=instalments_per_year,
-        first_instalment_on=first_instalment_on if instalment and closing.demand_instalments else None,
+        first_instalment_on=first_instalment_on,
         direct_debit=inputs.direct_debit,
         settings_id=inputs.settings_id,
         envelope_id=inputs.envelope_id,
     )
     return _as_in_first_edition(bill, contract) if inputs.edition < Edition.CUSTOMERS else bill
+
+
+def _asked(balance: Decimal, inputs: BillInputs, instalment: Decimal | None, first_on: date | None) -> amount_due.Asked:
+    """Nothing without an account, as in every edition before `AMOUNT_DUE`."""
+    if (account := inputs.account) is None:
+        return {}
+    kept = ZERO if inputs.keeps_credit else planning.next_to_pay(inputs.plan, instalment, first_on)
+    if kept != account.next_instalment:
+        account = account.model_copy(update={"next_instalment": kept})
+    return amount_due.asked(balance, account)
 
 
 def _as_in_first_edition(bill: InvoiceIssued, contract: Contract) -> InvoiceIssued:

@@ -6,7 +6,17 @@ from uuid import UUID
 
 from pydantic import ValidationError
 
-from heatbill_billing import closings, earlier_bills, envelopes, invoices, previews, runs, settlements
+from heatbill_billing import (
+    asking_again,
+    closings,
+    earlier_bills,
+    envelopes,
+    invoices,
+    previews,
+    runs,
+    settlements,
+    waiting_lines,
+)
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party
 from heatbill_billing.settlements import Ready
@@ -46,7 +56,10 @@ async def settle_batch(work: Work) -> None:
     envelope_ids = await envelopes.not_closed(work, (settlement.envelope_id for settlement in ready))
 
     batch, unreadable = _read(ready, envelope_ids)
-    issued, unbillable = _bill_all(await _biller(work, prices, batch), await _counter(work, prices.closing), batch)
+    biller = await _biller(work, prices, batch)
+    outdated = await asking_again.where_outdated(work, prices.closing, batch, biller.earlier)
+    batch = [answers for answers in batch if answers.instalments.contract_id not in outdated]
+    issued, unbillable = _bill_all(biller, await _counter(work, prices.closing), batch)
     held = unreadable | unbillable
 
     if prices.closing.preview:
@@ -54,7 +67,7 @@ async def settle_batch(work: Work) -> None:
     else:
         await _issue(work, prices.closing, batch, issued)
         await work.publish(_announcement(prices.closing, hold) for hold in held.values())
-    contract_ids = [settlement.contract_id for settlement in ready]
+    contract_ids = [settlement.contract_id for settlement in ready if settlement.contract_id not in outdated]
     await runs.count_settled(work, closing_id, contract_ids, held)
     await settlements.mark_settled(work, closing_id, contract_ids, held)
     if not prices.closing.preview:
@@ -86,6 +99,7 @@ async def _biller(work: Work, prices: PricesFixed, batch: Sequence[Answers]) -> 
         utility=work.utility.with_years(prices.network_years),
         settings_id=None if prices.closing.preview else await pins.pin(work),
         earlier=await earlier_bills.load(work, prices.closing, measured, totalled),
+        one_offs=await waiting_lines.load(work, (answer.contract_id for answer in measured), prices.closing.issued_on),
     )
 
 

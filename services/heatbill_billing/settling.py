@@ -1,10 +1,11 @@
 """What comes of a contract's answers: a bill, a hold, or nothing if it was billed before."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from heatbill_billing import editions, invoice, registers
-from heatbill_billing.continuity import EarlierBills
+from heatbill_billing import amount_due, editions, invoice, planning, registers
+from heatbill_billing.continuity import EarlierBills, Remainder
 from heatbill_billing.invoice import BillInputs
 from heatbill_billing.review import far_from_last_year
 from heatbill_contracts import (
@@ -14,8 +15,10 @@ from heatbill_contracts import (
     PricesFixed,
     SettlementRequested,
 )
-from heatbill_contracts.customers import Contract
+from heatbill_contracts.billing import Line
 from heatbill_contracts.messages import Code, Message
+from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.standing import Standing
 from heatbill_pricing.hold import Hold
 from heatbill_runtime.database import encoded
 from heatbill_utility import Utility
@@ -49,6 +52,8 @@ class Biller:
     utility: Utility
     settings_id: str | None
     earlier: EarlierBills
+    one_offs: Mapping[str, list[Line]] = field(default_factory=dict)
+    """By contract, the lines that wait for its next bill."""
 
     def bill(self, number: str, answers: Answers) -> Issued | None:
         """None if all its days are billed already. Raises Hold."""
@@ -56,7 +61,7 @@ class Biller:
             return None
         event = invoice.compute(number, inputs, self.prices)
         message = encoded(event)  # which refuses one that is too large, while it can be held alone
-        return Issued(event, inputs.model_dump_json().encode(), message, self._review(event))
+        return Issued(event, inputs.model_dump_json().encode(), message, self._review(event, answers.consumption))
 
     def _inputs(self, answers: Answers) -> BillInputs | None:
         contract, consumption, closing = answers.request.contract, answers.consumption, self.prices.closing
@@ -71,32 +76,54 @@ class Biller:
             raise Hold(NO_METER_MEASURED())
         self.earlier.check_date(contract.contract_id, days, closing.issued_on)
         replaced = self.earlier.replaced_by(contract.contract_id, days)
+        totalled = answers.instalments
+        instalments = self.earlier.to_deduct(contract.contract_id, days, totalled.instalments)
         return BillInputs(
             edition=editions.CURRENT,
             contract=contract,
             meters=registers.from_day(days.first_day, consumption.meters, self.earlier.registers),
             water_meters=registers.from_day(days.first_day, consumption.water_meters, self.earlier.registers),
-            instalments=self.earlier.to_deduct(contract.contract_id, days, answers.instalments.instalments),
+            instalments=instalments,
             rules=self.utility.billing,
             earlier=earlier,
             year_from=None if closing.is_a_year and year_from == closing.first_day else year_from,
             replaces=replaced.number if replaced else None,
-            direct_debit=self._is_collected(contract),
+            direct_debit=self._is_collected(answers),
             settings_id=self.settings_id,
             envelope_id=answers.envelope_id,
+            one_offs=self.one_offs.get(contract.contract_id, []),
+            account=self._account(totalled, remainder, instalments),
+            plan=totalled.plan,
+            corrects_plan=bool(replaced) and self._corrects_plan(totalled, remainder),
+            keeps_credit=self.utility.receivables.credit == "refund",
         )
 
-    def _is_collected(self, contract: Contract) -> bool:
-        """A mandate is of no use to a utility that has no creditor id."""
-        bank = self.utility.bank
+    def _account(
+        self, totalled: InstalmentsTotalled, remainder: Remainder, deducted: Sequence[Instalment]
+    ) -> Standing | None:
+        """Whatever the bill deducts, with this account it asks for what the ledger will hold."""
+        if totalled.account is None:
+            return None
+        surplus = self.earlier.taken_over(totalled, remainder) - sum(instalment.amount for instalment in deducted)
+        return amount_due.with_surplus(totalled.account, surplus, self.prices.closing.issued_on)
+
+    def _corrects_plan(self, totalled: InstalmentsTotalled, remainder: Remainder) -> bool:
+        freed = self.earlier.reversed_in(totalled.contract_id, remainder.days)
+        return totalled.account is not None and planning.is_corrected(totalled.plan, freed)
+
+    def _is_collected(self, answers: Answers) -> bool:
+        """Receivables knows whether a mandate can be used. Where it does not tell, a creditor id must do."""
+        if answers.instalments.account is not None:
+            return answers.instalments.direct_debit
+        bank, contract = self.utility.bank, answers.request.contract
         return bool(bank and bank.creditor_id and contract.mandate_on(self.prices.closing.issued_on))
 
-    def _review(self, bill: InvoiceIssued) -> Message | None:
+    def _review(self, bill: InvoiceIssued, consumption: ConsumptionMeasured) -> Message | None:
         """A preview tells of a bill that is far from last year's. A run holds it, if the utility wants that."""
         closing, rules = self.prices.closing, self.utility.billing
         if not closing.preview and (closing.release or not rules.hold_far_bills):
             return None
-        oddity = far_from_last_year(bill, self.earlier.spans.get(bill.contract_id, []), rules)
+        oddity = far_from_last_year(bill, self.earlier.spans.get(bill.contract_id, []), rules, consumption.year_before)
         if oddity and not closing.preview:
             raise Hold(FAR_FROM_LAST_YEAR(oddity=oddity))
         return oddity

@@ -1,5 +1,8 @@
 """A bill, line by line, for checking with a calculator."""
 
+from collections.abc import Iterator
+from decimal import Decimal
+
 from heatbill_cli.terminal import console, say, table
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.billing import Charges, Line
@@ -19,16 +22,34 @@ def print_bill(bill: Charges) -> None:
         shown.add_row("VAT", f"{total.percent} % of {total.net:,}", f"{total.vat:,}")
     shown.add_row("Gross", "", f"{bill.gross:,}", style="bold")
     if isinstance(bill, InvoiceIssued):
-        if bill.instalments:
-            shown.add_row("Prepaid", f"{len(bill.instalments)} instalments", f"{-bill.prepaid:,}")
-        label = ("To pay", f"by {bill.due_on}") if bill.balance > 0 else ("Credit", "")
-        shown.add_row(*label, f"{abs(bill.balance):,}", style="bold")
+        for item, note, amount in _set_against(bill):
+            shown.add_row(item, note, f"{amount:,}")
+        shown.add_row(*_outcome(bill), f"{abs(bill.asked_for):,}", style="bold")
     console.print(shown)
     if len(bill.comparison) > 1:
         say("\nBest tariff", "bold")
         for option in bill.comparison:
             cost = "does not qualify" if option.net is None else f"{option.net:,} EUR net"
             say(f"  {'*' if option.chosen else ' '} {option.label or option.tariff}: {cost} ({option.reason})")
+
+
+def _set_against(bill: InvoiceIssued) -> Iterator[tuple[str, str, Decimal]]:
+    """What leads from the gross amount to the amount due."""
+    if bill.instalments:
+        yield "Prepaid", f"{len(bill.instalments)} instalments", -bill.prepaid
+    if bill.account is None:
+        return
+    for owed in bill.account.open_items:
+        with_extras = ", with interest and fees" if owed.interest or owed.fees else ""
+        yield "Still open", f"{owed.item}, due {owed.due_on}{with_extras}", owed.total
+    if bill.account.credit:
+        yield "On the account", "credit", -bill.account.credit
+
+
+def _outcome(bill: InvoiceIssued) -> tuple[str, str]:
+    if bill.asked_for > 0:
+        return "To pay", f"by {bill.due_on}"
+    return "Credit", f"{bill.refund:,} of it is refunded" if bill.refund else ""
 
 
 def _item(line: Line, bill: Charges) -> str:

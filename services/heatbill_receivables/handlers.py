@@ -1,27 +1,29 @@
 """What the service does with each kind of event."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from heatbill_contracts import (
     BaseRateAdded,
     ContractRecorded,
-    InstalmentsTotalled,
+    InstalmentsRequested,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     PaymentReceived,
     SettlementRequested,
+    StandingRequested,
+    StandingStated,
 )
-from heatbill_contracts.messages import Code
-from heatbill_contracts.receivables import Instalment, Payment
-from heatbill_receivables import books, clues, contracts, instalments, payments, rates
-from heatbill_receivables.account.facts import Billed, Occasion, Payer, Planned, Reversed
-from heatbill_receivables.book import Book, late_terms
+from heatbill_contracts.receivables import Payment
+from heatbill_contracts.sepa import Mandate
+from heatbill_contracts.standing_requests import Unposted
+from heatbill_pricing import vat
+from heatbill_receivables import books, contracts, documents, mandates, payments, rates, standing
+from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts
-from heatbill_receivables.tables import RateEvent, Reference
+from heatbill_receivables.tables import RateEvent
 from heatbill_runtime.database import Work
-from heatbill_utility import Utility
-
-_PLAN_OF_BILL = Code("plan_of_bill", "bill {number}")
 
 
 async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
@@ -46,108 +48,69 @@ async def receive_payments(work: Work, events: list[PaymentReceived]) -> None:
     await payments.receive(work, [Payment(**event.model_dump(include=set(Payment.model_fields))) for event in events])
 
 
-async def total_instalments(work: Work, events: list[SettlementRequested]) -> None:
+async def post_bills(work: Work, events: list[InvoiceIssued]) -> None:
+    await documents.post(work, bills=events)
+
+
+async def post_reversals(work: Work, events: list[InvoiceReversed]) -> None:
+    await documents.post(work, reversals=events)
+
+
+async def post_credit_notes(work: Work, events: list[InvoiceCredited]) -> None:
+    await documents.post(work, credit_notes=events)
+
+
+async def total_instalments(work: Work, events: Sequence[SettlementRequested | InstalmentsRequested]) -> None:
     # The request may have overtaken the news of the contract, and payments may be waiting for that.
     await contracts.note(work, [(contracts.UNNUMBERED, event.contract) for event in events])
     loaded = await books.load(work, await accounts.with_facts(work, (event.contract_id for event in events)))
+    usable = await mandates.usable(work, [event.contract for event in events])
     await work.publish(
-        InstalmentsTotalled(
-            closing=event.closing,
-            contract_id=event.contract_id,
-            instalments=_to_deduct(book, event) if (book := loaded.get(event.contract_id)) else [],
+        standing.for_heat_bill(
+            loaded.get(event.contract_id),
+            event.closing,
+            event.contract,
+            direct_debit=_holds_on(usable.get(event.contract_id), event.closing.issued_on),
+            asked_again=isinstance(event, InstalmentsRequested),
         )
         for event in events
     )
 
 
-def _to_deduct(book: Book, request: SettlementRequested) -> list[Instalment]:
-    closing, ends_on = request.closing, request.contract.ends_on
-    occasion: Occasion = "period"
-    if closing.through and ends_on and ends_on <= closing.through:
-        occasion = "move_out"
-    elif closing.billed.last_day < closing.last_day:
-        occasion = "interim"
-    received = book.state(closing.issued_on).instalments_for(closing.billed.last_day, occasion)
-    return [_with_unique_id(instalment, book.contract_id) for instalment in received]
+async def total_instalments_again(work: Work, events: list[InstalmentsRequested]) -> None:
+    await _catch_up(work, [event.unposted for event in events])
+    await total_instalments(work, events)
 
 
-def _with_unique_id(instalment: Instalment, contract_id: str) -> Instalment:
-    """Billing deducts an id once among all contracts, and many have credit set off on the same day."""
-    if not instalment.instalment_id.startswith("credit/"):
-        return instalment
-    return instalment.model_copy(update={"instalment_id": f"{contract_id}/{instalment.instalment_id}"})
+async def state_standing(work: Work, events: list[StandingRequested]) -> None:
+    await _catch_up(work, [event.unposted for event in events])
+    loaded = await books.load(work, (event.contract_id for event in events))
+    usable = await mandates.usable(work, [book.contract for book in loaded.values() if book.contract])
+    await work.publish(_stated(event, loaded.get(event.contract_id), usable.get(event.contract_id)) for event in events)
 
 
-async def post_reversals(work: Work, events: list[InvoiceReversed]) -> None:
-    """A reversal may have overtaken its bill, and brings it along."""
-    await post_bills(work, [event.original for event in events], events)
-
-
-async def post_bills(work: Work, events: list[InvoiceIssued], reversals: Sequence[InvoiceReversed] = ()) -> None:
-    customer_ids = {bill.contract_id: bill.customer.customer_id or bill.contract_id for bill in events}
-    await books.create(work, customer_ids)
-    notices = []
-    async with books.changing(work, customer_ids) as loaded:
-        for reversal in reversals:
-            fact = Reversed(
-                id=reversal.original.number, day=reversal.issued_on, number=reversal.number, reason=reversal.reason
-            )
-            loaded[reversal.original.contract_id].add(fact)
-        for bill in events:
-            loaded[bill.contract_id].add(_billed(bill, work.utility))
-            if plan := _planned(bill, work.utility):
-                loaded[bill.contract_id].add(plan)
-            elif _ends_plan(bill):
-                notices += instalments.end_plan(loaded[bill.contract_id], bill.number, bill.issued_on, work.utility)
-    await work.publish(notices)
-    await work.insert_new(Reference, [_reference(bill) for bill in events])
-
-
-def _billed(bill: InvoiceIssued, utility: Utility) -> Billed:
-    is_heat = bill.kind == "heat"
-    settled = bill.period if bill.occasion == "period" else bill.supplied
-    return Billed(
-        id=bill.number,
-        day=bill.issued_on,
-        due_on=bill.due_on,
-        vat_totals=bill.vat_totals,
-        last_day=settled.last_day if is_heat else None,
-        occasion=bill.occasion,
-        period_starts_on=(bill.billing_year or bill.period).first_day if is_heat else None,
-        supplied=bill.supplied,
-        replaces=bill.replaces,
-        payer=None if is_heat else Payer(customer=bill.customer, price_sheet=bill.price_sheet),
-        keeps_credit=utility.receivables.credit == "refund",
-        late=late_terms(bill.customer.consumer, utility.receivables),
+async def _catch_up(work: Work, unposted: Sequence[Unposted]) -> None:
+    await documents.post(
+        work,
+        bills=[bill for missing in unposted for bill in missing.bills],
+        reversals=[reversal for missing in unposted for reversal in missing.reversals],
+        credit_notes=[note for missing in unposted for note in missing.credit_notes],
     )
 
 
-def _planned(bill: InvoiceIssued, utility: Utility) -> Planned | None:
-    if not (bill.first_instalment_on and bill.next_instalment):
-        return None
-    reason = _PLAN_OF_BILL(number=bill.number)
-    return Planned(
-        id=bill.number,
-        day=bill.issued_on,
-        first_due_on=bill.first_instalment_on,
-        amount=bill.next_instalment,
-        rules=utility.billing,
-        per_year=bill.instalments_per_year,
-        late=late_terms(bill.customer.consumer, utility.receivables),
-        reason=reason,
-        **reason.coded,
+def _stated(request: StandingRequested, book: Book | None, mandate: Mandate | None) -> StandingStated:
+    if book is None:
+        return StandingStated(order_id=request.order_id, contract_id=request.contract_id, contract=None)
+    return StandingStated(
+        order_id=request.order_id,
+        contract_id=request.contract_id,
+        contract=book.contract,
+        account=standing.for_other_document(book, request.day, request.original_number, request.credited),
+        documents=standing.documents_of(book),
+        direct_debit=_holds_on(mandate, request.day),
+        vat_percent=vat.percent_on(request.day, book.group.rates.vat),
     )
 
 
-def _ends_plan(bill: InvoiceIssued) -> bool:
-    return bill.instalments_per_year == 0 and bill.occasion == "period" and not bill.replaces
-
-
-def _reference(bill: InvoiceIssued) -> dict[str, object]:
-    return {
-        "key": clues.invoice_key(bill.number),
-        "contract_id": bill.contract_id,
-        "name": bill.customer.name,
-        "item": bill.number,
-        "amount": bill.balance,
-    }
+def _holds_on(mandate: Mandate | None, day: date) -> bool:
+    return mandate is not None and mandate.signed_on <= day <= (mandate.ends_on or date.max)

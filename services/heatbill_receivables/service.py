@@ -6,11 +6,14 @@ from heatbill_contracts import (
     BaseRateAdded,
     ContractRecorded,
     DayClosed,
+    InstalmentsRequested,
+    InvoiceCredited,
     InvoiceIssued,
     InvoiceReversed,
     PaymentReceived,
     SettlementRequested,
     SheetPublished,
+    StandingRequested,
     VatRateAdded,
 )
 from heatbill_receivables import api, calendar, handlers
@@ -30,8 +33,18 @@ SERVICE = Service(
         Subscription(SettlementRequested, handlers.total_instalments, after=[PaymentReceived]),
         Subscription(InvoiceIssued, handlers.post_bills, repeatable=True),
         Subscription(InvoiceReversed, handlers.post_reversals, repeatable=True),
+        Subscription(InvoiceCredited, handlers.post_credit_notes, repeatable=True),
+        Subscription(InstalmentsRequested, handlers.total_instalments_again),
         Subscription(
-            DayClosed, calendar.open_days, after=[ContractRecorded, PaymentReceived, InvoiceReversed], repeatable=True
+            StandingRequested,
+            handlers.state_standing,
+            after=[ContractRecorded, PaymentReceived, InvoiceIssued, InvoiceReversed, InvoiceCredited],
+        ),
+        Subscription(
+            DayClosed,
+            calendar.open_days,
+            after=[ContractRecorded, PaymentReceived, InvoiceReversed, InvoiceCredited],
+            repeatable=True,
         ),
     ],
     jobs=[Job(calendar.is_due, calendar.close_batch)],

@@ -214,7 +214,8 @@ async def test_verifying_finds_a_changed_bill_and_a_gap(network):
     )
     assert list(map(str, (await in_billing(network, verifying.verify)).findings)) == [
         "2026-0000002: this number is missing",
-        "2026-0000003: its gross is 1624.53, but comes to 1624.35; its balance is 1624.53, but comes to 1624.35",
+        "2026-0000003: its gross is 1624.53, but comes to 1624.35; its amount_due is 1624.53, but comes to 1624.35; "
+        "its balance is 1624.53, but comes to 1624.35",
     ]
 
 

@@ -1,0 +1,37 @@
+"""What a bill does to the instalment plan."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.receivables import RunningPlan
+from heatbill_contracts.values import ZERO
+from heatbill_pricing.due_dates import instalment_days
+from heatbill_pricing.rules import BillingRules
+
+
+def is_corrected(plan: RunningPlan | None, reversed_bills: Sequence[InvoiceIssued]) -> bool:
+    """Whether their replacement works out the instalments anew: one of them did, and no plan was made since."""
+    planning = [bill for bill in reversed_bills if bill.next_instalment is not None]
+    return any(plan is None or plan.plan_id == bill.number or plan.made_on < bill.issued_on for bill in planning)
+
+
+def first_due_on(
+    amount: Decimal, due_on: date, rules: BillingRules, per_year: int, corrected: RunningPlan | None
+) -> date:
+    """New instalments need as much notice as the bill. A correction downwards needs none."""
+    since = due_on
+    if corrected and corrected.next_due_on and amount <= corrected.next_amount:
+        since = corrected.next_due_on
+    return next(instalment_days(since, rules, per_year))[1]
+
+
+def next_to_pay(plan: RunningPlan | None, amount: Decimal | None, first_on: date | None) -> Decimal:
+    """What is left to pay of the next instalment. Before the bill's first one, the old plan may have another."""
+    if plan is None:
+        return amount if amount and first_on else ZERO
+    old_comes_first = plan.next_due_on and first_on and plan.next_due_on < first_on.replace(day=1)
+    if amount is None or (amount and not first_on) or old_comes_first:
+        amount = plan.next_amount
+    return max(ZERO, amount - plan.paid_ahead)
