@@ -12,7 +12,7 @@ from heatbill_notifications.payment_terms import Asking, Terms
 
 _OPEN = _("Still open: {item}, due on {day}")
 _OPEN_WITH_COSTS = _("Still open: {item}, due on {day}, with {costs} of interest and costs")
-_LOST_INSTALMENTS = _("Deducted instalments that came back or were refunded")
+_LOST_INSTALMENTS = _("Deducted payments that were since refunded, set off or returned")
 _PAID_ON_REPLACED = _("Your credit with us, with what you paid on bill {number}")
 _CREDIT = _("Your credit with us")
 
