@@ -5,14 +5,14 @@ from typing import Any
 
 from heatbill_accounting import journal
 from heatbill_accounting.tables import BillHalf, Debtor, Journal, Table
-from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
+from heatbill_contracts import LedgerPosted
 from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Work
 
 _HALF = ("source", "number", "invoice_number", "day", "amount")
 
 
-async def book_invoices(work: Work, bills: Sequence[InvoiceIssued | InvoiceReversed]) -> None:
+async def book_invoices(work: Work, bills: Sequence[journal.Document]) -> None:
     await _add(work, Journal, journal.Row._fields, (row for bill in bills for row in journal.of_invoice(bill)))
     halves = ((journal.source_of(bill), 0, bill.number, bill.issued_on, journal.gross_of(bill)) for bill in bills)
     await _add(work, BillHalf, _HALF, halves)

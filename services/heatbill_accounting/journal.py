@@ -6,14 +6,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
-from heatbill_contracts.billing import Line
+from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed, LedgerPosted
+from heatbill_contracts.billing import CREDIT_NOTE, ONE_OFF, Line
 from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, Account
 from heatbill_contracts.values import ZERO
 
 Role = Literal[
     "debtors", "advances", "advances_vat", "vat", "bank", "revenue", "interest_income", "fee_income", "bad_debts"
 ]
+Document = InvoiceIssued | InvoiceCredited | InvoiceReversed
 
 ROLE_OF: dict[Account, Role] = {
     "principal": "debtors",
@@ -31,7 +32,7 @@ ROLE_OF: dict[Account, Role] = {
 # The roles that bear VAT, and where it is taken out of them. Advances stay gross, as in the ledger.
 VAT_TAKEN_FROM: dict[Role, Role] = {"advances": "advances_vat", "bad_debts": "bad_debts", "revenue": "revenue"}
 
-# The invoice or the reversal books these, by kind and rate.
+# The invoice, the credit note or the reversal books these, by kind and rate.
 BOOKED_BY_INVOICE = ("bill", "reversal")
 
 
@@ -59,31 +60,40 @@ class Row(NamedTuple):
         return self.source.startswith("invoice ")
 
 
-def source_of(event: InvoiceIssued | InvoiceReversed | LedgerPosted) -> str:
+def source_of(event: Document | LedgerPosted) -> str:
     return f"contract {event.contract_id}" if isinstance(event, LedgerPosted) else f"invoice {event.number}"
 
 
-def gross_of(event: InvoiceIssued | InvoiceReversed) -> Decimal:
-    return event.gross if isinstance(event, InvoiceIssued) else -event.original.gross
+def gross_of(event: Document) -> Decimal:
+    return event.gross if isinstance(event, InvoiceIssued) else -event.gross
 
 
-def of_invoice(event: InvoiceIssued | InvoiceReversed) -> Iterator[Row]:
-    """A reversal is its bill's rows with the other sign, so no VAT is worked out anew."""
-    bill, sign = (event, 1) if isinstance(event, InvoiceIssued) else (event.original, -1)
+def of_invoice(event: Document) -> Iterator[Row]:
     amounts: dict[tuple[Role, str, Decimal], Decimal] = defaultdict(Decimal)
     charges: dict[tuple[Role, str, Decimal], list[Line]] = defaultdict(list)
-    for line in bill.lines:
-        amounts["revenue", line.component, line.vat_percent] += sign * line.net
-        if bill.kind == "heat":  # A connection's lines of one kind have different labels.
-            charges["revenue", line.component, line.vat_percent].append(line)
-    for total in bill.vat_totals:
-        amounts["vat", "vat", total.percent] += sign * total.vat
+    for priced, sign in _signed(event):
+        # Only a sheet's charge has one label for all lines of its kind.
+        is_heat = isinstance(priced, InvoiceIssued) and priced.kind == "heat"
+        for line in priced.lines:
+            amounts["revenue", line.component, line.vat_percent] += sign * line.net
+            if is_heat and line.component != ONE_OFF:
+                charges["revenue", line.component, line.vat_percent].append(line)
+        for total in priced.vat_totals:
+            amounts["vat", "vat", total.percent] += sign * total.vat
     source, contract_id, day = source_of(event), event.contract_id, event.issued_on
     for number, ((role, kind, percent), amount) in enumerate(sorted(amounts.items()), 1):
         if amount:
             lines = charges.get((role, kind, percent), ())
             what = (source, number, contract_id, day, kind, event.number)
-            yield Row(*what, "debtors", role, amount, percent, ZERO, _label(lines), _is_rebate(lines))
+            is_rebate = kind == CREDIT_NOTE or _is_rebate(lines)
+            yield Row(*what, "debtors", role, amount, percent, ZERO, _label(lines), is_rebate)
+
+
+def _signed(event: Document) -> list[tuple[InvoiceIssued | InvoiceCredited, int]]:
+    """A reversal is the rows of its bill and credit notes with the other sign, so no VAT is worked out anew."""
+    if isinstance(event, InvoiceReversed):
+        return [(event.original, -1), *((note, 1) for note in event.credit_notes)]
+    return [(event, 1 if isinstance(event, InvoiceIssued) else -1)]
 
 
 def _label(lines: Sequence[Line]) -> str | None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from heatbill_accounting import api, debtors, handlers
 from heatbill_accounting.tables import SCHEMA
-from heatbill_contracts import ContractRecorded, InvoiceIssued, InvoiceReversed, LedgerPosted
+from heatbill_contracts import ContractRecorded, InvoiceCredited, InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_runtime.service import Service, Subscription
 
 SERVICE = Service(
@@ -14,6 +14,7 @@ SERVICE = Service(
     subscriptions=[
         Subscription(ContractRecorded, debtors.note_contracts, repeatable=True),
         Subscription(InvoiceIssued, handlers.book_invoices, repeatable=True),
+        Subscription(InvoiceCredited, handlers.book_invoices, repeatable=True),
         Subscription(InvoiceReversed, handlers.book_invoices, repeatable=True),
         Subscription(LedgerPosted, handlers.book_entries, repeatable=True),
     ],

@@ -4,7 +4,7 @@ from uuid import UUID
 from fastapi import APIRouter, Depends
 from sqlmodel import select
 
-from heatbill_billing import corrections, invoices, previews, reversals, runs, single_bills
+from heatbill_billing import corrections, invoices, one_off_api, previews, reversals, runs, single_bills
 from heatbill_billing.tables import SCHEMA, Invoice, Reversal
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.messages import Code
@@ -19,6 +19,7 @@ _NO_SUCH_INVOICE = Code("no_such_invoice", "there is no invoice {number}")
 _NO_SUCH_REVERSAL = Code("no_such_reversal", "there is no reversal {number}")
 
 router = APIRouter(tags=[SCHEMA])
+router.include_router(one_off_api.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

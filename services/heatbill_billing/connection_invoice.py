@@ -2,9 +2,9 @@
 
 from heatbill_billing.editions import Edition
 from heatbill_billing.parties import with_number
+from heatbill_billing.without_heat import WITHOUT_HEAT
 from heatbill_contracts import InvoiceIssued, QuoteAccepted
-from heatbill_contracts.prices import STANDARD
-from heatbill_contracts.values import ZERO, Id, Period, Value
+from heatbill_contracts.values import Id, Period, Value
 from heatbill_pricing.connection.quote import quote
 from heatbill_pricing.due_dates import due_date
 from heatbill_pricing.rules import BillingRules
@@ -24,6 +24,7 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
     priced = quote(accepted.order, accepted.signed_on, accepted.prices, accepted.vat_percent)
     signing = Period(first_day=accepted.signed_on, last_day=accepted.signed_on)
     return InvoiceIssued(
+        **WITHOUT_HEAT,
         kind="connection",
         number=number,
         quote_id=accepted.quote_id,
@@ -41,15 +42,6 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
         vat=priced.vat,
         gross=priced.gross,
         balance=priced.gross,
-        tariff=STANDARD,
-        consumption_kwh=0,
-        estimated=False,
-        comparison=[],
-        meters=[],
-        instalments=[],
-        prepaid=ZERO,
-        prepaid_vat=ZERO,
-        next_instalment=None,
         instalments_per_year=inputs.rules.instalments_per_year,
         settings_id=inputs.settings_id,
     )

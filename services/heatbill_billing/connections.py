@@ -22,16 +22,14 @@ async def invoice_quotes(work: Work, events: list[QuoteAccepted]) -> None:
     for accepted in events:
         if await invoice_for(work, accepted.quote_id):
             continue
-        counter = await invoices.counter_of(work, accepted.issued_on.year)
         inputs = QuoteInputs(
             edition=editions.CURRENT, accepted=accepted, rules=work.utility.billing, settings_id=settings_id
         )
-        event = connection_invoice.compute(invoices.number_after(counter), inputs)
+        event = connection_invoice.compute(await invoices.take_number(work, accepted.issued_on.year), inputs)
         if event.gross != accepted.quote.gross:
             raise Refusal(
                 _SIGNED_AT_OTHER_AMOUNT(quote_id=accepted.quote_id, signed=accepted.quote.gross, computed=event.gross)
             )
-        counter.last_number += 1
         keys = {"number": event.number, "contract_id": event.contract_id, "quote_id": event.quote_id}
         await work.insert(Invoice, [{**keys, "event": event, "inputs": inputs}])
         await work.publish([event])

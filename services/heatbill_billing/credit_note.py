@@ -5,8 +5,9 @@ At each VAT rate, a bill's credit notes together never take back more net or mor
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
-from heatbill_billing import one_off_lines
+from heatbill_billing import amount_due, one_off_lines
 from heatbill_billing.editions import Edition
 from heatbill_billing.order_forms import CreditLine, CreditOrder
 from heatbill_contracts import InvoiceCredited, InvoiceIssued
@@ -19,7 +20,6 @@ from heatbill_contracts.values import ZERO, Id, Period, Value
 from heatbill_pricing import vat
 from heatbill_pricing.lines import calculation
 from heatbill_pricing.rounding import cents
-from heatbill_pricing.rules import BillingRules
 
 _MORE_THAN_CHARGED = Code(
     "credit_exceeds_bill", "{net:number} EUR net is more than the {left:number} EUR that can still be credited"
@@ -38,17 +38,24 @@ class CreditInputs(Value):
     customer: Customer
     account: Standing
     direct_debit: bool
-    rules: BillingRules
     edition: Edition
     settings_id: Id | None
 
 
+class Credit(NamedTuple):
+    lines: list[Line]
+    vat_totals: list[VatTotal]
+
+    @property
+    def gross(self) -> Decimal:
+        return sum((total.net + total.vat for total in self.vat_totals), ZERO)
+
+
 def compute(number: str, inputs: CreditInputs, bill: InvoiceIssued) -> InvoiceCredited:
-    lines = lines_of(inputs.order, inputs.left, bill.supplied)
-    left = {total.percent: total for total in inputs.left}
-    sums = one_off_lines.sums([_within(left[total.percent], total) for total in vat.totals(lines)])
+    credit = priced(inputs.order, inputs.left, bill.supplied)
     return InvoiceCredited(
-        **sums,
+        **one_off_lines.sums(credit.vat_totals),
+        **amount_due.asked(-credit.gross, inputs.account),
         number=number,
         contract_id=bill.contract_id,
         customer=inputs.customer,
@@ -57,13 +64,13 @@ def compute(number: str, inputs: CreditInputs, bill: InvoiceIssued) -> InvoiceCr
         original_number=bill.number,
         original_issued_on=bill.issued_on,
         supplied=bill.supplied,
-        lines=lines,
+        lines=credit.lines,
         direct_debit=inputs.direct_debit,
         settings_id=inputs.settings_id,
     )
 
 
-def lines_of(order: CreditOrder, left: Sequence[VatTotal], supplied: Period) -> list[Line]:
+def priced(order: CreditOrder, left: Sequence[VatTotal], supplied: Period) -> Credit:
     """Refuses more than is left. Lines that name their rate come first, and the others share what then remains."""
     nets = {total.percent: total.net for total in left}
     asked, in_all = sum(given.net for given in order.lines), sum(nets.values(), ZERO)
@@ -74,7 +81,8 @@ def lines_of(order: CreditOrder, left: Sequence[VatTotal], supplied: Period) -> 
         for percent, net in list(_by_rate(given, nets)):
             nets[percent] -= net
             lines.append(_line(given.text, net, percent, supplied))
-    return lines
+    by_rate = {total.percent: total for total in left}
+    return Credit(lines, [_within(by_rate[total.percent], total) for total in vat.totals(lines)])
 
 
 def _by_rate(given: CreditLine, nets: Mapping[Decimal, Decimal]) -> Iterator[tuple[Decimal, Decimal]]:

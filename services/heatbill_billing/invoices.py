@@ -15,6 +15,7 @@ from heatbill_billing.settling import Issued
 from heatbill_billing.tables import (
     BilledDays,
     BilledRegister,
+    CreditNote,
     DeductedInstalment,
     Invoice,
     LastNumber,
@@ -22,7 +23,7 @@ from heatbill_billing.tables import (
     Reversal,
     StoredClosing,
 )
-from heatbill_contracts import InvoiceIssued, InvoiceReversed, PricesFixed
+from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed, PricesFixed
 from heatbill_contracts.values import Period, year_after
 from heatbill_runtime.database import Work
 
@@ -51,6 +52,13 @@ async def counter_of(work: Work, year: int) -> LastNumber:
 
 def number_after(counter: LastNumber) -> str:
     return f"{counter.year}-{counter.last_number + 1:07}"
+
+
+async def take_number(work: Work, year: int) -> str:
+    counter = await counter_of(work, year)
+    number = number_after(counter)
+    counter.last_number += 1
+    return number
 
 
 async def irregular_numbers(work: Work) -> Sequence[tuple[str, int, bool]]:
@@ -106,6 +114,13 @@ def of_period(period: Period) -> SelectOfScalar[Invoice]:
     closings = select(StoredClosing.closing_id).filter_by(first_day=period.first_day, last_day=period.last_day)
     stands = ~select(Reversal).where(Reversal.original == Invoice.number).exists()
     return select(Invoice).where(col(Invoice.closing_id).in_(closings), stands)
+
+
+async def document(work: Work, number: str) -> InvoiceIssued | InvoiceCredited | None:
+    if bill := await work.session.get(Invoice, number):
+        return bill.event
+    note = await work.session.get(CreditNote, number)
+    return note.event if note else None
 
 
 async def of_contract(work: Work, contract_id: str) -> Sequence[tuple[InvoiceIssued, str | None]]:

@@ -2,14 +2,14 @@
 
 from decimal import Decimal
 
-from heatbill_billing import one_off_lines
+from heatbill_billing import amount_due, one_off_lines
 from heatbill_billing.editions import Edition
 from heatbill_billing.order_forms import ChargeOrder
+from heatbill_billing.without_heat import WITHOUT_HEAT
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.customers import Contract
-from heatbill_contracts.prices import STANDARD
 from heatbill_contracts.standing import Standing
-from heatbill_contracts.values import ZERO, Id, Period, Value
+from heatbill_contracts.values import Id, Period, Value
 from heatbill_pricing import vat
 from heatbill_pricing.due_dates import due_date
 from heatbill_pricing.rules import BillingRules
@@ -32,7 +32,9 @@ def compute(number: str, inputs: OneOffInputs) -> InvoiceIssued:
     sums = one_off_lines.sums(vat.totals(lines))
     supplied = Period(first_day=lines[0].first_day, last_day=lines[0].last_day)
     return InvoiceIssued(
+        **WITHOUT_HEAT,
         **sums,
+        **amount_due.asked(sums["gross"], inputs.account),
         kind="one_off",
         number=number,
         contract_id=contract.contract_id,
@@ -46,15 +48,6 @@ def compute(number: str, inputs: OneOffInputs) -> InvoiceIssued:
         lines=lines,
         balance=sums["gross"],
         direct_debit=inputs.direct_debit,
-        tariff=STANDARD,
-        consumption_kwh=0,
-        estimated=False,
-        comparison=[],
-        meters=[],
-        instalments=[],
-        prepaid=ZERO,
-        prepaid_vat=ZERO,
-        next_instalment=None,
         instalments_per_year=inputs.rules.instalments_per_year,
         settings_id=inputs.settings_id,
     )

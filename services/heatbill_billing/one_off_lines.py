@@ -9,7 +9,6 @@ from heatbill_contracts.billing import ONE_OFF, Charges, Line, LinePart, VatTota
 from heatbill_contracts.values import ZERO
 from heatbill_pricing import vat
 from heatbill_pricing.lines import calculation
-from heatbill_pricing.rounding import cents
 
 
 def priced(order: ChargeOrder, usual_vat_percent: Decimal) -> list[Line]:
@@ -25,7 +24,7 @@ def priced(order: ChargeOrder, usual_vat_percent: Decimal) -> list[Line]:
             parts=[part],
             time=None,
             calculation=calculation([part], None),
-            net=cents(given.price, times=given.quantity),
+            net=given.net,
             vat_percent=usual_vat_percent if given.vat_percent is None else given.vat_percent,
         )
         lines.append(line)

@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 from pydantic import Field
 
 from heatbill_contracts.values import Day, Id, Input, PositiveAmount, PositiveQuantity, Quantity, Text
+from heatbill_pricing.rounding import cents
 
 MAX_LINES = 50
 
@@ -21,10 +22,14 @@ class _Order(Input):
 
 class ChargeLine(Input):
     text: Text
-    price: PositiveAmount = Field(description="Net, for one unit.")
-    quantity: Annotated[PositiveQuantity, Field(lt=1_000_000, decimal_places=3)] = Decimal(1)
+    price: Annotated[PositiveAmount, Field(lt=10_000_000)] = Field(description="Net, for one unit.")
+    quantity: Annotated[PositiveQuantity, Field(lt=1_000_000)] = Decimal(1)
     unit: Unit = "each"
     vat_percent: _Percent | None = Field(default=None, description="Default: the rate on heat on `issued_on`.")
+
+    @property
+    def net(self) -> Decimal:
+        return cents(self.price, times=self.quantity)
 
 
 class ChargeOrder(_Order):

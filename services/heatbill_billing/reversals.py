@@ -1,12 +1,13 @@
-"""A bill is never changed. It is reversed in full, and its days may then be billed again."""
+"""A bill is never changed. It is reversed in full, with its credit notes, and its days may then be billed again."""
 
 from collections import defaultdict
 from datetime import date
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 from sqlmodel import delete, select
 
-from heatbill_billing import invoices, runs, waiting_lines, years
+from heatbill_billing import correction_warnings, credit_notes, invoices, runs, waiting_lines, years
+from heatbill_billing.correction_warnings import Warned
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party, with_number
 from heatbill_billing.tables import (
@@ -28,9 +29,14 @@ BILL_REVERSED = Code("bill_reversed", "its bill {number} was reversed; close the
 _BEFORE_ISSUE = Code("reversal_before_issue", "{number} was issued on {day:date}, and cannot be reversed before")
 _BUILT_ON = Code("bill_is_built_on", "the bill {later} builds on {number}; reverse both")
 _BUILT_ON_BY_SEVERAL = Code("bill_is_built_on_by_several", "the bills {later} build on {number}; reverse them all")
-_CONNECTION_NOT_REBILLED = Code(
-    "connection_not_rebilled", "{number} is for a connection; reverse it without rebilling, and accept a new quote"
-)
+_NOT_REBILLED = {
+    "connection": Code(
+        "connection_not_rebilled", "{number} is for a connection; reverse it without rebilling, and accept a new quote"
+    ),
+    "one_off": Code(
+        "one_off_not_rebilled", "{number} is a one-off invoice; reverse it without rebilling, and charge anew"
+    ),
+}
 
 
 class ReversalOrder(Input):
@@ -40,7 +46,7 @@ class ReversalOrder(Input):
     rebill: bool = False
 
 
-class Reversed(BaseModel):
+class Reversed(Warned):
     reversals: list[InvoiceReversed]
     closings: list[PeriodClosed] = Field(description="Published, to bill the days again.")
 
@@ -55,28 +61,30 @@ async def reverse(work: Work, order: ReversalOrder) -> Reversed:
     reversals = [await _reverse(work, bill.event, order) for bill in reversed(in_order)][::-1]
     by_period = defaultdict(list)
     for bill in in_order if order.rebill else ():
-        by_period[bill.contract_id, bill.event.period].append(bill)
+        by_period[bill.contract_id, bill.event.kind, bill.event.period].append(bill)
     closings = [await _closing_again(work, bills, order.issued_on) for bills in by_period.values()]
     for closing in closings:
         await runs.close(work, closing)
-    return Reversed(reversals=reversals, closings=closings)
+    warnings = [warning for reversal in reversals for warning in correction_warnings.of_reversal(reversal)]
+    return Reversed(reversals=reversals, closings=closings, warning_messages=warnings)
 
 
 async def _reverse(work: Work, bill: InvoiceIssued, order: ReversalOrder) -> InvoiceReversed:
     if known := (await work.session.exec(select(Reversal).filter_by(original=bill.number))).first():
         return known.event
-    if order.issued_on < bill.issued_on:
-        raise Refusal(_BEFORE_ISSUE(number=bill.number, day=bill.issued_on))
-    counter = await invoices.counter_of(work, order.issued_on.year)
+    notes = await credit_notes.of_bill(work, bill.number)
+    day, number = max([(bill.issued_on, bill.number), *((note.issued_on, note.number) for note in notes)])
+    if order.issued_on < day:
+        raise Refusal(_BEFORE_ISSUE(number=number, day=day))
     event = InvoiceReversed(
-        number=invoices.number_after(counter),
+        number=await invoices.take_number(work, order.issued_on.year),
         contract_id=bill.contract_id,
         customer=with_number(bill.customer, bill.contract_id),  # whom the bill was addressed to
         issued_on=order.issued_on,
         reason=order.reason,
         original=bill,
+        credit_notes=notes,
     )
-    counter.last_number += 1
     work.session.add(Reversal(number=event.number, original=bill.number, contract_id=bill.contract_id, event=event))
     if bill.kind == "heat":
         await _free_days(work, bill)
@@ -106,7 +114,7 @@ async def _closing_again(work: Work, bills: list[Invoice], issued_on: date) -> P
     """A contract's bills of one period become one."""
     last = bills[-1]
     if last.closing_id is None:
-        raise Refusal(_CONNECTION_NOT_REBILLED(number=last.number))
+        raise Refusal(_NOT_REBILLED[last.event.kind](number=last.number))
     prices = await invoices.prices_of(work, bills)
     fee = any(fixed.closing.interim_fee for fixed in prices.values())
     anew = {"issued_on": issued_on, "contract_ids": [last.contract_id], "interim_fee": fee, "release": True}

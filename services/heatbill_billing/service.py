@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, runs
+from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, orders, runs
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     PeriodClosed,
@@ -12,6 +12,7 @@ from heatbill_contracts import (
     QuoteAccepted,
     RegisterRevised,
     SettlementsCounted,
+    StandingStated,
 )
 from heatbill_runtime.service import Gauge, Job, Service, Subscription
 
@@ -31,6 +32,7 @@ SERVICE = Service(
             for answer in get_args(handlers.Answer)
         ),
         Subscription(QuoteAccepted, connections.invoice_quotes, repeatable=True),
+        Subscription(StandingStated, orders.carry_out),
         Subscription(RegisterRevised, corrections.note_revisions, repeatable=True),
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch), Job(envelopes.any_left_open, envelopes.close_left_open)],

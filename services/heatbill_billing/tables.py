@@ -163,11 +163,9 @@ class StoredOrder(Table, table=True):
     __tablename__ = "orders"
 
     order_id: UUID = Field(primary_key=True)
-    contract_id: str = Field(index=True)
+    contract_id: str
     given: ChargeOrder | CreditOrder = document(ChargeOrder | CreditOrder)
     state: OrderState = Field(sa_type=String)
-    documents_before: int
-    """How many the contract had when its account was asked for."""
     number: str | None = None
     refusal: Message | None = document(Message, default=None)
 

@@ -1,15 +1,15 @@
-"""Bills outside the yearly run: on a move-out, on request, and after a reversal."""
+"""Bills outside the yearly run: on a move-out, on request, after a reversal, and on a clerk's order."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from heatbill_billing import invoices, reversals, runs
-from heatbill_billing.reversals import ReversalOrder
+from heatbill_billing import invoices, orders, reversals, runs
+from heatbill_billing.reversals import ReversalOrder, Reversed
 from heatbill_billing.single_bills import SingleBill, closing_for
 from heatbill_cli.closing import follow_up
 from heatbill_cli.installation import Installation
-from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
+from heatbill_contracts import InvoiceCredited, InvoiceIssued, PeriodClosed
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_customers import contracts
 from heatbill_runtime.database import Work
@@ -40,9 +40,24 @@ async def bill_early(installation: Installation, order: EarlyBill) -> InvoiceIss
 
 async def reverse_bills(
     installation: Installation, order: ReversalOrder
-) -> tuple[list[InvoiceReversed], list[InvoiceIssued], list[str]]:
+) -> tuple[Reversed, list[InvoiceIssued], list[str]]:
     done = await follow_up(installation, "billing", lambda work: reversals.reverse(work, order))
-    return done.reversals, *await _outcome(installation, done.closings)
+    return done, *await _outcome(installation, done.closings)
+
+
+async def give_order(
+    installation: Installation, order: orders.Order
+) -> tuple[orders.Outcome, InvoiceIssued | InvoiceCredited | None]:
+    """Waits for what comes of it. Lines for the next bill make no document."""
+    await follow_up(installation, "billing", lambda work: orders.place(work, order))
+    async with installation.database.work("billing") as work:
+        outcome = await orders.find(work, order.order_id)
+        assert outcome, "it was just placed"
+        if outcome.refusal:
+            raise Refusal(outcome.refusal)
+        if outcome.state == "pending":
+            raise Refusal(f"the account was not stated yet; try again with --order-id {order.order_id}")
+        return outcome, await invoices.document(work, outcome.number) if outcome.number else None
 
 
 async def _outcome(

@@ -5,7 +5,9 @@ from decimal import Decimal
 
 from heatbill_accounting import summary
 from heatbill_accounting.service import SERVICE
+from heatbill_billing import credit_note, editions
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, LedgerPosted
+from heatbill_contracts.billing import not_credited
 from heatbill_runtime.embedded import consumers_of, deliver
 from heatbill_runtime.workers import Outgoing
 
@@ -31,8 +33,20 @@ def invoice(number, lines, vat, contract_id="c1"):
     )
 
 
-def reversal_of(bill, number, day):
-    fields = {"contract_id": bill.contract_id, "customer": bill.customer, "original": bill}
+def credit_of(bill, number, *lines, earlier=()):
+    order = {"number": bill.number, "issued_on": "2026-01-16", "lines": [{"text": "Kulanz"} | line for line in lines]}
+    plain = {"account": {}, "direct_debit": False, "edition": editions.CURRENT, "settings_id": None}
+    inputs = credit_note.CreditInputs(order=order, left=not_credited(bill, earlier), customer=bill.customer, **plain)
+    return credit_note.compute(number, inputs, bill)
+
+
+def reversal_of(bill, number, day, credit_notes=()):
+    fields = {
+        "contract_id": bill.contract_id,
+        "customer": bill.customer,
+        "original": bill,
+        "credit_notes": credit_notes,
+    }
     return InvoiceReversed(number=number, issued_on=day, reason="misread", **fields)
 
 

@@ -9,8 +9,16 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
-from heatbill_contracts import ContractRecorded, PricesFixed, SettlementRequested, SheetPublished, specification
+from heatbill_contracts import (
+    ContractRecorded,
+    InvoiceIssued,
+    PricesFixed,
+    SettlementRequested,
+    SheetPublished,
+    specification,
+)
 from heatbill_pricing.sheets import shipped_sheets
+from tests.accounting.events import credit_of, invoice, reversal_of
 from tests.customers.people import own
 from tests.network import closing
 
@@ -91,6 +99,19 @@ def test_what_the_release_would_misread_is_version_2(events, more):
         assert type(event).decode(event.encode()) == event
         if "valid_to" not in more:  # no schema can say which day ends a month
             assert not fits(content | {"version": 1}, specification.json_schema(type(event), 1))
+
+
+def test_a_one_off_invoice_and_the_reversal_of_a_credited_bill_are_version_2():
+    bill = invoice("1", [("energy", "100.00", 19)], {19: "19.00"})
+    one_off = InvoiceIssued(**dict(bill) | {"kind": "one_off"})
+    credited = reversal_of(bill, "3", "2026-02-01", [credit_of(bill, "2", {"net": "10.00"})])
+    for event in (bill, reversal_of(bill, "2", "2026-02-01")):
+        assert fits(json.loads(event.encode()), specification.json_schema(type(event), 1))
+    for event in (one_off, reversal_of(one_off, "2", "2026-02-01"), credited):
+        content = json.loads(event.encode())
+        assert content["version"] == 2
+        assert fits(content, specification.json_schema(type(event), 2))
+        assert not fits(content | {"version": 1}, specification.json_schema(type(event), 1))
 
 
 async def test_billing_takes_a_request_of_version_2_and_no_later_one(network):

@@ -1,25 +1,31 @@
 """The life of a bill: move-out and interim bills, reversal, corrections and verifying."""
 
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.bill_view import print_bill
+from heatbill_cli.commands import one_offs
 from heatbill_cli.commands.options import AsJson, ContractId, Data, IssuedOn, Reason, day
 from heatbill_cli.commands.session import in_transaction, on_installation
+from heatbill_cli.document_view import print_document
 from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
-from heatbill_contracts import InvoiceIssued
+from heatbill_contracts import InvoiceCredited, InvoiceIssued
 from heatbill_contracts.problems import Refusal, checked
 
 if TYPE_CHECKING:
     from heatbill_billing.corrections import Correction
     from heatbill_cli.installation import Installation
+    from heatbill_runtime.database import Work
 
 app = typer.Typer(
-    name="invoices", help="Show, reverse and verify bills; move-out and interim bills.", no_args_is_help=True
+    name="invoices",
+    help="Show, credit, reverse and verify bills; move-out, interim and one-off bills.",
+    no_args_is_help=True,
 )
+app.add_typer(one_offs.app)
 Number = Annotated[str, typer.Argument(help="The bill's number.")]
 LastDay = Annotated[date, day("--through", help="The last day to bill.")]
 YearStart = Annotated[
@@ -30,24 +36,41 @@ Fee = Annotated[bool, typer.Option(help="Charge the sheet's fee for an interim b
 
 @app.command("list")
 def list_bills(contract: ContractId, data: Data = None, as_json: AsJson = False) -> None:
-    """A contract's bills."""
-    from heatbill_billing import invoices
+    """A contract's bills and credit notes."""
+    from heatbill_billing import credit_notes, invoices
 
-    found = in_transaction(data, "billing", lambda work: invoices.of_contract(work, contract))
+    async def both(work: "Work") -> tuple[Sequence[tuple[InvoiceIssued, str | None]], list[InvoiceCredited]]:
+        return await invoices.of_contract(work, contract), await credit_notes.of_contract(work, contract)
+
+    bills, notes = in_transaction(data, "billing", both)
     if as_json:
-        return print_json({"invoices": [dict(bill) | {"reversed_by": reversal} for bill, reversal in found]})
-    rows = ((bill.number, bill.issued_on, bill.supplied, f"{bill.gross:,}", reversal or "") for bill, reversal in found)
-    return print_table(("Number", "Issued", "For", ">Gross EUR", "Reversed by"), rows)
+        listed = [dict(bill) | {"reversed_by": reversal} for bill, reversal in bills]
+        return print_json({"invoices": listed, "credit_notes": notes})
+    reversed_by = {bill.number: reversal or "" for bill, reversal in bills}
+    rows = [
+        (bill.number, bill.issued_on, _subject(bill), f"{bill.gross:,}", reversed_by[bill.number]) for bill, _ in bills
+    ]
+    rows += [
+        (
+            note.number,
+            note.issued_on,
+            f"credit on {note.original_number}",
+            f"{-note.gross:,}",
+            reversed_by[note.original_number],
+        )
+        for note in notes
+    ]
+    return print_table(("Number", "Issued", "For", ">Gross EUR", "Reversed by"), sorted(rows))
 
 
 @app.command()
 def show(number: Number, data: Data = None, as_json: AsJson = False) -> None:
-    """A bill, line by line."""
-    from heatbill_billing.tables import Invoice
+    """A bill or a credit note, line by line."""
+    from heatbill_billing import invoices
 
-    if (stored := in_transaction(data, "billing", lambda work: work.session.get(Invoice, number))) is None:
+    if (document := in_transaction(data, "billing", lambda work: invoices.document(work, number))) is None:
         raise Refusal(f"there is no bill {number}")
-    _print(stored.event, as_json=as_json)
+    _print(document, as_json=as_json)
 
 
 @app.command()
@@ -98,14 +121,15 @@ def reverse(
     from heatbill_cli.single_bills import reverse_bills
 
     order = checked(ReversalOrder, numbers=numbers, issued_on=issued_on, reason=reason, rebill=rebill)
-    reversals, bills, held = on_installation(data, lambda installation: reverse_bills(installation, order))
+    done, bills, held = on_installation(data, lambda installation: reverse_bills(installation, order))
     if as_json:
-        print_json({"reversals": reversals, "invoices": bills})
+        print_json(done.model_dump(exclude={"closings"}) | {"invoices": bills})
     else:
-        for reversal in reversals:
-            say(f"{reversal.number} reverses {reversal.original.number}, of {reversal.original.gross:,} EUR gross.")
+        for reversal in done.reversals:
+            say(f"{reversal.number} reverses {reversal.original.number}, of {reversal.gross:,} EUR gross.")
         for bill in bills:
             say(f"{bill.number} bills {bill.supplied} again, at {bill.gross:,} EUR gross.")
+        print_list("Warnings", done.warnings, "with --json")
     if held:
         raise Refusal("reversed, but not billed again; mend the cause, and give the same command again", *held)
 
@@ -140,7 +164,8 @@ def verify(data: Data = None, as_json: AsJson = False) -> None:
     if as_json:
         print_json(result)
     else:
-        say(f"bills: {result.bills:,}, reversals: {result.reversals:,}, findings: {len(result.findings):,}")
+        notes = f"credit notes: {result.credit_notes:,}, " if result.credit_notes else ""
+        say(f"bills: {result.bills:,}, reversals: {result.reversals:,}, {notes}findings: {len(result.findings):,}")
         print_list("Findings", result.findings, "with --json")
     raise typer.Exit(bool(result.findings))
 
@@ -158,10 +183,9 @@ def _proposed(data: Path | None) -> "list[Correction]":
     return on_installation(data, task)
 
 
-def _print(bill: InvoiceIssued, *, as_json: bool) -> None:
-    if as_json:
-        return print_json(bill)
-    say(f"Bill {bill.number} for contract {bill.contract_id}: {bill.consumption_kwh:,} kWh, {bill.supplied}", "bold")
-    house = f", for {bill.supply_address}" if bill.supply_address else ""
-    say(f"To {bill.customer.name}, customer {bill.customer.customer_id or bill.contract_id}{house}\n")
-    return print_bill(bill)
+def _subject(bill: InvoiceIssued) -> str:
+    return str(bill.lines[0].label if bill.kind == "one_off" else bill.supplied)
+
+
+def _print(document: InvoiceIssued | InvoiceCredited, *, as_json: bool) -> None:
+    print_json(document) if as_json else print_document(document)

@@ -1,6 +1,8 @@
-"""One bill with its calculation, and reversing it."""
+"""A contract's bills, one bill with its calculation, and reversing it."""
 
 import asyncio
+from collections.abc import Mapping
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
@@ -8,20 +10,48 @@ from starlette.responses import Response
 from heatbill_console.addresses import link, part
 from heatbill_console.language import _
 from heatbill_console.pages import contracts
-from heatbill_console.visit import Member
+from heatbill_console.visit import Member, Visit
 
 router = APIRouter()
 
 
+@router.get("/contract/bills")
+async def list_bills(visit: Member) -> Response:
+    contract = await contracts.named(visit)
+    own = {"contract_id": contract["contract_id"]}
+    page, notes, reversals, waiting = await asyncio.gather(
+        visit.page("billing", "invoices", newest_first=True, **own),
+        visit.get("billing", "credit-notes", limit=1000, **own),
+        contracts.reversals_of(visit, contract["contract_id"]),
+        visit.get("billing", "waiting-lines", **own),
+    )
+    shown = {"page": page, "credit_notes": notes["items"], "reversals": reversals, "waiting": waiting}
+    return visit.show("contract/bills", contract=contract, **shown)
+
+
 @router.get("/bill")
 async def show_bill(visit: Member) -> Response:
-    bill = await visit.get("billing", f"invoices/{part(visit.query.needed('number'))}")
-    reversals, document, today = await asyncio.gather(
+    """Also a credit note, since an account's lines link to both by their number."""
+    number = part(visit.query.needed("number"))
+    if note := await visit.find("billing", f"credit-notes/{number}"):
+        return await _show_credit_note(visit, note)
+    bill, today = await asyncio.gather(visit.get("billing", f"invoices/{number}"), visit.today())
+    day = max(str(today), bill["issued_on"])
+    reversals, document, rest = await asyncio.gather(
         contracts.reversals_of(visit, bill["contract_id"]),
-        visit.find("notifications", f"documents/invoice-{bill['number']}"),
-        visit.today(),
+        visit.find("notifications", f"documents/invoice-{number}"),
+        visit.get("billing", f"invoices/{number}/rest", issued_on=day),
     )
-    return visit.show("bill", bill=bill, reversal=reversals.get(bill["number"]), document=document, today=today)
+    day = max([day, *(note["issued_on"] for note in rest["credit_notes"])])
+    return visit.show("bill", bill=bill, reversal=reversals.get(bill["number"]), document=document, rest=rest, day=day)
+
+
+async def _show_credit_note(visit: Visit, note: Mapping[str, Any]) -> Response:
+    reversals, document = await asyncio.gather(
+        contracts.reversals_of(visit, note["contract_id"]),
+        visit.find("notifications", f"documents/credit-note-{note['number']}"),
+    )
+    return visit.show("credit-note", note=note, reversal=reversals.get(note["original_number"]), document=document)
 
 
 @router.post("/bill/reverse")

@@ -27,6 +27,8 @@ async def search(visit: Member) -> Response:
     query, bill = visit.query.text("q")[:200], None
     if number := re.fullmatch(r"([0-9]{4})-([0-9]{1,7})", query):
         wanted = f"{number[1]}-{int(number[2]):07}"
+        if note := await visit.find("billing", f"credit-notes/{wanted}"):
+            wanted = note["original_number"]
         reversal = await visit.find("billing", f"reversals/{wanted}")
         bill = reversal["original"] if reversal else await visit.find("billing", f"invoices/{wanted}")
     return visit.show("contracts", page=await visit.page("customers", "contracts", q=query), bill=bill, clock=clock())
@@ -58,14 +60,6 @@ async def readings(visit: Member) -> Response:
     held = await unless_down(visit.get("billing", "held", contract_id=contract["contract_id"]))
     estimates = await visit.get("metering", "estimates", contract_id=contract["contract_id"])
     return visit.show("contract/readings", contract=contract, page=page, held=held or [], estimates=estimates, **shown)
-
-
-@router.get("/contract/bills")
-async def bills(visit: Member) -> Response:
-    contract = await named(visit)
-    page = await visit.page("billing", "invoices", contract_id=contract["contract_id"], newest_first=True)
-    reversals = await reversals_of(visit, contract["contract_id"])
-    return visit.show("contract/bills", contract=contract, page=page, reversals=reversals)
 
 
 @router.get("/contract/documents")
