@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import NO_SUCH_CONTRACT, NO_SUCH_CUSTOMER, Refusal
+from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import ZERO, Id, Input, Text
-from heatbill_receivables import booking, books, clues
+from heatbill_receivables import booking, books, clues, matching
 from heatbill_receivables.account.facts import Billed, Returned
 from heatbill_receivables.booking import Booking
 from heatbill_receivables.matching import Match
@@ -76,7 +77,8 @@ async def assign(work: Work, order: Assignment) -> None:
         else _MOVED_TO_CUSTOMER(customer_id=order.customer_id)
     )
     await _undo(work, stored, moved)
-    match = Match(_ASSIGNED(), contract_ids, [order.invoice_number] if order.invoice_number else [])
+    items = [order.invoice_number] if order.invoice_number else await _items_named(work, stored.payment, contract_ids)
+    match = Match(_ASSIGNED(), contract_ids, items, is_sure=True)
     await booking.book(work, [Booking(stored.payment, match, stored.bookings + 1)])
 
 
@@ -103,6 +105,11 @@ async def _targets(work: Work, order: Assignment) -> list[str]:
     if number and not any(isinstance(fact, Billed) and fact.id == number for _, fact in facts):
         raise Refusal(lacks_bill)
     return contract_ids
+
+
+async def _items_named(work: Work, payment: Payment, contract_ids: Sequence[str]) -> list[str]:
+    reading = clues.read(payment)
+    return matching.items_named(reading, await references.directory(work, reading.keys), contract_ids)
 
 
 async def _undo(work: Work, stored: StoredPayment, reason: Message) -> None:

@@ -1,5 +1,6 @@
 """A matched payment becomes facts: one on a contract, a joint one on several, or one for each item of a debit."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from heatbill_receivables.account.facts import Paid, PaidJointly
 from heatbill_receivables.account.plans import month_of
 from heatbill_receivables.book import Book, add_jointly
 from heatbill_receivables.matching import Match
+from heatbill_receivables.repository import payments
 from heatbill_receivables.repository.debits import Debit
 from heatbill_receivables.tables import Reference, SharedPayment, StoredPayment
 from heatbill_runtime.database import Work
@@ -19,7 +21,7 @@ class Booking(NamedTuple):
     match: Match
     """With its contracts written out, also where it is for a customer."""
     number: int = 1
-    """More than one if a clerk has moved it."""
+    """It rises when a clerk moves the payment, since a fact is never replaced."""
     debit: Debit | None = None
 
     @property
@@ -41,15 +43,16 @@ class Booking(NamedTuple):
 
 
 async def book(work: Work, bookings: Sequence[Booking]) -> None:
-    """One without a contract is stored as waiting. The others teach their IBAN."""
-    booked = [(contract_id, entry.payment) for entry in bookings for contract_id in entry.match.contract_ids]
+    """One without a contract is stored as waiting."""
+    bookings = await _with_free_numbers(work, bookings)
+    booked = [(contract_id, entry) for entry in bookings for contract_id in entry.match.contract_ids]
     async with books.changing(work, (contract_id for contract_id, _ in booked)) as loaded:
         for entry in bookings:
             _add_facts(entry, loaded)
     learnt = [
-        {"key": clues.iban_key(payment.iban), "contract_id": contract_id, "name": ""}
-        for contract_id, payment in booked
-        if payment.iban
+        {"key": clues.iban_key(entry.payment.iban), "contract_id": contract_id, "name": ""}
+        for contract_id, entry in booked
+        if entry.payment.iban and entry.match.is_sure
     ]
     shared = [
         {"payment_id": entry.payment.payment_id, "contract_id": contract_id}
@@ -81,8 +84,8 @@ def _add_facts(entry: Booking, loaded: Mapping[str, Book]) -> None:
         for contract_id, part in _parts(fact_id, payment, entry.debit):
             loaded[contract_id].add(part)
     elif len(own) == 1:
-        item = items[0] if len(items) == 1 else None
-        own[0].add(Paid(id=fact_id, day=day, amount=payment.amount, item=item, instalment_for=payment.instalment_for))
+        paid = Paid(id=fact_id, day=day, amount=payment.amount, instalment_for=payment.instalment_for)
+        own[0].add(paid.model_copy(update={"item": items[0], "later_items": list(items[1:])}) if items else paid)
     elif own:
         named = [month_of(payment.instalment_for), *items] if payment.instalment_for else list(items)
         whole = PaidJointly(id=fact_id, day=day, amount=payment.amount, items=named)
@@ -101,6 +104,26 @@ def _parts(fact_id: str, payment: Payment, debit: Debit) -> Iterator[tuple[str, 
         left -= amount
         part = Paid(id=f"{fact_id}/{number}", day=payment.paid_on, amount=amount, item=item.item, part_of=fact_id)
         yield item.contract_id, part
+
+
+async def _with_free_numbers(work: Work, bookings: Sequence[Booking]) -> Sequence[Booking]:
+    """The second booking of `Kasse-7` and the first of `Kasse-7#2` would have one fact id. The later one skips it."""
+    while rivals := {entry.payment.payment_id: rival for entry in bookings if (rival := _rival(entry))}:
+        latest = await payments.latest_bookings(work, (payment_id for payment_id, _ in rivals.values()))
+        latest |= {entry.payment.payment_id: entry.number for entry in bookings}
+        taken = {own_id for own_id, (payment_id, number) in rivals.items() if latest.get(payment_id, 0) >= number}
+        if not taken:
+            break
+        bookings = [entry._replace(number=entry.number + (entry.payment.payment_id in taken)) for entry in bookings]
+    return bookings
+
+
+def _rival(entry: Booking) -> tuple[str, int] | None:
+    """The other payment, and the number of its booking, that would have this fact id."""
+    if entry.number > 1:
+        return _fact_id(entry.payment.payment_id, entry.number), 1
+    found = re.fullmatch(r"(.+)#([2-9]|[1-9][0-9]+)", entry.payment.payment_id)
+    return (found[1], int(found[2])) if found else None
 
 
 def _fact_id(payment_id: str, booking: int) -> str:

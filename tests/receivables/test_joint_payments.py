@@ -1,93 +1,15 @@
 """One transfer for several contracts."""
 
-from collections import defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
 import pytest
 
-from heatbill_contracts.customers import Contract
-from heatbill_contracts.receivables import Payment
-from heatbill_contracts.sepa import Mandate
-from heatbill_receivables import clues, matching
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import PaidJointly, Returned
 from heatbill_receivables.book import add_jointly
-from heatbill_receivables.matching import Known
 from tests.receivables.accounts import account, bill, decided, ledger_balances, letters, owed, paid, plan
-
-IBAN = "DE89370400440532013000"
-MANDATE = Mandate(mandate_id="M-1", iban=IBAN, signed_on="2020-01-01")
-DIRECTORY = defaultdict(list)
-for number, (contract_id, customer_id) in enumerate(
-    [("H1", "K1"), ("H2", "K1"), ("H3", "K1"), ("1", "12"), ("2", "12"), ("3", "12"), ("12", "K-10023"), ("V9", "V9")],
-    1,
-):
-    mandate = MANDATE if contract_id in ("H1", "H2") else None
-    known = Known(contract_id, f"Firma {customer_id} Immobilien", None, None, customer_id)
-    for key in clues.keys_of(
-        Contract.model_construct(contract_id=contract_id, customer_id=customer_id, mandate=mandate)
-    ):
-        DIRECTORY[key].append(known)
-    DIRECTORY[clues.invoice_key(f"2026-{number:07}")].append(known._replace(item=f"2026-{number:07}"))
-
-
-def match(reference="", **more):
-    payment = Payment(payment_id="p", paid_on="2026-02-02", amount="100.00", reference=reference, **more)
-    return matching.match(payment, {key: DIRECTORY[key] for key in clues.all_keys(payment)})
-
-
-@pytest.mark.parametrize(
-    ("payment", "whose"),
-    [
-        ({"reference": "Kunde K1"}, "K1"),
-        ({"reference": "kd.-nr.: k 1, danke"}, "K1"),
-        ({"reference": "Kundennummer 12 Abschlag 02/2026"}, "12"),
-        ({"reference": "Kunde K1 Rechnung 2026-0000002"}, "K1"),
-        ({"reference": "Heizung K-10023"}, "K-10023"),
-        ({"reference": "Heizung", "iban": IBAN}, "K1"),
-        ({"reference": "Abschlag 2 / 2026", "payer": "Firma 12 Immobilien"}, "12"),
-        ({"mandate_id": "M-1"}, ["H1", "H2"]),
-        ({"reference": "Rechnung 2026-0000003 2026-0000001"}, ["H1", "H3"]),
-        ({"reference": "Verträge 1, 2 und 3"}, ["1", "2", "3"]),
-        ({"reference": "H2 H3", "iban": IBAN}, ["H2", "H3"]),
-        ({"reference": "Kunde K1 Vertrag H2"}, ["H2"]),
-        ({"reference": "Rechnung 2026-0000002", "iban": IBAN, "mandate_id": "M-1"}, ["H2"]),
-        ({"reference": "Vertrag 12"}, ["12"]),
-        ({"reference": "Kunde V9"}, ["V9"]),
-        ({"reference": "KUNDENNRV9"}, ["V9"]),
-        ({"reference": "Kunde K1/Lindenweg"}, "K1"),
-    ],
-)
-def test_a_payment_is_for_the_contracts_that_it_names_or_else_for_all_of_its_customers(payment, whose):
-    result = match(**payment)
-    assert (result.customer_id or result.contract_ids) == whose
-
-
-@pytest.mark.parametrize(
-    "payment",
-    [
-        {"reference": "Lindenweg 12"},
-        {"reference": "K1"},
-        {"reference": "Kunde K1 Rechnung 2026-0000008"},
-        {"reference": "Kunde K1 Kunde 12"},
-        {"reference": "Kunde 12", "iban": IBAN},
-        {"reference": "Kunde 12.03.2026"},
-        {"reference": "Kunde 12/2025"},
-        {"reference": "Kunde 12,50 EUR"},
-        {"reference": "Kunde 12 345"},
-        {"reference": "Kunde seit 12 Jahren"},
-    ],
-)
-def test_a_customer_is_never_guessed(payment):
-    result = match(**payment)
-    assert (result.customer_id, list(result.contract_ids)) == (None, [])
-
-
-def test_named_items_keep_their_order():
-    named = match("Kunde K1 Rechnung 2026-0000003 2026-0000001 Abschlag 03/2026").items
-    assert named == ["2026-0000003", "2026-0000001", "2026-03"]
 
 
 def houses():

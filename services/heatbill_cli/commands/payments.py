@@ -7,11 +7,12 @@ import typer
 
 from heatbill_cli.commands.options import AsJson, Data, Reason, day
 from heatbill_cli.commands.session import in_transaction
-from heatbill_cli.terminal import print_done, print_json, print_table, say
+from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
 from heatbill_contracts.problems import checked
 
 if TYPE_CHECKING:
-    from heatbill_receivables.tables import StoredPayment
+    from heatbill_receivables.suggestions import ListedPayment
+    from heatbill_runtime.database import Work
 
 app = typer.Typer(
     name="payments", help="List payments, assign those that wait, and mend wrong ones.", no_args_is_help=True
@@ -25,21 +26,45 @@ def list_payments(
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
-    """The payments that wait for a clerk, and why."""
-    from heatbill_receivables import assigning
+    """The payments that wait for a clerk, why, and whose they may be."""
+    from heatbill_receivables import assigning, suggestions
 
-    found = in_transaction(data, "receivables", lambda work: assigning.waiting_or_of(work, contract))
+    async def listed(work: "Work") -> list["ListedPayment"]:
+        return await suggestions.added_to(work, await assigning.waiting_or_of(work, contract))
+
+    found = in_transaction(data, "receivables", listed)
     if as_json:
         return print_json({"payments": found})
     if not found:
         return say("There are none.")
-    return print_table(("Id", "Paid", ">EUR", "Payer", "Reference", "Status", "Note"), map(_row, found))
+    print_table(("Id", "Paid", ">EUR", "Payer", "Reference", "Status", "Note"), map(_row, found))
+    suggested = [
+        f"{stored.payment_id}: customer {suggestion.customer_id}, {suggestion.name}: {suggestion.reason}"
+        for stored in found
+        for suggestion in stored.suggestions
+    ]
+    return print_list("Suggestions for `heatbill payments accept`", suggested, "with --json")
 
 
-def _row(stored: "StoredPayment") -> tuple[object, ...]:
+def _row(stored: "ListedPayment") -> tuple[object, ...]:
     sent = stored.payment
     amount = -sent.amount if stored.is_return else sent.amount
     return stored.payment_id, stored.paid_on, amount, sent.payer or "", sent.reference, stored.status, stored.note
+
+
+@app.command()
+def accept(
+    payment_id: PaymentId,
+    customer: Annotated[str | None, typer.Option(metavar="ID", help="Which one, if several are suggested.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Book a waiting payment as `payments list` suggests."""
+    from heatbill_receivables import suggestions
+
+    order = checked(suggestions.Acceptance, payment_id=payment_id, customer_id=customer)
+    chosen = in_transaction(data, "receivables", lambda work: suggestions.accept(work, order))
+    print_done(f"It is booked to {chosen.contract_id or chosen.customer_id}, {chosen.name}.", as_json=as_json)
 
 
 @app.command()
@@ -47,7 +72,7 @@ def assign(
     payment_id: PaymentId,
     contract_id: Annotated[str | None, typer.Argument(help="The contract, unless --customer is given.")] = None,
     customer: Annotated[str | None, typer.Option(metavar="ID", help="All of this customer's contracts.")] = None,
-    invoice: Annotated[str | None, typer.Option(metavar="NUMBER", help="Default: the oldest due.")] = None,
+    invoice: Annotated[str | None, typer.Option(metavar="NUMBER", help="Default: what its text names.")] = None,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
@@ -80,7 +105,7 @@ def record_return(
     payment_id: PaymentId,
     on: Annotated[date, day(help="When it came back.")],
     reason: Reason,
-    fee: Annotated[bool, typer.Option(help="Charge the sheet's fee.")] = True,
+    fee: Annotated[bool, typer.Option(help="Charge the sheet's fee, where the customer is at fault.")] = True,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:

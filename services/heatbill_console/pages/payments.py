@@ -16,6 +16,12 @@ async def payments(visit: Member) -> Response:
     return visit.show("payments", status_shown=status, page=await visit.page("receivables", "payments", status=status))
 
 
+@router.post("/payments/accept")
+async def accept(visit: Member) -> Response:
+    await visit.post("receivables", "payments/accept", visit.form.fields("payment_id customer_id"))
+    return visit.go(done=_("The payment is booked."))
+
+
 @router.post("/payments/assign")
 async def assign(visit: Member) -> Response:
     order = visit.form.fields("payment_id contract_id customer_id invoice_number")

@@ -1,16 +1,15 @@
-"""Payments and bank files."""
+"""Payments, and what a clerk does with them."""
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.receivables import Payment
-from heatbill_contracts.values import Id, Text
-from heatbill_receivables import assigning, payments, returns
+from heatbill_contracts.values import Id
+from heatbill_receivables import assigning, payments, returns, suggestions
 from heatbill_receivables.api.accounts import Transaction
-from heatbill_receivables.bank import importing
-from heatbill_receivables.bank.files import read_statements
+from heatbill_receivables.likelihood import Suggestion
 from heatbill_receivables.payment_tables import PAYMENTS, read_payments
 from heatbill_receivables.repository import accounts
 from heatbill_receivables.repository import payments as stored
@@ -32,9 +31,16 @@ async def receive_payments(batch: Batch[Payment], work: Transaction) -> payments
 @router.get("/payments")
 async def list_payments(
     paging: Paging, work: Transaction, contract_id: Id | None = None, status: PaymentStatus | None = None
-) -> Page[StoredPayment]:
+) -> Page[suggestions.ListedPayment]:
     """A contract's payments include those that it shares with others."""
-    return await paging.page(work, stored.listed(contract_id, status), StoredPayment.payment_id, lambda row: row)
+    page = await paging.page(work, stored.listed(contract_id, status), StoredPayment.payment_id, lambda row: row)
+    return Page(items=await suggestions.added_to(work, page.items), next=page.next)
+
+
+@router.post("/payments/accept")
+async def accept_suggestion(order: suggestions.Acceptance, work: Transaction) -> Suggestion:
+    """Books a waiting payment to a customer among its `suggestions`."""
+    return await suggestions.accept(work, order)
 
 
 @router.post("/payments/assign", status_code=204)
@@ -60,12 +66,3 @@ async def upload_payments(file: Upload, work: Transaction, decimal: DecimalMark 
     found = await run_in_threadpool(lambda: [payment for payment, _ in rows])
     refuse(problems or ([] if found else [Problem(file.name, _NO_ROWS())]))
     return await payments.receive(work, found)
-
-
-@router.post("/bank-files", openapi_extra=FILE_BODY)
-async def book_bank_file(
-    request: Request, work: Transaction, name: Text = "the file", check_balances: bool = True
-) -> importing.BankReceipt:
-    """The body is a camt or MT940 file, or a ZIP of them."""
-    statements = await run_in_threadpool(read_statements, name, await request.body())
-    return await importing.book_file(work, name, statements, check_balances=check_balances)

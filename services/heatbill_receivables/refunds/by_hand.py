@@ -41,7 +41,7 @@ class OutgoingAssignment(OutgoingDismissal):
 
 async def recognise(work: Work, lines: Sequence[NewLine]) -> list[OutgoingPayment]:
     """Stores outgoing payments that no earlier file had, and books those that are surely refunds."""
-    directory = await references.directory(work, {key for new in lines for key in clues.all_keys(new.payment)})
+    directory = await references.directory(work, {key for new in lines for key in clues.read(new.payment).keys})
     stored = []
     for _, payment, may_be_repeated in lines:
         fields = payment.model_dump(include={"payment_id", "paid_on", "amount", "iban", "reference"})
@@ -101,7 +101,7 @@ async def _undone(work: Work, payment_id: str) -> OutgoingPayment:
 
 
 async def _accounts_meant(work: Work, payment: Payment, directory: matching.Directory) -> list[Book]:
-    match = matching.match(payment, directory)
+    match = matching.match(payment, clues.read(payment), directory)
     contract_ids = await accounts.contracts_of_one(work, match.customer_id) if match.customer_id else match.contract_ids
     loaded = await books.load(work, contract_ids) if contract_ids else {}
     return [loaded[contract_id] for contract_id in contract_ids]

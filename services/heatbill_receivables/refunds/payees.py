@@ -11,7 +11,7 @@ from heatbill_contracts.problems import NO_SUCH_CONTRACT, Refusal, checked
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.sepa import Iban, Mandate
 from heatbill_contracts.values import Id, Input, Text
-from heatbill_receivables import books, clues, mandates
+from heatbill_receivables import books, mandates, names
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import refunds
 from heatbill_receivables.tables.bank import RefundAccount
@@ -68,7 +68,7 @@ def holder_of(book: Book) -> str:
 
 def is_same_name(one: str, other: str) -> bool:
     """As "E. Muster" is Erika Muster, and so are "Hans und Erika Muster"."""
-    short, long = sorted(map(clues.words_of_name, (one, other)), key=len)
+    short, long = sorted(map(names.words_of, (one, other)), key=len)
     return bool(short) and short <= long
 
 

@@ -1,4 +1,4 @@
-"""The payments that came in, the contracts that they are booked to, and the bank's lines that were seen."""
+"""The payments that came in, and the contracts that they are booked to."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -10,7 +10,7 @@ from sqlmodel import col, delete, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from heatbill_contracts.receivables import Payment
-from heatbill_receivables.tables import BankLine, PaymentStatus, SharedPayment, StoredPayment
+from heatbill_receivables.tables import PaymentStatus, SharedPayment, StoredPayment
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
@@ -22,6 +22,11 @@ async def get(work: Work, payment_id: str) -> StoredPayment | None:
 async def as_sent(work: Work, payment_ids: Iterable[str]) -> dict[str, Payment]:
     query = select(col(StoredPayment.payment)).where(among(StoredPayment.payment_id, payment_ids))
     return {payment.payment_id: payment for payment in await work.session.exec(query)}
+
+
+async def latest_bookings(work: Work, payment_ids: Iterable[str]) -> dict[str, int]:
+    query = select(StoredPayment.payment_id, StoredPayment.bookings)
+    return dict((await work.session.exec(query.where(among(StoredPayment.payment_id, payment_ids)))).all())
 
 
 async def waiting_because(work: Work, notes: Iterable[str]) -> Sequence[Payment]:
@@ -69,7 +74,3 @@ async def booked_on(work: Work, days: Collection[tuple[str, date]]) -> dict[tupl
         for contract_id, payment in await work.session.exec(query.where(is_wanted, StoredPayment.status == "booked")):
             booked[str(contract_id), payment.paid_on].append(payment)
     return booked
-
-
-async def bank_lines(work: Work, fingerprints: Iterable[str]) -> Sequence[BankLine]:
-    return (await work.session.exec(select(BankLine).where(among(BankLine.fingerprint, fingerprints)))).all()

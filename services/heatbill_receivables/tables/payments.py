@@ -31,7 +31,7 @@ class StoredPayment(Table, table=True):
     contract_id: str | None
     """The first, if it is shared by several."""
     bookings: int
-    """More than one if a clerk has moved it."""
+    """The number of its latest booking, which rises when a clerk moves it."""
     note: str
     code: str | None
     params: Params = document(Params, sa_column_kwargs={"server_default": "{}"})
