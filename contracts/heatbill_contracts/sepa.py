@@ -18,6 +18,11 @@ _NO_MANDATE_ID = Code(
 )
 _NO_BIC = Code("not_a_bic", "{text:quoted} is not a BIC")
 
+_EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
+EEA_COUNTRIES = frozenset(f"{_EU} IS LI NO".split())
+SEPA_COUNTRIES = EEA_COUNTRIES | {"AD", "AL", "CH", "GB", "GI", "MC", "MD", "ME", "MK", "RS", "SM", "VA"}
+"""As IBANs begin. Territories such as Jersey or Réunion use the IBANs of one of these."""
+
 _LENGTHS = {"DE": (22, 18), "AT": (20, 18), "CH": (21, 18)}
 
 
@@ -60,3 +65,8 @@ class Mandate(Input):
     )
     signed_on: Annotated[Day, Entry("Mandatsdatum")]
     ends_on: Annotated[Day | None, Entry("Mandatsende", label="mandate_ends_on")] = None
+
+    @property
+    def is_within_eea(self) -> bool:
+        """Of its bank. Only the BIC shows a territory, such as Saint Pierre, that has French IBANs and is outside."""
+        return self.iban[:2] in EEA_COUNTRIES and (self.bic is None or self.bic[4:6] in EEA_COUNTRIES)

@@ -33,7 +33,11 @@ class Revised(NamedTuple):
 
 
 async def record(
-    work: Work, given: Sequence[Contract], places: Mapping[str, str] = {}, unknown: Set[str] | None = None
+    work: Work,
+    given: Sequence[Contract],
+    places: Mapping[str, str] = {},
+    unknown: Set[str] | None = None,
+    mandate_places: Mapping[str, str] = {},
 ) -> dict[str, Revised]:
     """Add contracts or replace them, and their customers with them. `places` are their rows, for messages.
 
@@ -44,7 +48,7 @@ async def record(
         return {}
     contract_ids = [contract.contract_id for contract in given]
     async with changing(work, contract_ids, (contract.customer_number for contract in given)) as register:
-        before, register.places = dict(register.contracts), places
+        before, register.places, register.mandate_places = dict(register.contracts), places, mandate_places
         merge(register, given, unknown)
     return {name: Revised(before.get(name), now) for name, now in register.contracts.items() if now != before.get(name)}
 

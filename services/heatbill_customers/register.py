@@ -1,7 +1,7 @@
 """Customers and contracts as a change finds and leaves them, and what must hold among them. Pure."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from heatbill_contracts.customers import Address, Contract, Customer, CustomerRecord
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import CONTRACT, CUSTOMER, Problem
+from heatbill_customers.mandate_checks import MandateChecks
 from heatbill_customers.meter_use import overlaps
 
 NOT_THEIRS = Code("contract_of_another_customer", "contract {contract_id} does not belong to customer {customer_id}")
@@ -34,6 +35,8 @@ class Register:
     """The contracts whose house is their customer's address, also where this change corrects that."""
     places: Mapping[str, str] = field(default_factory=dict)
     """By contract, the row that it came in."""
+    mandate_places: Mapping[str, str] = field(default_factory=dict)
+    """By contract, the row that its mandate came in, if that is another."""
 
     def copy(self) -> "Register":
         return Register(dict(self.customers), dict(self.contracts))
@@ -71,16 +74,28 @@ class Register:
         # Of two that begin on one day, the one that was there first is not to blame.
         in_order = sorted(everyone.values(), key=lambda now: now.contract_id in self.places)
         shared = [Problem(self.place_of(overlap.contract_id), overlap.message) for overlap in overlaps(in_order)]
-        return [*shared, *self._debtor_problems(before, debtors), *self._houses_abroad(before)]
+        return [
+            *shared,
+            *self._debtor_problems(before, debtors),
+            *self._houses_abroad(before),
+            *self._mandate_problems(before),
+        ]
 
     def _debtor_problems(self, before: "Register", debtors: Mapping[int, str]) -> Iterator[Problem]:
         owners = {number: owner for number, owner in debtors.items() if owner not in before.customers}
         for customer_id, customer in self.customers.items():
             number = customer.debtor_number
             if number and owners.setdefault(number, customer_id) != customer_id:
-                rows = (self.places.get(contract.contract_id) for contract in self.contracts_of(customer_id))
-                where = next(filter(None, rows), "") or CUSTOMER(customer_id=customer_id)
+                where = _place(self.contracts_of(customer_id), self.places, customer_id)
                 yield Problem(where, _DEBTOR_TAKEN(debtor_number=number, customer_id=owners[number]))
+
+    def _mandate_problems(self, before: "Register") -> Iterator[Problem]:
+        stored = [mandate for customer in before.customers.values() for mandate in customer.mandates]
+        checks, places = MandateChecks(stored), {**self.places, **self.mandate_places}
+        for customer_id, customer in self.customers.items():
+            for mandate, cause in checks.problems(customer.mandates):
+                under_it = (contract for contract in self.contracts_of(customer_id) if contract.mandate == mandate)
+                yield Problem(_place(under_it, places, customer_id), cause)
 
     def _houses_abroad(self, before: "Register") -> Iterator[Problem]:
         for contract_id, contract in self.contracts.items():
@@ -95,6 +110,12 @@ def details_of(customer: Customer) -> dict[str, Any]:
 def supplying(house: Address) -> dict[str, str]:
     """The fields of a contract that supplies this house."""
     return dict(zip(SUPPLY_ADDRESS, (house.street, house.postcode, house.city), strict=True))
+
+
+def _place(contracts: Iterable[Contract], places: Mapping[str, str], customer_id: str) -> str:
+    """The row of the first that came in one, else their customer."""
+    rows = (places.get(contract.contract_id) for contract in contracts)
+    return next(filter(None, rows), "") or CUSTOMER(customer_id=customer_id)
 
 
 def _house(contract: Contract, stored: Contract | None, customer: Customer, is_at_home: bool) -> dict[str, str]:

@@ -16,6 +16,7 @@ from tests.delivery.post import deliver
 from tests.network import closing
 from tests.receivables.bank_files import camt
 from tests.receivables.office import UTILITY, Office
+from tests.receivables.status_files import pain002
 from tests.samples import CASES, HEADERS, PLAIN_SHEET, contract
 from tests.settings import examples
 
@@ -129,7 +130,11 @@ async def customers_and_meters(do):
 
 async def receivables(do):
     await do("POST collections", {"day": "2026-01-13", "collect_on": "2026-01-31"})
-    await do("POST collections/{collection_id}/confirm", None, "HB-20260113-1")
+    await do("POST collections/{collection_id}/cancel", WHY, "HB-20260113-1")
+    await do("POST collections", {"day": "2026-01-13", "collect_on": "2026-01-31"})
+    await do("POST collections/{collection_id}/confirm", None, "HB-20260113-2")
+    await do("POST collection-reports", pain002("HB-20260113-2", [("HB-20260113-2-1", "RJCT", "MD01")]).decode())
+    await do("POST blocked-mandates/lift", WHY | {"customer_id": "b", "mandate_id": "M-b"})
     await do("POST payments", [payment("p1"), payment("p2", amount="11.00")])
     await do("POST payments/assign", {"payment_id": "p1", "contract_id": "a"})
     await do("POST payments/ignore", WHY | {"payment_id": "p2"})

@@ -255,13 +255,13 @@ async def test_a_payment_is_assigned_and_another_set_aside(billed, clerk):
 async def test_a_direct_debit_is_collected_booked_and_comes_back(billed, clerk):
     mandate = {"mandate.mandate_id": "M-1", "mandate.iban": CUSTOMER_IBAN, "mandate.signed_on": "2025-01-01"}
     await clerk.mends("/contract/edit?id=a", "/contract/save", mandate, wrong={"mandate.iban": "DE00123"})
-    typed = {"collect_on": "2026-02-03"}
-    page = await clerk.mends("/payments/debits", "/payments/collect", typed, wrong={"collect_on": "2026-01-14"})
+    assert (await clerk.open("/payments/debit-preview", 422, collect_on="2026-01-14")).problems
+    page = await clerk.submit(link("/payments/debit-preview", collect_on="2026-02-03"), "/payments/collect")
     file = (await clerk.download(page.link("SEPA file"))).decode()
     assert CUSTOMER_IBAN in file
     assert ">1624.35<" in file
 
-    await clerk.submit(page, "/payments/confirm")
+    await clerk.submit("/payments/debits", "/payments/confirm")
     await clerk.mends("/dunning", "/dunning/close-days", {"until": "2026-02-03"}, wrong={"until": "2190-01-01"})
     page = await clerk.open(ACCOUNT)
     assert "−1,624.35 €" in page.text

@@ -34,6 +34,8 @@ class Folder:
     payments: list[Payment] = field(default_factory=list)
     contract_places: dict[str, str] = field(default_factory=dict)
     """The row of each contract id."""
+    mandate_places: dict[str, str] = field(default_factory=dict)
+    """By contract id, the row of its mandate."""
     unknown_terms: Set[str] = frozenset()
     """The fields of a contract's changes that it has no column for."""
     places: dict[str, str] = field(default_factory=dict)
@@ -58,8 +60,9 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, contract_rows = read_contracts(files, sheets, problems, decimal)
+    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal)
     folder.contract_places = {contract_id: row.where for contract_id, row in contract_rows.items()}
+    folder.mandate_places = {contract_id: row.where for contract_id, row in mandate_rows.items()}
     folder.unknown_terms = unknown_to_folder(files)
     if "quantities" in files and sheets:
         folder.notes += (

@@ -42,16 +42,17 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
             return {
                 "sheet_versions": sum([await catalogue.publish(work.of("tariffs"), sheet) for sheet in folder.sheets]),
                 "index_values": await _store_indices(work.of("tariffs"), folder),
-                "contracts": len(
-                    await contracts.record(
-                        work.of("customers"), folder.contracts, folder.contract_places, folder.unknown_terms
-                    )
-                ),
+                "contracts": await _store_contracts(work.of("customers"), folder),
                 "readings": await _store_readings(work.of("metering"), folder),
                 "payments": await _store_payments(work.of("receivables"), folder),
             }
     except Refusal as refusal:
         raise Refusal(*(Problem(folder.places.get(where, where), why) for where, why in refusal.problems)) from None
+
+
+async def _store_contracts(work: Work, folder: Folder) -> int:
+    places, unknown = folder.contract_places, folder.unknown_terms
+    return len(await contracts.record(work, folder.contracts, places, unknown, folder.mandate_places))
 
 
 async def _store_indices(work: Work, folder: Folder) -> int:

@@ -27,8 +27,8 @@ _SEE_ROW = Code("see_other_row", "{cause} (see {other})")
 
 def read_contracts(
     files: Mapping[str, Path], sheets: Mapping[str, Sheet] | None, problems: list[Problem], decimal: DecimalMark | None
-) -> tuple[list[Contract], dict[str, Row]]:
-    """The valid contracts, and the row of each contract id. `sheets` is None if one of them is unreadable."""
+) -> tuple[list[Contract], dict[str, Row], dict[str, Row]]:
+    """The valid contracts, and by contract id its row and its mandate's. `sheets` is None if one is unreadable."""
 
     def rows_of(table: str) -> Iterator[Row]:
         return cells.read_rows(files[table], table, problems, decimal) if table in files else iter(())
@@ -43,7 +43,8 @@ def read_contracts(
     meters, changes, own_prices, quantities = (
         by_contract(rows_of(table), rows) for table in ("meters", "changes", "own_prices", "quantities")
     )
-    mandates = mandates_of(mandate_rows(rows_of("mandates"), customer_ids))
+    rows_of_mandates = mandate_rows(rows_of("mandates"), customer_ids)
+    mandates = mandates_of(rows_of_mandates)
     contracts = []
     for row in (*rows.values(), *without_id):
         contract_id = row.values.get("contract_id", "")
@@ -57,7 +58,7 @@ def read_contracts(
     for overlap in overlaps(contracts):
         other = rows[overlap.earlier_contract_id].where
         rows[overlap.contract_id].complain("", _SEE_ROW(cause=overlap.message, other=other))
-    return contracts, rows
+    return contracts, rows, rows_of_mandates
 
 
 def unknown_to_folder(files: Mapping[str, Path]) -> Set[str]:

@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 from lxml import etree
 from sepaxml import SepaTransfer
 
-from heatbill_receivables.pain008 import MAX_TEXT_CHARS, _plain
+from heatbill_receivables.pain008 import MAX_NAME_CHARS, MAX_TEXT_CHARS, plain, schema
 from heatbill_utility.receivables import Bank
 
 SCHEMA = "pain.001.001.09"
-_MAX_NAME_CHARS = 70
 
 
 class Transfer(NamedTuple):
@@ -27,16 +24,16 @@ class Transfer(NamedTuple):
 
 def write(file_id: str, name: str, bank: Bank, pay_on: date, transfers: Sequence[Transfer]) -> bytes:
     """One batch, checked against the XSD."""
-    config = {"name": _plain(name, _MAX_NAME_CHARS), "IBAN": bank.iban, "currency": "EUR", "batch": True}
+    config = {"name": plain(name, MAX_NAME_CHARS), "IBAN": bank.iban, "currency": "EUR", "batch": True}
     document = SepaTransfer(config | ({"BIC": bank.bic} if bank.bic else {}), schema=SCHEMA, clean=False)
     for transfer in transfers:
         document.add_payment(
             {
-                "name": _plain(transfer.name, _MAX_NAME_CHARS),
+                "name": plain(transfer.name, MAX_NAME_CHARS),
                 "IBAN": transfer.iban,
                 "amount": int(transfer.amount * 100),
                 "execution_date": pay_on,
-                "description": _plain(transfer.text, MAX_TEXT_CHARS),
+                "description": plain(transfer.text, MAX_TEXT_CHARS),
                 "endtoend_id": transfer.end_to_end_id,
             }
         )
@@ -48,10 +45,5 @@ def write(file_id: str, name: str, bank: Bank, pay_on: date, transfers: Sequence
             namespace = etree.QName(agent).namespace
             other = etree.SubElement(agent, f"{{{namespace}}}Othr")
             etree.SubElement(other, f"{{{namespace}}}Id").text = "NOTPROVIDED"
-    xsd().assertValid(tree)
+    schema(SCHEMA).assertValid(tree)
     return etree.tostring(tree, xml_declaration=True, encoding="UTF-8", pretty_print=True)
-
-
-@cache
-def xsd() -> etree.XMLSchema:
-    return etree.XMLSchema(etree.fromstring((files("sepaxml") / "schemas" / f"{SCHEMA}.xsd").read_bytes()))
