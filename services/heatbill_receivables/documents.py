@@ -32,28 +32,28 @@ async def post(
     notices = []
     async with books.changing(work, customer_ids) as loaded:
         for reversal in reversals:
-            loaded[reversal.contract_id].add(_reversed(reversal))
+            loaded[reversal.contract_id].add(fact_of_reversal(reversal))
         for bill in bills:
-            loaded[bill.contract_id].add(_billed(bill, work.utility))
-            if plan := _planned(bill, work.utility):
+            loaded[bill.contract_id].add(fact_of_bill(bill, work.utility))
+            if plan := plan_of_bill(bill, work.utility):
                 loaded[bill.contract_id].add(plan)
             elif _ends_plan(bill):
                 notices += instalments.end_plan(loaded[bill.contract_id], bill.number, bill.issued_on, work.utility)
         for note in credit_notes:
-            loaded[note.contract_id].add(_credited(note))
+            loaded[note.contract_id].add(fact_of_credit_note(note))
     await work.publish(notices)
     await work.insert_new(Reference, [_reference(bill) for bill in bills])
 
 
-def _reversed(reversal: InvoiceReversed) -> Reversed:
+def fact_of_reversal(reversal: InvoiceReversed) -> Reversed:
     return Reversed(id=reversal.original.number, day=reversal.issued_on, number=reversal.number, reason=reversal.reason)
 
 
-def _credited(note: InvoiceCredited) -> Credited:
+def fact_of_credit_note(note: InvoiceCredited) -> Credited:
     return Credited(id=note.number, day=note.issued_on, item=note.original_number, vat_totals=note.vat_totals)
 
 
-def _billed(bill: InvoiceIssued, utility: Utility) -> Billed:
+def fact_of_bill(bill: InvoiceIssued, utility: Utility) -> Billed:
     is_heat = bill.kind == "heat"
     settled = bill.period if bill.occasion == "period" else bill.supplied
     return Billed(
@@ -73,7 +73,7 @@ def _billed(bill: InvoiceIssued, utility: Utility) -> Billed:
     )
 
 
-def _planned(bill: InvoiceIssued, utility: Utility) -> Planned | None:
+def plan_of_bill(bill: InvoiceIssued, utility: Utility) -> Planned | None:
     if not (bill.first_instalment_on and bill.next_instalment):
         return None
     reason = _PLAN_OF_BILL(number=bill.number)

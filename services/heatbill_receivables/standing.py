@@ -65,7 +65,8 @@ def documents_of(book: Book) -> list[str]:
 def _standing(book: Book, items: Iterable[Item], credit: Decimal, original_number: str | None = None) -> Standing:
     """A connection that was sold to someone else is no matter of the holder's, nor the reverse."""
     of_others = book.bills_to_others()
-    counted = [item for item in items if item.is_open and not item.void]
+    unreversed = (replace(item, principal=ZERO) if item.void else item for item in items)
+    counted = [item for item in unreversed if item.is_open]
     if original_number in of_others:
         counted, credit = [item for item in counted if item.name == original_number], ZERO
     else:
