@@ -14,7 +14,6 @@ from heatbill_receivables.account.facts import Fact, Reminded, SetOff
 from heatbill_receivables.account.items import Claim
 from heatbill_receivables.book import Book, add_jointly
 from heatbill_receivables.dunning.debtors import Debtor
-from heatbill_receivables.dunning.debtors import holder_of as holder_of
 from heatbill_utility import Utility
 
 LETTER_PREFIX = "letter/"

@@ -153,8 +153,8 @@ async def test_a_holder_sees_nothing_from_before_their_time(network):
 async def test_a_customer_whose_day_cannot_be_closed_stops_no_other_and_is_not_booked_in_part(network, monkeypatch):
     office, event_of = await with_landlord(network), reminding._event
 
-    def failing(debtor, *args):
-        return 1 / 0 if "H1" in debtor.books else event_of(debtor, *args)
+    def failing(draft, *args):
+        return 1 / 0 if "H1" in draft.debtor.books else event_of(draft, *args)
 
     monkeypatch.setattr(reminding, "_event", failing)
     await office.skip_to("2026-02-09")

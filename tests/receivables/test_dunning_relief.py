@@ -16,7 +16,7 @@ from heatbill_receivables.dunning.debtors import Debtor
 from heatbill_receivables.dunning.withdrawals import withdraw_reminders
 from heatbill_utility import Utility
 from tests.receivables.accounts import account, letters, paid, returned, reversal
-from tests.receivables.test_dunning import MARCH, days_of, due, fees, told
+from tests.receivables.test_dunning import MANDATE, MARCH, days_of, due, fees, told
 
 
 def credited(day, gross):
@@ -26,7 +26,7 @@ def credited(day, gross):
 def agreed(book, day="2025-03-05", parts=4):
     """The repayments are due on 1 April, 2 May, 2 June and 1 July."""
     debtor, day = Debtor({book.contract_id: book}), date.fromisoformat(day)
-    items = debtor.lines(debtor.dunning(day, Utility(name="Werk")).to_transfer(), day)
+    items = debtor.lines(debtor.dunning(day, Utility(name="Werk")).repayable(), day)
     total = sum(item.total for item in items)
     plan = repayments.schedule(total, parts, repayments.equal_part(total, parts), date(2025, 4, 1), BillingRules())
     whose = {"contract_id": book.contract_id, "customer": debtor.addressee()}
@@ -88,8 +88,9 @@ def test_a_kept_agreement_pauses_reminders_and_its_interest_gets_a_first_one_aft
     assert days_of(letters("2025-03-25", "2025-07-10", book, agreement=agreement)) == [("07-08", 1)]
 
 
-def test_reminders_go_on_seven_days_after_a_missed_repayment():
-    book = account("H1", due("A"), paid("2025-04-01", "913.00"))  # a quarter of 3,652.00
+@pytest.mark.parametrize("mandate", [None, MANDATE])
+def test_reminders_go_on_seven_days_after_a_missed_repayment_which_no_debit_takes(mandate):
+    book = account("H1", due("A"), paid("2025-04-01", "913.00"), mandate=mandate)  # a quarter of 3,652.00
     assert days_of(letters("2025-03-05", "2025-05-10", book, agreement=agreed(book))) == [("05-09", 1)]
 
 

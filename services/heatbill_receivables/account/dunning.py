@@ -74,14 +74,15 @@ class Dunning:
             since = max(since, self.agreement.issued_on + ONE_DAY)
         return sorted({letter for _, item in self.claims for letter in item.reminders if letter.day >= since})
 
-    def to_transfer(self) -> list[Claim]:
-        """What the debtor must pay of their own accord, due or not, the oldest first."""
+    def repayable(self) -> list[Claim]:
+        """What an agreement may cover: all that is open, due or not, unless it is disputed or with the bank."""
         owed = (claim for claim in self.claims if claim.item.is_overdue(date.max))
-        return oldest_first(claim for claim in owed if not self._is_ours_to_collect(claim, self.day))
+        return oldest_first(claim for claim in owed if claim.item.came_back_on or not claim.item.collected)
 
     def overdue(self) -> list[Claim]:
         """What a letter lists."""
-        overdue = [claim for claim in self.to_transfer() if claim.item.is_overdue(self.day)]
+        due = (claim for claim in self.claims if claim.item.is_overdue(self.day))
+        overdue = oldest_first(claim for claim in due if not self._is_ours_to_collect(claim, self.day))
         if self.agreement and self.agreement_state == "kept":
             return [claim for claim in overdue if not repayments.covers(self.agreement, claim)]
         return overdue
@@ -145,6 +146,8 @@ class Dunning:
         item, mandate = claim.item, self.mandates.get(claim.contract_id)
         days = {*item.arrears, *(arrears.due_on + ONE_DAY for arrears in item.arrears.values())}
         days.update(filter(None, (item.collected_on, item.came_back_on)))
+        if self.agreement:
+            days.add(self.agreement.issued_on)
         if mandate:
             days |= {mandate.signed_on, (mandate.ends_on or self.day) + ONE_DAY}
         before = ZERO
@@ -159,6 +162,8 @@ class Dunning:
             return False
         if item.collected_on and item.collected_on <= day:
             return True
+        if self.agreement and self.agreement.issued_on <= day and repayments.covers(self.agreement, claim):
+            return False
         return item.collectable and mandate is not None and mandate.signed_on <= day <= (mandate.ends_on or date.max)
 
 

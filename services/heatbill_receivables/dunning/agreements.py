@@ -1,4 +1,4 @@
-"""Making and ending a repayment agreement. It books nothing: the items stay due, and only their reminders pause."""
+"""Making and ending a repayment agreement. It books nothing: the items stay due, and reminders and debits pause."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -25,7 +25,7 @@ from heatbill_runtime.database import Work
 MAX_REPAYMENTS = 60
 
 _PARTS_OR_AMOUNT = Code("repayments_or_amount", "give either the number of repayments or the amount of each")
-_NOTHING_TO_REPAY = Code("nothing_to_repay", "nothing is open, apart from what is disputed or to be debited")
+_NOTHING_TO_REPAY = Code("nothing_to_repay", "nothing is open, apart from what is disputed or in a debit file")
 _TOO_MANY = Code(
     "too_many_repayments", "{total:number} EUR would take {parts} repayments, and the most are {max_parts}"
 )
@@ -50,7 +50,7 @@ class AgreementOrder(orders.Order):
 
 
 async def agree(work: Work, order: AgreementOrder) -> RepaymentAgreed:
-    """For all that the customer has to transfer, due or not. It takes the place of an earlier one."""
+    """For all that is open, due or not, which no debit then takes. It takes the place of an earlier one."""
     await work.advisory_lock("accounts")
     if known := await work.session.get(Agreement, order.id):
         if known.customer_id != order.customer_id:
@@ -86,7 +86,7 @@ async def end(work: Work, customer_id: str) -> None:
 
 def _first_who_owes(work: Work, debtors: Sequence[Debtor], day: date) -> tuple[Debtor, list[OverdueItem]]:
     for debtor in debtors:
-        if claims := debtor.dunning(day, work.utility).to_transfer():
+        if claims := debtor.dunning(day, work.utility).repayable():
             return debtor, debtor.lines(claims, day)
     raise Refusal(_NOTHING_TO_REPAY())
 

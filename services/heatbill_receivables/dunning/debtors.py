@@ -1,7 +1,7 @@
 """Who owes what on a customer's accounts, and what has been arranged with them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -92,10 +92,6 @@ async def levels(work: Work, loaded: Mapping[str, Book]) -> dict[str, int]:
     day = max(book.through for book in loaded.values())
     found = await holders(work, loaded.values(), day)
     return {customer_id: holder.dunning(day, work.utility).level() for customer_id, holder in found.items()}
-
-
-def holder_of(own: Sequence[Book]) -> Debtor:
-    return Debtor({book.contract_id: book for book in own})
 
 
 def is_supplied(book: Book, day: date) -> bool:
