@@ -84,7 +84,7 @@ def _of_person(payment: Payment, candidate: Candidate) -> Iterator[tuple[int, Me
     name = candidate.contracts[0].name
     words = names.words_of(name)
     if names.is_same(name, payment.payer):
-        yield 5, _SAME_NAME()
+        yield 6, _SAME_NAME()
     elif len(words) > 1 and words <= names.words_of(payment.reference):
         yield 4, _NAME_IN_TEXT()
     elif names.last_word_of(name) in names.words_of(payment.payer):

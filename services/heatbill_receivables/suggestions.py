@@ -39,6 +39,10 @@ class ListedPayment(Coded):
     note: str
     suggestions: list[Suggestion] = Field(default=[], description="If it waits: whose it may be, the likeliest first.")
 
+    @classmethod
+    def of(cls, stored: StoredPayment, suggestions: Sequence[Suggestion] = ()) -> "ListedPayment":
+        return cls(**dict(stored), suggestions=suggestions)
+
 
 class Acceptance(Input):
     """Books a waiting payment as it is suggested."""
@@ -49,7 +53,7 @@ class Acceptance(Input):
 
 async def added_to(work: Work, stored: Sequence[StoredPayment]) -> list[ListedPayment]:
     found = await _by_payment(work, stored)
-    return [ListedPayment(**dict(row), suggestions=found.get(row.payment_id, [])) for row in stored]
+    return [ListedPayment.of(row, found.get(row.payment_id, [])) for row in stored]
 
 
 async def accept(work: Work, order: Acceptance) -> Suggestion:

@@ -13,7 +13,8 @@ router = APIRouter()
 @router.get("/payments")
 async def payments(visit: Member) -> Response:
     status = status if (status := visit.query.text("status")) in names_in("payment") else "waiting"
-    return visit.show("payments", status_shown=status, page=await visit.page("receivables", "payments", status=status))
+    page = await visit.page("receivables", "payments", status=status, suggest=True)
+    return visit.show("payments", status_shown=status, page=page)
 
 
 @router.post("/payments/accept")

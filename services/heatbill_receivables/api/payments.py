@@ -13,6 +13,7 @@ from heatbill_receivables.likelihood import Suggestion
 from heatbill_receivables.payment_tables import PAYMENTS, read_payments
 from heatbill_receivables.repository import accounts
 from heatbill_receivables.repository import payments as stored
+from heatbill_receivables.suggestions import ListedPayment
 from heatbill_receivables.tables import PaymentStatus, StoredPayment
 from heatbill_runtime.web.routes import FILE_BODY, Batch, Page, Paging, Upload
 from heatbill_tables import DecimalMark, read_table
@@ -30,11 +31,16 @@ async def receive_payments(batch: Batch[Payment], work: Transaction) -> payments
 
 @router.get("/payments")
 async def list_payments(
-    paging: Paging, work: Transaction, contract_id: Id | None = None, status: PaymentStatus | None = None
-) -> Page[suggestions.ListedPayment]:
-    """A contract's payments include those that it shares with others."""
+    paging: Paging,
+    work: Transaction,
+    contract_id: Id | None = None,
+    status: PaymentStatus | None = None,
+    suggest: bool = False,
+) -> Page[ListedPayment]:
+    """A contract's payments include those that it shares with others. `suggest` fills `suggestions`."""
     page = await paging.page(work, stored.listed(contract_id, status), StoredPayment.payment_id, lambda row: row)
-    return Page(items=await suggestions.added_to(work, page.items), next=page.next)
+    listed = await suggestions.added_to(work, page.items) if suggest else list(map(ListedPayment.of, page.items))
+    return Page(items=listed, next=page.next)
 
 
 @router.post("/payments/accept")
