@@ -105,6 +105,7 @@ def record_return(
     payment_id: PaymentId,
     on: Annotated[date, day(help="When it came back.")],
     reason: Reason,
+    code: Annotated[str | None, typer.Option(metavar="AC04", help="The bank's reason code, if it gave one.")] = None,
     fee: Annotated[bool, typer.Option(help="Charge the sheet's fee, where the customer is at fault.")] = True,
     data: Data = None,
     as_json: AsJson = False,
@@ -112,6 +113,6 @@ def record_return(
     """A direct debit came back, and no bank file will say which."""
     from heatbill_receivables import returns
 
-    order = checked(returns.Return, payment_id=payment_id, day=on, reason=reason, fee=fee)
+    order = checked(returns.Return, payment_id=payment_id, day=on, reason=reason, reason_code=code, fee=fee)
     in_transaction(data, "receivables", lambda work: returns.record(work, order))
     print_done("What it paid is open again.", as_json=as_json)

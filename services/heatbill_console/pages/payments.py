@@ -1,9 +1,8 @@
-"""Payments to assign, and direct debits."""
+"""Payments, and what a clerk does with them."""
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console.addresses import part
 from heatbill_console.language import _, names_in
 from heatbill_console.visit import Member
 
@@ -38,29 +37,6 @@ async def ignore(visit: Member) -> Response:
 
 @router.post("/payments/return")
 async def record_return(visit: Member) -> Response:
-    order = visit.form.fields("payment_id day reason") | {"fee": visit.form.flag("fee")}
+    order = visit.form.fields("payment_id day reason reason_code") | {"fee": visit.form.flag("fee")}
     await visit.post("receivables", "payments/return", order)
     return visit.go(done=_("What it paid is open again."))
-
-
-@router.get("/payments/debits")
-async def debits(visit: Member) -> Response:
-    return visit.show("debits", collections=await visit.get("receivables", "collections"), today=await visit.today())
-
-
-@router.post("/payments/collect")
-async def collect(visit: Member) -> Response:
-    await visit.post("receivables", "collections", visit.form.fields("day collect_on"))
-    return visit.go(done=_("The file is ready for the bank, and the customers are told."))
-
-
-@router.post("/payments/confirm")
-async def confirm(visit: Member) -> Response:
-    await visit.post("receivables", f"collections/{part(visit.form.needed('id'))}/confirm")
-    return visit.go(done=_("The collection is booked."))
-
-
-@router.get("/payments/debit-file")
-async def download_debits(visit: Member) -> Response:
-    collection = part(visit.query.needed("id"))
-    return await visit.download("receivables", f"collections/{collection}/file", f"{collection}.xml")
