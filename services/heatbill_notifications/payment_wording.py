@@ -12,6 +12,7 @@ from heatbill_notifications.payment_terms import Asking, Terms
 
 _OPEN = _("Still open: {item}, due on {day}")
 _OPEN_WITH_COSTS = _("Still open: {item}, due on {day}, with {costs} of interest and costs")
+_ONLY_COSTS = _("Still open: interest and costs on {item}")
 _LOST_INSTALMENTS = _("Deducted payments that were since refunded, set off or returned")
 _PAID_ON_REPLACED = _("Your credit with us, with what you paid on bill {number}")
 _CREDIT = _("Your credit with us")
@@ -82,6 +83,8 @@ def _credit(bill: Asking, terms: Terms) -> str:
 def _open_item(item: OpenItem) -> str:
     if item.item == "instalments":
         return GERMAN.say(_LOST_INSTALMENTS)
+    if not item.principal:
+        return GERMAN.say(_ONLY_COSTS, item=wording.item(item.item))
     costs = item.interest + item.fees
     name, day = wording.item(item.item), GERMAN.day(item.due_on)
     return GERMAN.say(_OPEN_WITH_COSTS if costs else _OPEN, item=name, day=day, costs=GERMAN.euro(costs))

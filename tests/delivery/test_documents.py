@@ -145,6 +145,7 @@ async def test_the_mail_names_the_occasion_the_replaced_bill_and_what_was_billed
     [issued] = await network.bills()
     taken_back = issued.lines[0].model_copy(update={"net": -issued.lines[0].net, "billed_with": "2025-0000007"})
     changes = {"occasion": "move_out", "replaces": "2025-0000009", "lines": [*issued.lines, taken_back]}
+    changes |= {"account": None, "amount_due": None, "refund": None}  # as a release before these has issued it
 
     row = row_for(issued.model_copy(update=changes), SAMPLE_UTILITY)
 

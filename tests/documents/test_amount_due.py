@@ -42,6 +42,13 @@ def test_a_bill_adds_what_is_open_and_its_transfer_names_each_item():
     assert asked_by_girocode(owing) == girocode("471.65", reference)
 
 
+def test_an_instalment_that_the_bill_replaces_is_listed_only_for_its_interest():
+    replaced = instalment(1) | {"principal": "0.00", "interest": "1.64"}
+    assert "Zinsen und Kosten zu Abschlag 01/2026 1,64 € Zu zahlen 245,59 €" in page_one(
+        bill_with(open_items=[replaced])
+    )
+
+
 def test_a_bill_in_credit_still_asks_for_a_larger_old_debt():
     owing = bill_with("-50.00", open_items=[OLD_BILL])
     assert "Guthaben" not in page_one(owing) + mail(owing)
