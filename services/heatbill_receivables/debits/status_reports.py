@@ -7,12 +7,12 @@ from pydantic import BaseModel, Field
 
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, Refusal
-from heatbill_receivables import assigning, payments, return_reasons, returns
+from heatbill_receivables import payments, return_reasons, returns
 from heatbill_receivables.debits import cancelling, collections
 from heatbill_receivables.debits.collections import NO_SUCH_COLLECTION, CollectionSummary
 from heatbill_receivables.pain002 import Rejection, StatusReport
 from heatbill_receivables.repository import debits
-from heatbill_receivables.repository.debits import Debit
+from heatbill_receivables.repository import payments as stored_payments
 from heatbill_receivables.tables.debits import StoredDebit
 from heatbill_runtime.database import Work
 
@@ -91,33 +91,26 @@ async def _reject(work: Work, stored: StoredDebit, rejection: Rejection, day: da
         receipt.warning_messages.append(_SUBMITTED_TWICE(reference=end_to_end_id))
         return
     debit = (await debits.by_id(work, [end_to_end_id]))[end_to_end_id]
-    if return_reasons.is_from_the_debtor(code):
-        await _book_as_return(work, debit, code, day)
-        receipt.returned += 1
-    elif await _is_booked(work, debit):
-        await _book_as_reversal(work, debit, code)
-        receipt.to_collect_again += 1
+    payment, counts_as_return = debit.as_payment(), return_reasons.is_from_the_debtor(code)
+    if counts_as_return:
+        # Paid and returned on its day is right whether the statement will show both entries or neither.
+        await payments.receive(work, [payment])
+    booked = await stored_payments.get(work, payment.payment_id)
+    if booked and booked.status == "booked":
+        await returns.take_back(
+            work,
+            booked,
+            payment.paid_on,
+            _reason(code),
+            reason_code=code,
+            is_reversal=not counts_as_return,
+            known_on=day,
+        )
     else:
         await cancelling.call_off(work, [debit], day)
-        receipt.to_collect_again += 1
+    receipt.returned += counts_as_return
+    receipt.to_collect_again += not counts_as_return
     stored.status, stored.reason_code = "rejected", code
-
-
-async def _book_as_return(work: Work, debit: Debit, code: str | None, day: date) -> None:
-    """As paid and returned on its day. That is right whether the statement shows both entries or neither."""
-    payment = debit.as_payment()
-    await payments.receive(work, [payment])
-    stored = await assigning.locked(work, payment.payment_id)
-    await returns.take_back(work, stored, payment.paid_on, _reason(code), reason_code=code, known_on=day)
-
-
-async def _book_as_reversal(work: Work, debit: Debit, code: str | None) -> None:
-    stored = await assigning.locked(work, debit.as_payment().payment_id)
-    await returns.take_back(work, stored, stored.paid_on, _reason(code), reason_code=code, is_reversal=True)
-
-
-async def _is_booked(work: Work, debit: Debit) -> bool:
-    return debit.end_to_end_id in await debits.with_payment(work, debit.items[0].collection_id, ["booked"])
 
 
 def _reason(code: str | None) -> Message:
