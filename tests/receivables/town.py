@@ -12,7 +12,7 @@ from tests.receivables.office import Office
 from tests.samples import write_tables
 
 FIRST_DAY = date(2026, 1, 13)
-MONTHS = "Januar Februar März April Mai Juni Juli August".split()
+MONTHS = ["Januar", "Februar", "März", "April", "Mai", "Juni", "Juli", "August"]
 HEADER = "contract_id,customer_id,name,street,postcode,city,consumer,price_sheet,capacity_kw,starts_on,meter_id"
 
 

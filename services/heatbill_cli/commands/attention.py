@@ -20,6 +20,10 @@ _MENDED_WITH = {
     "silent_meters": "readings list silent",
     "unmatched_payments": "payments list",
     "overdue_accounts": "accounts list --only overdue",
+    "waiting_reminders": "dunning waiting",
+    "after_third_reminder": "dunning escalated",
+    "refunds_due": "refunds list",
+    "suspended_mandates": "debits blocked",
     "price_proposals": "prices proposals",
     "calendar_warnings": "days status",
     "failed_deliveries": "documents list --state failed",
@@ -48,7 +52,9 @@ async def _collect(installation: "Installation") -> list[list[object]]:
     from heatbill_metering import attention
     from heatbill_notifications.repository import documents
     from heatbill_notifications.status import Filter
-    from heatbill_receivables import assigning, calendar, days, statements
+    from heatbill_receivables import assigning, calendar, days, mandates, statements
+    from heatbill_receivables.dunning import cases
+    from heatbill_receivables.refunds import due
     from heatbill_runtime import dead_letters
     from heatbill_tariffs import proposals
 
@@ -56,14 +62,18 @@ async def _collect(installation: "Installation") -> list[list[object]]:
     async with installation.database.work("tariffs") as work:
         today = await days.today(work) or datetime.now(BERLIN).date()
         return [
-            list(each)[:MAX_LISTED]
-            for each in (
+            list(found)[:MAX_LISTED]
+            for found in (
                 await runs.held_anywhere(work, None, slice(0, MAX_LISTED)),
                 await corrections.proposed(work),
                 await attention.silent(work, today - attention.SILENT_AFTER),
                 await assigning.waiting_or_of(work, None),
                 await statements.named_balances(work, "overdue", "", MAX_LISTED),
-                [each for each in await proposals.review(work) if each.proposal],
+                [case async for case in cases.waiting(work)],
+                [case async for case in cases.escalated(work)],
+                await due.on(work, today),
+                await mandates.blocked(work, None),
+                [adjustment for adjustment in await proposals.review(work) if adjustment.proposal],
                 (await calendar.status(work)).warnings,
                 await documents.listed(work, Filter(state="failed"), "", MAX_LISTED),
                 await dead_letters.list_in(work, installation.services),

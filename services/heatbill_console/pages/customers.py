@@ -28,9 +28,10 @@ async def search(visit: Member) -> Response:
 async def overview(visit: Member) -> Response:
     customer = await named(visit, visit.query.needed("id"))
     customer_id = customer["customer_id"]
-    held, account, documents, revisions = await asyncio.gather(
+    held, account, blocked_mandates, documents, revisions = await asyncio.gather(
         _contracts_of(visit, customer_id),
         visit.find("receivables", f"customer-accounts/{part(customer_id)}"),
+        visit.get("receivables", "blocked-mandates", customer_id=customer_id),
         _documents_of(visit, customer_id),
         visit.get("customers", "customer-revisions", customer_id=customer_id, limit=1000),
     )
@@ -40,6 +41,7 @@ async def overview(visit: Member) -> Response:
         contracts=held,
         account=contracts.with_total(account),
         balances={own["contract_id"]: own["balance"] for own in account["accounts"]} if account else {},
+        blocked_mandates=blocked_mandates,
         documents=documents,
         revisions=entries.with_changes(revisions["items"], "customer", PageLanguage(visit.language)),
     )

@@ -78,7 +78,8 @@ async def download_bills(visit: Member) -> Response:
         customer = bill["customer"]
         house = Address.model_validate(bill["supply_address"] or customer)
         party = (customer["customer_id"] or bill["contract_id"], str(house))
-        return [bill["number"], bill["contract_id"], customer["name"], bill["consumption_kwh"], *sums, *party]
+        due = Decimal(bill["amount_due"] or bill["balance"])
+        return [bill["number"], bill["contract_id"], customer["name"], bill["consumption_kwh"], *sums, *party, due]
 
     titles = (
         _("Number"),
@@ -89,9 +90,10 @@ async def download_bills(visit: Member) -> Response:
         _("VAT"),
         _("Gross"),
         _("Instalments"),
-        _("To pay"),
+        _("After instalments"),
         _("Customer number"),
         _("Supply address"),
+        _("To pay"),
     )
     bills = spreadsheets.every(visit, "billing", f"{_run(visit)}/invoices")
     return await spreadsheets.of_list(visit, f"bills-{visit.query.day('last_day')}", titles, bills, row)

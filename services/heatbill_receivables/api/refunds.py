@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fastapi import APIRouter, Response
 
 from heatbill_contracts.values import Day, Id
-from heatbill_receivables.api import bank
 from heatbill_receivables.api.accounts import Transaction
 from heatbill_receivables.refunds import by_hand, due, payees, paying, recording
 from heatbill_receivables.repository import refunds
@@ -13,7 +12,6 @@ from heatbill_receivables.tables.bank import OutgoingPayment, RefundFile, Stored
 from heatbill_runtime.web.routes import Window, found
 
 router = APIRouter()
-router.include_router(bank.router)
 
 
 @router.get("/refunds/due")
