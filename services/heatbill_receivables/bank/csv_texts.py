@@ -30,7 +30,7 @@ _REASON_WORDS = {
 
 
 def read_transaction(cells: Mapping[str, str], amount: Decimal) -> tuple[Transaction, tuple[str, ...]]:
-    """The payment, and the ids that its batch may have. `cells` are by role, with their line breaks."""
+    """The payment, and the ids of our own files that the row quotes. `cells` are by role, with their line breaks."""
     cells = {role: _unwrapped(text) for role, text in (_unpacked(cells) | _filled(cells)).items()}
     text = cells.get("reference", "")
     purpose, labelled = _labelled(text)
@@ -51,8 +51,7 @@ def read_transaction(cells: Mapping[str, str], amount: Decimal) -> tuple[Transac
         is_reversal=is_reversal,
         return_reason=_reason(f"{kind} {words}") if came_back else None,
     )
-    batch_ids = (cells.get("batch_id", ""), _first_word(labelled.get("KREF", "")), transaction.end_to_end_id or "")
-    return transaction, (*filter(values.identifier, batch_ids), *_OUR_BATCH.findall(text))
+    return transaction, tuple(dict.fromkeys(_OUR_BATCH.findall(" ".join(cells.values()))))
 
 
 def _filled(cells: Mapping[str, str]) -> dict[str, str]:

@@ -16,7 +16,7 @@ from heatbill_receivables.bank.values import spelled_out
 from heatbill_receivables.book import Book
 from heatbill_receivables.refunds import recording
 from heatbill_receivables.repository import accounts, references, refunds
-from heatbill_receivables.tables.bank import OutgoingPayment, OutgoingStatus, StoredRefund
+from heatbill_receivables.tables.bank import OutgoingPayment, OutgoingStatus, RefundFile, StoredRefund
 from heatbill_runtime.database import Work
 
 _RECORDED_WITHIN = timedelta(days=60)
@@ -95,6 +95,8 @@ async def _undone(work: Work, payment_id: str) -> OutgoingPayment:
     for row in rows:
         if row.file_id:
             row.status, row.payment_id = "ordered", None
+            if (await work.session.get_one(RefundFile, row.file_id)).cancelled_because:
+                await recording.cancel(work, [row])
         elif row.status == "paid":
             await work.session.delete(row)
     return outgoing
