@@ -98,11 +98,11 @@ async def test_statements_confirm_a_files_refund_in_any_form_and_book_nothing(of
         await office.do(paying.cancel, file_id, paying.FileCancellation(reason="too late"))
 
 
-@pytest.mark.parametrize("sent", [OURS, BY_HAND], ids=["in a file", "by hand"])
-async def test_a_refund_that_comes_back_is_due_again_but_not_to_that_account(office, sent):
+@pytest.mark.parametrize(("sent", "back"), [(OURS, OURS), (OURS, BY_HAND), (BY_HAND, BY_HAND)], ids=range(3))
+async def test_a_refund_that_comes_back_is_due_again_but_not_to_that_account(office, sent, back):
     if sent is OURS:
         await pay(office)
-    back = sent | {"day": "2026-01-22", "amount": CREDIT, "return_reason": "AC04"}
+    back = back | {"day": "2026-01-22", "amount": CREDIT, "return_reason": "AC04"}
     receipts = [await office.book(camt([sent, back])) for _ in range(2)]
 
     assert [(receipt.refunds_returned, receipt.waiting) for receipt in receipts] == [(1, []), (0, [])]

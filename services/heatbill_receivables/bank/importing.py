@@ -169,7 +169,7 @@ async def _book_incoming(work: Work, lines: Sequence[NewLine], receipt: BankRece
 
 
 async def _book_strays(work: Work, lines: Sequence[NewLine], receipt: BankReceipt) -> None:
-    """Money that went back without an id of ours waits, unless it is a refund that was made by hand."""
+    """Money that went back without an id of ours waits, unless it is a refund."""
     why, strays = _WITHOUT_OUR_ID(), []
     for new in lines:
         if new.line.transaction.amount > 0 and not new.may_be_repeated and await by_hand.take_back(work, new):

@@ -1,6 +1,7 @@
 """Refunds that were transferred by hand. A customer may also be a supplier, so an IBAN alone proves nothing."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
@@ -57,12 +58,13 @@ async def recognise(work: Work, lines: Sequence[NewLine]) -> list[OutgoingPaymen
 
 
 async def take_back(work: Work, new: NewLine) -> bool:
-    """Whether this money that came back is a refund made by hand: the same amount from the same account."""
-    payment = new.payment
-    for payment_id in await refunds.refunding_payments(work, payment.iban or "", payment.amount, payment.paid_on):
-        rows = await refunds.where(work, StoredRefund.payment_id, [payment_id])
-        if paid := [row for row in rows if row.status == "paid"]:
-            await recording.take_back(work, paid, payment.paid_on, new.line.why_returned)
+    """Whether money that came back without an id is a refund: the amount of a transfer to the same account."""
+    payment, transfers = new.payment, defaultdict(list)
+    for row in await refunds.sent_to(work, payment.iban or "", payment.paid_on):
+        transfers[row.payment_id or row.refund_id].append(row)
+    for rows in transfers.values():
+        if sum(row.amount for row in rows) == payment.amount:
+            await recording.take_back(work, rows, payment.paid_on, new.line.why_returned)
             return True
     return False
 

@@ -83,8 +83,8 @@ async def passed_payments(work: Work, amounts: Iterable[Decimal], since: date) -
     return (await work.session.exec(query.where(OutgoingPayment.paid_on >= since))).all()
 
 
-async def refunding_payments(work: Work, iban: str, amount: Decimal, until: date) -> Sequence[str]:
-    """The ids of those that were taken for refunds, the newest first."""
-    query = select(OutgoingPayment.payment_id).filter_by(status="refund", iban=iban, amount=amount)
-    query = query.where(OutgoingPayment.paid_on <= until).order_by(col(OutgoingPayment.paid_on).desc())
+async def sent_to(work: Work, iban: str, until: date) -> Sequence[StoredRefund]:
+    """Those that have not come back and are not cancelled, the newest first."""
+    query = select(StoredRefund).filter_by(iban=iban).where(among(StoredRefund.status, ["ordered", "paid"]))
+    query = query.where(StoredRefund.pay_on <= until).order_by(col(StoredRefund.pay_on).desc())
     return (await work.session.exec(query)).all()
