@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 
 from heatbill_contracts.problems import Refusal
-from heatbill_receivables import clerk
+from heatbill_receivables import books, clerk
 from heatbill_receivables.refunds import by_hand, due, payees, paying, recording
 from heatbill_receivables.repository import refunds
 from tests.receivables.bank_csv import DOWNLOADS, sparkasse
@@ -158,3 +158,13 @@ async def test_a_payment_to_a_customer_who_also_supplies_holds_the_refund_until_
 async def test_the_same_amount_to_the_same_name_holds_a_refund_though_the_account_is_unknown(office):
     await office.book(camt([BY_HAND | {"iban": OTHER_IBAN, "name": (await due_for(office, "b")).name}]))
     assert ((await due_for(office, "b")).code, await principal(office)) == ("refund_may_be_paid", -CREDIT)
+
+
+async def test_no_refund_goes_to_an_account_that_a_debit_found_closed(office):
+    await office.do(clerk.change_plan, clerk.PlanChange(contract_id="b", amount=500, reason="more", day="2026-01-16"))
+    collection = await office.collect(day="2026-02-13", collect_on="2026-03-02")
+    back = {"day": "2026-03-04", "amount": -collection.total, "end_to_end_id": f"{collection.collection_id}-1"}
+    await office.book(camt([back | {"return_reason": "AC04"}]))
+
+    book = (await office.do(books.load, ["b"]))["b"]
+    assert (await office.do(payees.of, [book]))["b"].code == "refund_account_failed"
