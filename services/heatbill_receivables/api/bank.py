@@ -15,7 +15,7 @@ from heatbill_runtime.web.routes import FILE_BODY, Window
 router = APIRouter()
 
 
-@router.post("/bank-files", openapi_extra=FILE_BODY, include_in_schema=False)
+@router.post("/bank-files", openapi_extra=FILE_BODY)
 async def book_bank_file(
     request: Request,
     work: Transaction,

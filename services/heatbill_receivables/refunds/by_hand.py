@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import NO_SUCH_CONTRACT, Refusal
-from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import Id, Input, Text
 from heatbill_receivables import books, clues, matching
 from heatbill_receivables.account.facts import Cancelled, Refunded
@@ -42,15 +41,16 @@ class OutgoingAssignment(OutgoingDismissal):
 
 async def recognise(work: Work, lines: Sequence[NewLine]) -> list[OutgoingPayment]:
     """Stores outgoing payments that no earlier file had, and books those that are surely refunds."""
-    directory = await references.directory(work, {key for new in lines for key in clues.read(new.payment).keys})
+    readings = [clues.read(new.payment) for new in lines]
+    directory = await references.directory(work, {key for reading in readings for key in reading.keys})
     stored = []
-    for _, payment, may_be_repeated in lines:
+    for (_, payment, may_be_repeated), reading in zip(lines, readings, strict=True):
         fields = payment.model_dump(include={"payment_id", "paid_on", "amount", "iban", "reference"})
         outgoing = OutgoingPayment(**fields, name=payment.payer, status="passed")
-        if own := await _accounts_meant(work, payment, directory):
-            is_named = bool(await _accounts_meant(work, payment.model_copy(update={"iban": None}), directory))
+        match = matching.match(payment, reading, directory)
+        if own := await _accounts_of(work, match):
             outgoing.customer_id = own[0].customer_id
-            is_booked = not may_be_repeated and await _book_if_sure(work, outgoing, own, is_named)
+            is_booked = not may_be_repeated and await _book_if_sure(work, outgoing, own, match.is_sure)
             outgoing.status = "refund" if is_booked else _status_of_unsure(outgoing, own)
         stored.append(outgoing)
     work.session.add_all(stored)
@@ -104,8 +104,7 @@ async def _undone(work: Work, payment_id: str) -> OutgoingPayment:
     return outgoing
 
 
-async def _accounts_meant(work: Work, payment: Payment, directory: matching.Directory) -> list[Book]:
-    match = matching.match(payment, clues.read(payment), directory)
+async def _accounts_of(work: Work, match: matching.Match) -> list[Book]:
     contract_ids = await accounts.contracts_of_one(work, match.customer_id) if match.customer_id else match.contract_ids
     loaded = await books.load(work, contract_ids) if contract_ids else {}
     return [loaded[contract_id] for contract_id in contract_ids]

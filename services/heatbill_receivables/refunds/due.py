@@ -9,7 +9,7 @@ from pydantic import Field
 from heatbill_contracts.messages import Code, Coded, Message
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Money
-from heatbill_receivables import books, days
+from heatbill_receivables import books, days, names
 from heatbill_receivables.book import Book
 from heatbill_receivables.refunds import payees
 from heatbill_receivables.refunds.payees import Payee
@@ -90,5 +90,5 @@ def _may_be_for(payment: OutgoingPayment, book: Book, payee: Payee | None, amoun
     if payment.amount not in amounts:
         return payment.status == "waiting" and payment.customer_id == book.customer_id
     is_to_payee = payee is not None and payment.iban == payee.iban
-    is_to_name = payees.is_same_name(payment.name or payment.reference, payees.holder_of(book))
+    is_to_name = bool(names.words_of(payment.name or payment.reference) & names.words_of(payees.holder_of(book)))
     return payment.customer_id == book.customer_id or is_to_payee or is_to_name

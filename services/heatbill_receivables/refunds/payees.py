@@ -63,20 +63,14 @@ async def of(work: Work, accounts: Sequence[Book]) -> dict[str, Payee | Message]
 
 def holder_of(book: Book) -> str:
     """A connection is billed before there is a contract."""
-    return book.contract.name if book.contract else next((p.customer.name for p in book.bills_to_others().values()), "")
-
-
-def is_same_name(one: str, other: str) -> bool:
-    """As "E. Muster" is Erika Muster, and so are "Hans und Erika Muster"."""
-    short, long = sorted(map(names.words_of, (one, other)), key=len)
-    return bool(short) and short <= long
+    payers = (payer.customer.name for payer in book.bills_to_others().values())
+    return book.contract.name if book.contract else next(payers, "")
 
 
 async def _of_stopped_mandates(work: Work, contracts: Sequence[Contract]) -> set[str]:
-    """Those that are suspended or have expired, and so end earlier than agreed."""
-    usable = await mandates.usable(work, contracts)
-    agreed = {contract.contract_id: contract.mandate for contract in contracts if contract.mandate}
-    return {mandate.iban for contract_id, mandate in usable.items() if mandate.ends_on != agreed[contract_id].ends_on}
+    """The accounts of those that are suspended, or end early because they were not used."""
+    states = (await mandates.states(work, contracts)).values()
+    return {state.mandate.iban for state in states if state.suspensions or state.as_usable != state.mandate}
 
 
 def _given(book: Book, account: RefundAccount | None) -> Payee | None:
@@ -112,7 +106,7 @@ def _counts(payment: Payment, mandate: Mandate | None) -> bool:
 
 def _paid_from(payment: Payment, name: str) -> Payee | None:
     """None for the account of a relative, a tenant or an office that pays for the customer."""
-    if not payment.iban or (payment.payer and not is_same_name(payment.payer, name)):
+    if not payment.iban or (payment.payer and not names.is_same(name, payment.payer)):
         return None
     try:
         return checked(Payee, iban=payment.iban, holder=payment.payer or name, source="payment")
