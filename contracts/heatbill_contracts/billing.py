@@ -142,7 +142,7 @@ class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     prepaid_vat: Money
     balance: Money = Field(description="gross - prepaid. Negative is the customer's credit.")
     next_instalment: Money | None = Field(
-        description="None when the contract has ended, and on an interim or replacing bill, which keep the plan."
+        description="None when the contract has ended, and on an interim or replacing bill that keeps the plan."
     )
     instalments_per_year: int
     first_instalment_on: Day | None = Field(default=None, description="None if the next ones are only printed.")

@@ -42,6 +42,7 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
         vat=priced.vat,
         gross=priced.gross,
         balance=priced.gross,
+        amount_due=priced.gross if inputs.edition >= Edition.AMOUNT_DUE else None,
         instalments_per_year=inputs.rules.instalments_per_year,
         settings_id=inputs.settings_id,
     )

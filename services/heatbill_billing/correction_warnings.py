@@ -1,5 +1,6 @@
 """What a clerk should know about a reversal or a credit note. None of it stops them."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from pydantic import BaseModel, computed_field
@@ -35,8 +36,10 @@ def reaching_back(bill: InvoiceIssued, day: date) -> list[Message]:
     return [_OVER_TWO_YEARS(number=bill.number, first_day=first_day)]
 
 
-def of_reversal(reversal: InvoiceReversed) -> list[Message]:
-    warnings = reaching_back(reversal.original, reversal.issued_on)
-    if numbers := [note.number for note in reversal.credit_notes]:
-        warnings.append(_CREDIT_NOTES_REVERSED(number=reversal.original.number, credit_notes=numbers))
+def of_reversals(reversals: Iterable[InvoiceReversed]) -> list[Message]:
+    warnings = []
+    for reversal in reversals:
+        warnings += reaching_back(reversal.original, reversal.issued_on)
+        if numbers := [note.number for note in reversal.credit_notes]:
+            warnings.append(_CREDIT_NOTES_REVERSED(number=reversal.original.number, credit_notes=numbers))
     return warnings

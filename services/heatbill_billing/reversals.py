@@ -65,7 +65,7 @@ async def reverse(work: Work, order: ReversalOrder) -> Reversed:
     closings = [await _closing_again(work, bills, order.issued_on) for bills in by_period.values()]
     for closing in closings:
         await runs.close(work, closing)
-    warnings = [warning for reversal in reversals for warning in correction_warnings.of_reversal(reversal)]
+    warnings = correction_warnings.of_reversals(reversals)
     return Reversed(reversals=reversals, closings=closings, warning_messages=warnings)
 
 

@@ -5,11 +5,11 @@ from datetime import date
 from typing import NamedTuple
 
 from heatbill_billing import invoices, orders, reversals, runs
-from heatbill_billing.reversals import ReversalOrder, Reversed
+from heatbill_billing.reversals import ReversalOrder
 from heatbill_billing.single_bills import SingleBill, closing_for
 from heatbill_cli.closing import follow_up
 from heatbill_cli.installation import Installation
-from heatbill_contracts import InvoiceCredited, InvoiceIssued, PeriodClosed
+from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.problems import Refusal, checked
 from heatbill_customers import contracts
 from heatbill_runtime.database import Work
@@ -40,9 +40,9 @@ async def bill_early(installation: Installation, order: EarlyBill) -> InvoiceIss
 
 async def reverse_bills(
     installation: Installation, order: ReversalOrder
-) -> tuple[Reversed, list[InvoiceIssued], list[str]]:
+) -> tuple[list[InvoiceReversed], list[InvoiceIssued], list[str]]:
     done = await follow_up(installation, "billing", lambda work: reversals.reverse(work, order))
-    return done, *await _outcome(installation, done.closings)
+    return done.reversals, *await _outcome(installation, done.closings)
 
 
 async def give_order(

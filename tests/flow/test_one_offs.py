@@ -6,6 +6,7 @@ from uuid import uuid4
 from heatbill_billing import invoices, orders, verifying
 from heatbill_billing.order_forms import ChargeOrder, CreditOrder
 from tests.accounting.events import JANUARY, summary_of
+from tests.connection.test_accepting import accept
 from tests.samples import contract, year_of
 
 BILL = "2026-0000001"
@@ -140,6 +141,15 @@ async def test_a_reversal_takes_the_credit_notes_with_it(network, api):
     assert (await get(api, "accounts/a"))["principal"] == "0.00"
     assert await refusal(api, "credit-notes", credit("1", issued_on="2026-01-21")) == "credit_of_reversed_bill"
     await assert_books(network, "0.00")
+
+
+async def test_a_connection_can_be_credited_before_there_is_a_contract(network, api):
+    await accept(network, "Q1", "2021-03-01")
+    await network.settle()
+    outcome = await give(network, api, "credit-notes", credit("100.00", number="2021-0000001", issued_on="2021-03-02"))
+    note = await get(api, f"credit-notes/{outcome['number']}")
+    assert (note["customer"]["name"], note["amount_due"]) == ("Eva Bau", "8705.50")  # (7,415.55 - 100.00) × 1.19
+    assert await network.dead_letters() == []
 
 
 async def test_a_correction_that_reaches_back_over_two_years_is_made_with_a_warning(network, api):

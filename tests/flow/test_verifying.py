@@ -37,7 +37,7 @@ either_edition = pytest.mark.parametrize(
 
 def test_a_bill_is_verified_under_the_rules_that_it_was_issued_with():
     assert differing(STORED["event"], INPUTS) == []
-    assert differing(STORED["event"], TODAYS_INPUTS) == ["comparison", "customer", "supply_address", "direct_debit"]
+    assert differing(STORED["event"], TODAYS_INPUTS) == ["comparison", "direct_debit", "customer", "supply_address"]
 
 
 @either_edition

@@ -117,19 +117,21 @@ def reverse(
     as_json: AsJson = False,
 ) -> None:
     """Reverse bills in full. The reason is printed on the reversal."""
+    from heatbill_billing import correction_warnings
     from heatbill_billing.reversals import ReversalOrder
     from heatbill_cli.single_bills import reverse_bills
 
     order = checked(ReversalOrder, numbers=numbers, issued_on=issued_on, reason=reason, rebill=rebill)
-    done, bills, held = on_installation(data, lambda installation: reverse_bills(installation, order))
+    reversals, bills, held = on_installation(data, lambda installation: reverse_bills(installation, order))
+    warned = correction_warnings.Warned(warning_messages=correction_warnings.of_reversals(reversals))
     if as_json:
-        print_json(done.model_dump(exclude={"closings"}) | {"invoices": bills})
+        print_json({"reversals": reversals, "invoices": bills} | warned.model_dump())
     else:
-        for reversal in done.reversals:
+        for reversal in reversals:
             say(f"{reversal.number} reverses {reversal.original.number}, of {reversal.gross:,} EUR gross.")
         for bill in bills:
             say(f"{bill.number} bills {bill.supplied} again, at {bill.gross:,} EUR gross.")
-        print_list("Warnings", done.warnings, "with --json")
+        print_list("Warnings", warned.warnings, "with --json")
     if held:
         raise Refusal("reversed, but not billed again; mend the cause, and give the same command again", *held)
 
