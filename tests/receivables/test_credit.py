@@ -63,6 +63,11 @@ def test_credit_pays_the_next_instalment_and_until_it_is_paid_out_the_later_ones
     assert at(day, *OVERPAID).payable_refund() == refund
 
 
+def test_a_later_bill_promises_old_credit_to_the_next_instalment_again():
+    repair = bill("R", "2025-02-10", "2025-02-28", "50.00", last_day=None, is_one_off=True)
+    assert at("2025-02-20", *OVERPAID, repair).payable_refund() == 250  # less February, the repair and March
+
+
 def test_all_is_refunded_where_no_instalment_needs_it():
     kept = BILL.model_copy(update={"keeps_credit": True})
     assert at("2025-01-20", OVERPAID[0], kept, PLAN).payable_refund() == 500

@@ -79,6 +79,12 @@ def test_a_month_after_the_end_of_supply_is_deducted_from_the_last_bill():
     assert [instalment.amount for instalment in state.instalments_for(date(2025, 3, 31))] == [100]
 
 
+def test_a_quarter_names_its_one_instalment_and_a_surplus_pays_the_next():
+    quarterly = PLAN.model_copy(update={"per_year": 4})
+    payment = paid("2025-01-20", "150.00", "2025-01", later_items=["2025-02", "2025-03"])
+    assert unpaid("2025-06-10", quarterly, payment) == {"2025-06": 50}
+
+
 def test_a_month_that_is_paid_twice_pays_the_next():
     twice = [paid("2025-01-28", "100.00", "2025-02", id=name) for name in "xy"]
     assert unpaid("2025-03-20", PLAN, *twice) == {}

@@ -20,6 +20,8 @@ def charge(state: State, item: Item, bill: Billed) -> None:
     """
     item.principal, item.vat_totals = bill.gross, bill.vat_totals
     state.post(Cause(bill.day, "bill", bill.id), "principal", "sales", item.principal, item)
+    if bill.last_day or bill.is_one_off:  # A connection's invoice does not show the account.
+        state.credit_since = bill.day
     original = state.unbilled.get(bill.replaces or "")
     is_repeat = original is not None and original.bill.supplied == bill.supplied
     advances = _take_over(state, item, bill, is_repeat)

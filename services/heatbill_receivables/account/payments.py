@@ -10,6 +10,7 @@ from heatbill_contracts.values import ZERO
 from heatbill_pricing.rounding import cents
 from heatbill_receivables.account import debts, write_offs
 from heatbill_receivables.account.debts import Debt
+from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import Paid, PaidJointly
 from heatbill_receivables.account.plans import is_month, month_of
 from heatbill_receivables.account.state import Cause
@@ -56,8 +57,11 @@ def pass_through(account: AccountReplay, payment: Payment) -> None:
 
 def cause_of(account: AccountReplay, payment: Payment) -> Cause:
     """Each share of a joint payment has an id of its own, since billing deducts an instalment's id only once."""
-    reference = payment.id if isinstance(payment, Paid) else f"{payment.id}/{account.contract_id}"
-    return Cause(payment.day, "payment", reference)
+    if isinstance(payment, Paid):
+        return Cause(payment.day, "payment", payment.id)
+    # With one slash, the share of `Kasse-7` on contract `1` looks like the payment `Kasse-7/1`.
+    slashes = "//" if payment.edition >= Edition.PAYMENTS_BY_MEANING else "/"
+    return Cause(payment.day, "payment", f"{payment.id}{slashes}{account.contract_id}")
 
 
 def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterable[Debt]:
@@ -105,11 +109,11 @@ def _named(payment: Payment, accounts: Sequence[AccountReplay], items: Sequence[
 def _unplanned(
     months: Sequence[str], amount: Decimal, accounts: Sequence[AccountReplay], payment: Payment
 ) -> Iterator[Debt]:
-    """Months for which no plan asks anything share the amount evenly."""
-    known = {name for account in accounts for name in account.state.items}
-    known.update(month_of(demand.for_day) for account in accounts for demand in account.coming_instalments(payment))
+    """Where no plan says how much a month's instalment is, the named months share the amount evenly."""
+    if any(account.coming_instalments(payment) for account in accounts):
+        return
     keeper = _keeper(accounts)
-    first_days = (date.fromisoformat(f"{name}-01") for name in dict.fromkeys(months) if name not in known)
+    first_days = (date.fromisoformat(f"{name}-01") for name in dict.fromkeys(months) if name not in keeper.state.items)
     days = list(filter(keeper.takes_instalment, first_days))
     for index, for_day in enumerate(days):
         share = cents(amount / (len(days) - index))

@@ -28,7 +28,7 @@ def earmark(account: AccountReplay) -> None:
     later = (fact for fact in account.facts if isinstance(fact, Refunded) and fact.day > account.through)
     state.later_refunds = sum((fact.amount for fact in later if not _return_of(account, fact)), ZERO)
     if state.credit and not state.keeps_credit:
-        state.credit_for_instalment = min(state.credit, _lacking_of_first_instalment(account, state.credit_grew_on))
+        state.credit_for_instalment = min(state.credit, _lacking_of_first_instalment(account, state.credit_since))
 
 
 def _lacking_of_first_instalment(account: AccountReplay, after: date) -> Decimal:

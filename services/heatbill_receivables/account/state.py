@@ -38,7 +38,8 @@ class State:
     items: dict[str, Item] = field(default_factory=dict)
     advances: list[Advance] = field(default_factory=list)
     credit: Decimal = ZERO
-    credit_grew_on: date = date.min
+    credit_since: date = date.min
+    """When it last grew, or a bill last told the customer what becomes of it."""
     credit_for_instalment: Decimal = ZERO
     """What the first instalment since that day will take of it."""
     later_refunds: Decimal = ZERO
@@ -143,7 +144,7 @@ class State:
             items = filter(self.credit_may_pay, self.open_items())
             self.credit = self.pay(Cause(day, "set_off", f"credit/{day}"), "credit", self.credit, items)
         if self.credit > self._credit_before:
-            self.credit_grew_on = day
+            self.credit_since = day
         self._credit_before = self.credit
 
     def credit_may_pay(self, item: Item) -> bool:
