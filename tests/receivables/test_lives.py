@@ -1,4 +1,4 @@
-"""Whatever customers and clerks do, and in whatever order it becomes known, the right customer is asked for the right amount.
+"""Whatever happens, and in whatever order it becomes known, the right customer is asked for the right amount.
 
 HEATBILL_TEST_LIVES=50 lives through more of them.
 """

@@ -90,8 +90,9 @@ def test_a_month_that_is_paid_twice_pays_the_next():
     assert unpaid("2025-03-20", PLAN, *twice) == {}
 
 
-def test_more_than_a_bill_is_credit_and_more_than_an_instalment_is_paid_ahead():
+def test_more_than_an_item_is_credit_but_several_instalments_at_once_are_paid_ahead():
     assert at("2025-01-31", OLD_BILL, paid("2025-01-31", "1050.00")).credit == 50
+    assert at("2025-02-03", PLAN, paid("2025-02-03", "130.00")).credit == 30
     state = at("2025-02-03", PLAN, paid("2025-02-03", "300.00"))
     assert (state.credit, paid_ahead(state)) == (0, [(None, 200)])
 

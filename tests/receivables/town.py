@@ -1,4 +1,4 @@
-"""A small town's random half-year, lived through the API. It remembers what really happened, to hold the books to it."""
+"""A small town's random half-year, lived through the API. It remembers what really happened."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta

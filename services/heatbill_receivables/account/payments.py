@@ -30,16 +30,16 @@ class _Reversed(Debt):
 def pay(facts: Mapping[AccountReplay, Payment]) -> None:
     """To what it names, else to what has its amount, and then to the oldest due."""
     accounts, payment = list(facts), next(iter(facts.values()))
-    left, was_for_a_bill = payment.amount, not all(map(is_month, payment.items))
+    left, rest_is_credit = payment.amount, not all(map(is_month, payment.items))
     for debt in _in_turn(facts, payment):
         amount = min(left, debt.total)
         _settle(debt, amount, cause_of(debt.account, payment))
         left -= amount
         if not left:
             return
-        was_for_a_bill |= debt.kind == "bill"
+        rest_is_credit |= _leaves_credit(debt, payment)
     for account, amount in list(_spread(left, accounts, payment)):
-        if was_for_a_bill or account.is_fully_billed:
+        if rest_is_credit or account.is_fully_billed:
             account.state.add_credit(cause_of(account, payment), "bank", amount)
         else:
             account.state.receive_instalment(cause_of(account, payment), "bank", amount, None)
@@ -82,6 +82,14 @@ def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterab
         lost = []
     meant = meant or debts.of_amount(payment.amount, payment.day, lost)
     return dict.fromkeys([*meant, *owed, *lost])
+
+
+def _leaves_credit(debt: Debt, payment: Payment) -> bool:
+    """Several instalments at once are no overpayment. Nor is any, where credit would not pay the next one."""
+    if debt.kind != "instalment":
+        return True
+    is_a_multiple = bool(debt.principal) and payment.amount % debt.principal == 0
+    return debt.item is not None and not (is_a_multiple or debt.account.state.keeps_credit)
 
 
 def _takes_unnamed_money(debt: Debt, payment: Payment) -> bool:
