@@ -28,10 +28,12 @@ def first_due_on(
 
 
 def next_to_pay(plan: RunningPlan | None, amount: Decimal | None, first_on: date | None) -> Decimal:
-    """What is left to pay of the next instalment. Before the bill's first one, the old plan may have another."""
+    """What is left to pay of the next instalment, given the bill's own: None keeps the plan, and 0 ends it."""
+    if amount == 0:
+        return ZERO
+    demanded = amount if first_on else None
     if plan is None:
-        return amount if amount and first_on else ZERO
+        return demanded or ZERO
     old_comes_first = plan.next_due_on and first_on and plan.next_due_on < first_on.replace(day=1)
-    if amount is None or (amount and not first_on) or old_comes_first:
-        amount = plan.next_amount
-    return max(ZERO, amount - plan.paid_ahead)
+    due = plan.next_amount if demanded is None or old_comes_first else demanded
+    return max(ZERO, due - plan.paid_ahead)
