@@ -1,6 +1,6 @@
 """What the service does with each kind of event."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from heatbill_contracts import (
@@ -21,7 +21,7 @@ from heatbill_contracts.standing_requests import Unposted
 from heatbill_pricing import vat
 from heatbill_receivables import books, contracts, documents, mandates, payments, rates, standing
 from heatbill_receivables.book import Book
-from heatbill_receivables.repository import accounts
+from heatbill_receivables.repository import accounts, dunning
 from heatbill_receivables.tables import RateEvent
 from heatbill_runtime.database import Work
 
@@ -65,6 +65,7 @@ async def total_instalments(work: Work, events: Sequence[SettlementRequested | I
     await contracts.note(work, [(contracts.UNNUMBERED, event.contract) for event in events])
     loaded = await books.load(work, await accounts.with_facts(work, (event.contract_id for event in events)))
     usable = await mandates.usable(work, [event.contract for event in events])
+    agreed = await _agreed_items(work, loaded, usable)
     await work.publish(
         standing.for_heat_bill(
             loaded.get(event.contract_id),
@@ -72,6 +73,7 @@ async def total_instalments(work: Work, events: Sequence[SettlementRequested | I
             event.contract,
             direct_debit=_holds_on(usable.get(event.contract_id), event.closing.issued_on),
             asked_again=isinstance(event, InstalmentsRequested),
+            agreed=agreed,
         )
         for event in events
     )
@@ -86,7 +88,10 @@ async def state_standing(work: Work, events: list[StandingRequested]) -> None:
     await _catch_up(work, [event.unposted for event in events])
     loaded = await books.load(work, (event.contract_id for event in events))
     usable = await mandates.usable(work, [book.contract for book in loaded.values() if book.contract])
-    await work.publish(_stated(event, loaded.get(event.contract_id), usable.get(event.contract_id)) for event in events)
+    agreed = await _agreed_items(work, loaded, usable)
+    await work.publish(
+        _stated(event, loaded.get(event.contract_id), usable.get(event.contract_id), agreed) for event in events
+    )
 
 
 async def _catch_up(work: Work, unposted: Sequence[Unposted]) -> None:
@@ -98,14 +103,22 @@ async def _catch_up(work: Work, unposted: Sequence[Unposted]) -> None:
     )
 
 
-def _stated(request: StandingRequested, book: Book | None, mandate: Mandate | None) -> StandingStated:
+async def _agreed_items(work: Work, loaded: Mapping[str, Book], usable: Mapping[str, Mandate]) -> standing.Agreed:
+    """They matter only where a document would otherwise promise to collect them."""
+    customer_ids = {book.customer_id for contract_id, book in loaded.items() if contract_id in usable}
+    return await dunning.agreed_items(work, customer_ids) if customer_ids else ()
+
+
+def _stated(
+    request: StandingRequested, book: Book | None, mandate: Mandate | None, agreed: standing.Agreed
+) -> StandingStated:
     if book is None:
         return StandingStated(order_id=request.order_id, contract_id=request.contract_id, contract=None)
     return StandingStated(
         order_id=request.order_id,
         contract_id=request.contract_id,
         contract=book.contract,
-        account=standing.for_other_document(book, request.day, request.original_number, request.credited),
+        account=standing.for_other_document(book, request.day, request.original_number, request.credited, agreed),
         documents=standing.documents_of(book),
         direct_debit=_holds_on(mandate, request.day),
         vat_percent=vat.percent_on(request.day, book.group.rates.vat),

@@ -1,6 +1,6 @@
 """How an account stands for the document that billing is about to issue."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -18,9 +18,18 @@ from heatbill_receivables.book import Book
 
 _CLEAR = Standing()
 
+Agreed = Container[tuple[str, str]]
+"""Contract and item of all that is repaid by transfer, under a repayment agreement."""
+
 
 def for_heat_bill(
-    book: Book | None, closing: Closing, contract: Contract, *, direct_debit: bool, asked_again: bool
+    book: Book | None,
+    closing: Closing,
+    contract: Contract,
+    *,
+    direct_debit: bool,
+    asked_again: bool,
+    agreed: Agreed = (),
 ) -> InstalmentsTotalled:
     """The book may be changed, and must not be saved."""
     told = {"closing": closing, "contract_id": contract.contract_id}
@@ -37,7 +46,7 @@ def for_heat_bill(
     return InstalmentsTotalled(
         **told,
         instalments=[_with_unique_id(paid, book.contract_id) for paid in state.instalments_for(last_day, occasion)],
-        account=_standing(book, items, state.credit),
+        account=_standing(book, items, state.credit, agreed),
         documents=documents_of(book),
         left_by_reversed={number: left.worth for number, left in state.unbilled.items()},
         plan=_running_plan(book, day, (advance for advance in state.paid_ahead() if not settles(advance))),
@@ -46,7 +55,9 @@ def for_heat_bill(
     )
 
 
-def for_other_document(book: Book, day: date, original_number: str | None, credited: Decimal) -> Standing:
+def for_other_document(
+    book: Book, day: date, original_number: str | None, credited: Decimal, agreed: Agreed = ()
+) -> Standing:
     """For a one-off invoice, or for a credit note of so much on that original."""
     state = book.state(day)
     items = [item for item in state.open_items() if item.name != original_number]
@@ -54,7 +65,8 @@ def for_other_document(book: Book, day: date, original_number: str | None, credi
         items = sorted([*items, *_with_conceded_part(original, credited)], key=lambda item: item.due_on)
     plan = None if state.keeps_credit else _running_plan(book, day, state.paid_ahead())
     next_instalment = max(ZERO, plan.next_amount - plan.paid_ahead) if plan else ZERO
-    return _standing(book, items, state.credit, original_number).model_copy(update={"next_instalment": next_instalment})
+    account = _standing(book, items, state.credit, agreed, original_number)
+    return account.model_copy(update={"next_instalment": next_instalment})
 
 
 def documents_of(book: Book) -> list[str]:
@@ -62,7 +74,9 @@ def documents_of(book: Book) -> list[str]:
     return [fact.number if isinstance(fact, Reversed) else fact.id for fact in facts]
 
 
-def _standing(book: Book, items: Iterable[Item], credit: Decimal, original_number: str | None = None) -> Standing:
+def _standing(
+    book: Book, items: Iterable[Item], credit: Decimal, agreed: Agreed, original_number: str | None = None
+) -> Standing:
     """A connection that was sold to someone else is no matter of the holder's, nor the reverse."""
     of_others = book.bills_to_others()
     unreversed = (replace(item, principal=ZERO) if item.void else item for item in items)
@@ -80,7 +94,11 @@ def _standing(book: Book, items: Iterable[Item], credit: Decimal, original_numbe
         credit=credit,
         being_collected=sum((item.total for item in undisputed if _is_in_debit_file(item)), ZERO),
         disputed=sum((item.total for item in counted if item.disputed), ZERO),
-        not_collected=[item.name for item in asked if item.collected or not item.collectable],
+        not_collected=[
+            item.name
+            for item in asked
+            if item.collected or not item.collectable or (book.contract_id, item.name) in agreed
+        ],
     )
 
 

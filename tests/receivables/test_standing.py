@@ -47,6 +47,11 @@ def test_an_item_whose_debit_came_back_must_be_transferred():
     assert (told.total, told.being_collected, told.not_collected) == (3650 + 10 + 6, 0, ["1"])
 
 
+def test_an_item_under_a_repayment_agreement_is_not_promised_to_be_collected():
+    told = standing.for_other_document(account("a", BILL), DAY, None, Decimal(0), agreed={("a", "1")})
+    assert told.not_collected == ["1"]
+
+
 def test_the_holder_is_not_asked_for_a_connection_that_someone_else_bought():
     builder = account("b", customer_id="K2", name="Bau GmbH").contract.customer
     sold = bill(
