@@ -1,6 +1,6 @@
 """Makes a snapshot: `python -m tests.snapshots.make NAME` writes the folder tests/snapshots/NAME.
 
-What must be true of the story is worked out by arithmetic in TRUTH, and stored with each snapshot.
+What must be true of the story is worked out by arithmetic in truth.py, and stored with each snapshot.
 """
 
 import argparse
@@ -29,6 +29,8 @@ from heatbill_runtime.web.app import create_app
 from tests.network import Network
 from tests.receivables.bank_files import OWN_IBAN, camt
 from tests.samples import HEADERS, write_tables
+from tests.snapshots import untidy
+from tests.snapshots.truth import TRUTH
 
 HERE = Path(__file__).parent
 PASSWORD = "warm through the winter"
@@ -74,55 +76,6 @@ CONTRACTS = [
     "d,Dora Ungelesen,Dorfplatz 4,01234,Musterstadt,yes,plain,15,2025-01-01,,m-d,dora@example.org,",
 ]
 
-# A bill for 2025 is (365.00 + 0.10 a kWh) × 1.19. The index doubles, so one for 2026 is (730.00 + 0.20 a kWh) × 1.19.
-TRUTH = {
-    "bills": {
-        "2026-0000001": ["a", "1624.35"],  # 10,000 kWh
-        "2026-0000002": ["b", "2814.35"],  # 20,000 kWh
-        "2026-0000003": ["c", "1029.35"],  # 5,000 kWh, reversed under number 4
-        "2026-0000005": ["c", "910.35"],  # 4,000 kWh
-        "2026-0000006": ["f", "553.35"],  # 1,000 kWh
-        "2026-0000007": ["g", "672.35"],  # 2,000 kWh
-        "2026-0000008": ["h", "987.50"],  # (100 m² × 2.00 + 5,000 kWh × 0.09) × 1.19 + 20 m³ × 10.00 × 1.07
-        "2026-0000009": ["e", "1800.01"],  # Pullach's option: 1,512.61 × 1.19
-        "2026-0000010": ["e", "7024.50"],  # its connection: (3,010.55 + 4,405.00 − 1,512.61) × 1.19
-    },
-    "reversals": {"2026-0000004": "2026-0000003"},
-    "run": {"billed": 6, "held": 1, "waiting": 0},  # d was never read
-    # a has paid 100.00 and 2,000.00. b's debit came back. c has paid nothing. e's invoices wait in an outbox.
-    # The landlord's transfer has paid f, and 446.65 of g.
-    "principal": {"a": "-475.65", "b": "2814.35", "c": "910.35", "e": "8824.51", "f": "0.00", "g": "225.70"}
-    | {"h": "987.50"},
-    "in_credit": ["a"],
-    "search": {"müller": ["a"], "birkenweg": ["b"], "musterstadt": ["a", "b", "c", "d"]},
-    "emails": {"a": "anna@example.org", "b": None, "c": "clara@example.org", "d": "dora@example.org", "h": None}
-    | dict.fromkeys("fg", "lena@example.org"),
-    "last_heard": {"m-a": "2026-01-31", "m-b": "2025-12-31", "m-c": "2025-12-31", "m-d": None}
-    | dict.fromkeys(["m-f", "m-g", "m-h", "m-w"], "2025-12-31"),
-    "strays": ["m-x"],
-    "readings_by_year": {"2024": 7, "2025": 12, "2026": 5},
-    "dead_letters": 1,
-    "next_year": {
-        "readings": [
-            "m-a,2026-12-31,20000,kWh",
-            "m-b,2026-12-31,25000,kWh",
-            "m-c,2026-12-31,5000,kWh",
-            "m-f,2026-12-31,4000,kWh",
-            "m-g,2026-12-31,6000,kWh",
-            "m-h,2026-12-31,11000,kWh",
-            "m-w,2026-12-31,30,m³",
-        ],
-        "bills": {
-            "2027-0000001": ["a", "3248.70"],  # 10,000 kWh
-            "2027-0000002": ["b", "2058.70"],  # 5,000 kWh
-            "2027-0000003": ["c", "1106.70"],  # 1,000 kWh
-            "2027-0000004": ["f", "1582.70"],  # 3,000 kWh
-            "2027-0000005": ["g", "1820.70"],  # 4,000 kWh
-            "2027-0000006": ["h", "987.60"],  # 6,000 kWh and 10 m³, at the prices of 2025
-        },
-    },
-}
-
 
 def reading(meter, read_at, value, **more):
     return {"meter_id": f"m-{meter}", "read_at": read_at, "value": str(value), "unit": "kWh", **more}
@@ -139,10 +92,14 @@ class Story:
     def __init__(self, network, client):
         self.network, self.client, self.events = network, client, {}
 
-    async def settle(self):
+    async def settle(self, but=None):
+        """Returns the events of that topic, which it does not deliver."""
+        kept = []
         while batch := await self.network.take_outboxes():
             self.events = {kind_of(each.message): each.message for each in reversed(batch)} | self.events
-            await self.network.deliver(batch)
+            kept += (outgoing for outgoing in batch if outgoing.topic == but)
+            await self.network.deliver([outgoing for outgoing in batch if outgoing.topic != but])
+        return kept
 
     async def call(self, path, body=None, method="POST", settle=True, **options):
         reply = await self.client.request(method, f"/api/{path}", json=body, **options)
@@ -300,6 +257,7 @@ async def live(data, out):
             await story.settings()
             await story.landlord()
             await story.member()
+            await untidy.live(story)
             await story.documents(data.parent / "mail")
             await story.people()
             await story.loose_ends()

@@ -121,7 +121,8 @@ async def test_a_snapshot_opens_is_what_it_was_and_bills_the_next_year(snapshot,
         await assert_derived_columns(network, truth)
         async with network.database.work("billing") as work:
             verified = await verifying.verify(work)
-        assert (verified.bills, verified.reversals, verified.findings) == (len(truth["bills"]), 1, [])
+        assert verified.findings == []
+        assert (verified.bills, verified.reversals) == (len(truth["bills"]), len(truth["reversals"]))
         bills = await network.sql("SELECT number, contract_id, CAST(event AS json) ->> 'gross' FROM billing.invoices")
         assert {number: rest for number, *rest in bills} == truth["bills"]
         assert dict(await network.sql("SELECT number, original FROM billing.reversals")) == truth["reversals"]

@@ -71,7 +71,7 @@ async def _collect(installation: "Installation") -> list[list[object]]:
                 await statements.named_balances(work, "overdue", "", MAX_LISTED),
                 [case async for case in cases.waiting(work)],
                 [case async for case in cases.escalated(work)],
-                await due.on(work, today),
+                await due.on(work, today, limit=MAX_LISTED),
                 await mandates.blocked(work, None),
                 [adjustment for adjustment in await proposals.review(work) if adjustment.proposal],
                 (await calendar.status(work)).warnings,

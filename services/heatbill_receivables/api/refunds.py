@@ -17,7 +17,7 @@ router = APIRouter()
 @router.get("/refunds/due")
 async def list_due_refunds(work: Transaction, window: Window, day: Day | None = None) -> list[due.DueRefund]:
     """The credit that is to be paid out on that day, by default the one after the last closed."""
-    return (await due.on(work, await due.day_or_today(work, day)))[window]
+    return (await due.on(work, await due.day_or_today(work, day), limit=window.stop))[window]
 
 
 @router.get("/refunds")

@@ -40,7 +40,7 @@ async def day_or_today(work: Work, day: date | None) -> date:
     raise Refusal(_DAY_NEEDED())
 
 
-async def on(work: Work, day: date, only: Sequence[str] | None = None) -> list[DueRefund]:
+async def on(work: Work, day: date, only: Sequence[str] | None = None, limit: int | None = None) -> list[DueRefund]:
     """In the order of the contracts. Instalments that fall due by that day have taken their part."""
     candidates = await refunds.accounts_that_may_have_credit(work, day) if only is None else sorted(set(only))
     due: list[DueRefund] = []
@@ -50,6 +50,8 @@ async def on(work: Work, day: date, only: Sequence[str] | None = None) -> list[D
         accounts = (loaded[contract_id] for contract_id in contract_ids if contract_id in loaded)
         if amounts := {book: amount for book in accounts if (amount := _payable(book, day))}:
             due += await _described(work, amounts, day)
+        if limit and len(due) >= limit:
+            return due[:limit]
     return due
 
 

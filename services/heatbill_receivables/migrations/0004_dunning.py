@@ -2,8 +2,8 @@
 
 from heatbill_runtime.migrations import execute
 
-revision = "0006"
-down_revision = "0005"
+revision = "0004"
+down_revision = "0003"
 
 
 def upgrade() -> None:

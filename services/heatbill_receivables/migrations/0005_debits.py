@@ -8,8 +8,8 @@ from sqlalchemy import text
 
 from heatbill_runtime.migrations import execute
 
-revision = "0007"
-down_revision = "0006"
+revision = "0005"
+down_revision = "0004"
 
 _INSERT = text("""
     INSERT INTO receivables.direct_debits
