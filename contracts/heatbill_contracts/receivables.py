@@ -28,6 +28,9 @@ class RunningPlan(Value):
     next_due_on: Day | None = Field(description="Of the first instalment after the day of issue, if there is one.")
     next_amount: Money
     paid_ahead: Money = Field(description="What the customer has paid towards it.")
+    demanded_by_reversed: dict[str, Money] = Field(
+        default={}, description="By month, the full amount of each open instalment that the bill to be replaced set."
+    )
 
 
 class InstalmentsTotalled(Event):

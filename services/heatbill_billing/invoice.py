@@ -111,6 +111,8 @@ def _asked(balance: Decimal, inputs: BillInputs, instalment: Decimal | None, fir
     """Nothing without an account, as in every edition before `AMOUNT_DUE`."""
     if (account := inputs.account) is None:
         return {}
+    if inputs.plan and inputs.plan.demanded_by_reversed and instalment is not None:
+        account = planning.with_lowered_instalments(account, inputs.plan, instalment)
     kept = ZERO if inputs.keeps_credit else planning.next_to_pay(inputs.plan, instalment, first_on)
     if kept != account.next_instalment:
         account = account.model_copy(update={"next_instalment": kept})

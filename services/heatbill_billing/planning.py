@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.receivables import RunningPlan
+from heatbill_contracts.standing import OpenItem, Standing
 from heatbill_contracts.values import ZERO
 from heatbill_pricing.due_dates import instalment_days
 from heatbill_pricing.rules import BillingRules
@@ -25,6 +26,20 @@ def first_due_on(
     if corrected and corrected.next_due_on and amount <= corrected.next_amount:
         since = corrected.next_due_on
     return next(instalment_days(since, rules, per_year))[1]
+
+
+def with_lowered_instalments(account: Standing, plan: RunningPlan, amount: Decimal) -> Standing:
+    """Open instalments that the reversed bill set too high go down to this amount, and lose their interest and fees."""
+
+    def lowered(item: OpenItem) -> OpenItem:
+        excess = plan.demanded_by_reversed.get(item.item, ZERO) - amount
+        if excess <= 0:
+            return item
+        return item.model_copy(update={"principal": max(item.principal - excess, ZERO), "interest": ZERO, "fees": ZERO})
+
+    items = [item for item in map(lowered, account.open_items) if item.total]
+    not_collected = [item.item for item in items if item.item in account.not_collected]
+    return account.model_copy(update={"open_items": items, "not_collected": not_collected})
 
 
 def next_to_pay(plan: RunningPlan | None, amount: Decimal | None, first_on: date | None) -> Decimal:

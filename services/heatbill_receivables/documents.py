@@ -67,6 +67,7 @@ def fact_of_bill(bill: InvoiceIssued, utility: Utility) -> Billed:
         supplied=bill.supplied,
         replaces=bill.replaces,
         is_one_off=bill.kind == "one_off",
+        instalment=bill.next_instalment if bill.account else None,  # Early bills did not show the account.
         payer=Payer(customer=bill.customer, price_sheet=bill.price_sheet) if bill.kind == "connection" else None,
         keeps_credit=utility.receivables.credit == "refund",
         late=late_terms(bill.customer.consumer, utility.receivables),

@@ -14,6 +14,7 @@ from heatbill_contracts.values import ZERO
 from heatbill_receivables.account.facts import Billed, Credited, Occasion, Planned, Reversed
 from heatbill_receivables.account.items import Advance, Item
 from heatbill_receivables.account.plans import demands
+from heatbill_receivables.account.state import State
 from heatbill_receivables.book import Book
 
 _CLEAR = Standing()
@@ -43,13 +44,16 @@ def for_heat_bill(
     state = book.state(day)
     items = (_after_bill(item, last_day) for item in state.open_items())
     settles = state.settles(last_day, occasion)
+    plan = _running_plan(book, day, (advance for advance in state.paid_ahead() if not settles(advance)))
+    if plan and state.unbilled:
+        plan = plan.model_copy(update={"demanded_by_reversed": _demanded_by_reversed(state, last_day)})
     return InstalmentsTotalled(
         **told,
         instalments=[_with_unique_id(paid, book.contract_id) for paid in state.instalments_for(last_day, occasion)],
         account=_standing(book, items, state.credit, agreed),
         documents=documents_of(book),
         left_by_reversed={number: left.worth for number, left in state.unbilled.items()},
-        plan=_running_plan(book, day, (advance for advance in state.paid_ahead() if not settles(advance))),
+        plan=plan,
         direct_debit=direct_debit,
         asked_again=asked_again,
     )
@@ -134,6 +138,12 @@ def _running_plan(book: Book, day: date, paid_ahead: Iterable[Advance]) -> Runni
         next_amount=demand.plan.amount if demand else ZERO,
         paid_ahead=sum((advance.amount for advance in paid_ahead if demand and advance.may_pay(demand.for_day)), ZERO),
     )
+
+
+def _demanded_by_reversed(state: State, last_day: date) -> dict[str, Decimal]:
+    replaced = {number for number, left in state.unbilled.items() if left.bill.last_day == last_day}
+    setters = ((item, state.standing_for(item.plan_id)) for item in state.open_items())
+    return {item.name: item.demanded for item, bill in setters if bill and bill.name in replaced}
 
 
 def _occasion(closing: Closing, contract: Contract) -> Occasion:

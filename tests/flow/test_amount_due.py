@@ -6,6 +6,8 @@ On the plain sheet, 10,000 kWh of 2025 cost 1,624.35 with instalments of 271.00,
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
 from heatbill_billing import invoices, reversals, verifying
 from heatbill_billing.reversals import ReversalOrder
 from heatbill_cli.single_bills import EarlyBill, bill_early, reverse_bills
@@ -77,6 +79,22 @@ async def test_a_replacement_asks_for_the_difference_and_lowers_the_very_next_in
     assert (bill.balance, bill.amount_due, bill.refund) == tuple(map(Decimal, ("1624.35", "-375.65", "104.65")))
     assert (bill.next_instalment, bill.first_instalment_on) == (271, date(2026, 2, 2))
     assert await office.owes("a") == "-375.65 0.00 0.00"
+    assert (await in_billing(network, verifying.verify)).findings == []
+
+
+@pytest.mark.parametrize(("paid", "left"), [(None, 271), ("100.00", 171), ("271.00", 0), ("1262.00", 0)])
+async def test_a_replacement_lowers_the_open_instalment_that_the_reversed_bill_set(network, paid, left):
+    office = await billed(network, kwh=60_000, payments=["a,2025-06-01,7574.35"])
+    if paid:
+        await office.pay("a", "2026-02-02", paid)
+    await office.live_until("2026-02-10")
+    await mend_reading(network)
+    bill = await rebill(network, "2026-02-11")
+
+    due = Decimal("1624.35") - Decimal("7574.35") + left
+    assert bill.amount_due == due
+    assert await office.owes("a") == f"{due} 0.00 0.00"
+    await office.assert_journal_agrees("2026-01", "2026-02")
     assert (await in_billing(network, verifying.verify)).findings == []
 
 

@@ -32,6 +32,8 @@ def charge(state: State, item: Item, bill: Billed) -> None:
         settles = state.settles(bill.last_day, bill.occasion)
         advances += filter(settles, state.advances)
         state.advances = [advance for advance in state.advances if not settles(advance)]
+    if bill.instalment is not None:
+        _lower_instalments(state, item, bill.instalment)
     cause = Cause(bill.day, "instalments_deducted", bill.id)
     for advance in advances:
         item.deducted.append(replace(advance))
@@ -106,6 +108,18 @@ def _take_over(state: State, item: Item, bill: Billed, is_repeat: bool) -> list[
         state.post(Cause(bill.day, "set_off", bill.id), "principal", "credit", -item.principal, item)
         item.principal, state.credit = ZERO, state.credit - item.principal
     return advances
+
+
+def _lower_instalments(state: State, bill: Item, amount: Decimal) -> None:
+    """Those that a reversed bill set too high. Like that bill, they cost no interest or fees."""
+    cause = Cause(bill.opened_on, "instalment_replaced", bill.name)
+    for item in state.open_items():
+        if item.demanded > amount and state.standing_for(item.plan_id) is bill:
+            excess = min(item.demanded - amount, item.principal)
+            state.post(cause, "demanded", "instalment", excess, item)
+            state.post(cause._replace(kind="waiver"), "interest_income", "interest", item.interest, item)
+            state.post(cause._replace(kind="waiver"), "fee_income", "fees", item.fees, item)
+            item.demanded, item.principal, item.interest, item.fees = amount, item.principal - excess, ZERO, ZERO
 
 
 def _replace_instalments(state: State, bill: Billed, last_day: date) -> None:

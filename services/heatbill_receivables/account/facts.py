@@ -110,6 +110,8 @@ class Billed(_Fact):
     replaces: str | None = None
     is_one_off: bool = False
     """It is owed by the contract's holder, and collected under the mandate."""
+    instalment: Decimal | None = None
+    """No more than this stays demanded of each open instalment that was set by a bill which it replaces."""
 
     @property
     def gross(self) -> Decimal:

@@ -55,6 +55,10 @@ class Item:
     fees: Decimal = ZERO
     lump_sum: Decimal = ZERO
     for_day: date | None = None
+    demanded: Decimal = ZERO
+    """An instalment's full amount."""
+    plan_id: str | None = None
+    """Of an instalment. A plan that a bill has set has that bill's number."""
     vat_totals: Sequence[VatTotal] = ()
     """Of a bill, less its credit notes."""
     replaced_by: str | None = None

@@ -166,7 +166,8 @@ class AccountReplay:
     def _fall_due(self, demand: Demand) -> None:
         state, name = self.state, month_of(demand.for_day)
         item = self.open(name, "instalment", demand.day, demand.plan.late)
-        item.principal, item.for_day = demand.plan.amount, demand.for_day
+        item.principal = item.demanded = demand.plan.amount
+        item.for_day, item.plan_id = demand.for_day, demand.plan.id
         state.post(Cause(demand.day, "instalment_due", name), "instalment", "demanded", item.principal, item)
         for advance in sorted(state.paid_ahead(), key=lambda advance: advance.for_day is None):
             if (amount := min(advance.amount, item.principal)) and advance.may_pay(demand.for_day):
