@@ -68,7 +68,7 @@ def test_a_replacing_bill_deducts_what_was_paid_on_the_reversed_one():
     [
         ("243.95", "145.00", "Sie brauchen nichts zu zahlen"),
         ("343.95", "145.00", "Wir verrechnen es mit Ihrem nächsten Abschlag"),
-        ("443.95", "145.00", "Davon zahlen 145,00 € Ihren nächsten Abschlag, und 55,00 € erstatten wir"),
+        ("443.95", "145.00", "Davon verrechnen wir 145,00 € mit Ihrem nächsten Abschlag, und 55,00 € erstatten wir"),
         ("443.95", "0.00", "Wir erstatten es Ihnen"),
     ],
 )

@@ -132,3 +132,21 @@ def test_the_girocode_follows_the_epc_layout_and_its_size_limit():
     code = payload("Wärme", UTILITY.bank, Decimal("243.95"), "Rechnung 1")
     assert code.decode() == "BCD\n002\n1\nSCT\n\nWärme\nDE87123456781234567890\nEUR243.95\n\n\nRechnung 1"
     assert len(payload("ä" * 200, UTILITY.bank, Decimal("999999999.99"), "😀" * 200)) <= 331
+
+
+@pytest.mark.parametrize(
+    ("meter_id", "said", "unsaid"),
+    [
+        ("M7", "Bitte nennen Sie uns Ihren Zählerstand", "§ 21 Abs. 1"),
+        ("M7 (Schätzung ab 01.01.2025)", "§ 21 Abs. 1", "Bitte nennen Sie uns Ihren Zählerstand"),
+    ],
+)
+def test_only_an_estimate_for_want_of_a_reading_asks_for_one(meter_id, said, unsaid):
+    registers = [
+        {"day": "2024-12-31", "kwh": 0, "source": "estimated"},
+        {"day": "2025-12-31", "kwh": 10_000, "source": "estimated"},
+    ]
+    estimated = bill(meters=[{"meter_id": meter_id, "role": "main", "registers": registers}])
+    written = text(document("invoice", estimated))
+    assert said in written
+    assert unsaid not in written

@@ -12,7 +12,7 @@
 #let _credit() = if zero(pay.set_off) {
   if pay.lacks_account [Was nach der Verrechnung bleibt, steht Ihnen zu.] else [Wir erstatten es Ihnen.]
 } else if not zero(pay.refund) [
-  Davon zahlen *#eur(pay.set_off)* Ihren nächsten Abschlag, und *#eur(pay.refund)* erstatten wir Ihnen.
+  Davon verrechnen wir *#eur(pay.set_off)* mit Ihrem nächsten Abschlag, und *#eur(pay.refund)* erstatten wir Ihnen.
 ] else if d.about.refund == none [Wir verrechnen es mit Ihren nächsten Abschlägen.] else [
   Wir verrechnen es mit Ihrem nächsten Abschlag.
 ]

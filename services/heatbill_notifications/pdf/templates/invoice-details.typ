@@ -12,6 +12,9 @@
   billed: ("wie abgerechnet", [Mit diesem Stand endete Ihre vorige Rechnung. So wird keine Kilowattstunde doppelt
     berechnet.]),
 )
+// A clerk's estimate comes as a meter of its own, which metering names so.
+#let is-stand-in(meter) = meter.meter_id.contains("(Schätzung ab ")
+#let real-meters = d.meters.filter(meter => not is-stand-in(meter))
 
 == Ihre Zählerstände
 #for meter in d.meters {
@@ -23,6 +26,10 @@
     text-columns: 2,
     total: ("Zusammen", "", "", meter.used_kwh),
   )
+  if is-stand-in(meter) {
+    note[Für diese Tage hat der Zähler keine verwertbaren Werte geliefert. Deshalb haben wir den Verbrauch geschätzt
+      (§~21 Abs.~1 AVBFernwärmeV). Die Stände dieser Tabelle zählen nur die Schätzung und stehen nicht auf Ihrem Zähler.]
+  }
   if meter.set_aside != () {
     note[Nicht verwendet, weil unplausibel:
       #meter.set_aside.map(each => kwh(each.kwh) + " vom " + each.day).join(", ").]
@@ -31,7 +38,7 @@
 #note[
   Jeder Stand gilt für das Ende des Tages.
   #for (source, (word, meaning)) in sources {
-    if meaning != none and d.meters.any(meter => meter.registers.any(each => each.source == source)) [
+    if meaning != none and real-meters.any(meter => meter.registers.any(each => each.source == source)) [
       *„#word“:* #meaning
     ]
   }

@@ -10,6 +10,7 @@
   let (rows, last) = ((), none)
   for line in d.lines {
     let span = (if line.first_day == line.last_day { line.first_day } else { days(line) }) + if line.billed_with != none { ": Rücknahme aus Rechnung " + line.billed_with }
+    if line.component == "one_off" { span = "Weitere Leistung vom " + span }
     if dated and span != last { rows.push(table.cell(colspan: 4, strong(span))) }
     last = span
     let steps = line.calculation.replace(regex("(\d) (€|kW|ct|GJ|l/h|%|Stück|m\b|m²|m³)"), found => found.captures.join("\u{a0}"))
