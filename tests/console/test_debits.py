@@ -11,7 +11,7 @@ async def test_a_collection_is_seen_cancelled_made_again_and_rejected(billed, cl
     await billed.load(contracts=[contract("a")], mandates=[f"a,M-1,{CUSTOMER_IBAN},2025-01-01"])
     await billed.settle()
     page = await clerk.open(PREVIEW)
-    assert f"M-1 · {CUSTOMER_IBAN} a 2026-0000001 1,624.35 €" in page.text
+    assert f"M-1 · {CUSTOMER_IBAN} a Bill 2026-0000001 1,624.35 € 1,624.35 €" in page.text
 
     page = await clerk.submit(page, "/payments/collect")
     page = await clerk.mends(page, "/payments/cancel-collection", {"reason": "wrong day"}, wrong={"reason": ""})

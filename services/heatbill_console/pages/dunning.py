@@ -77,7 +77,7 @@ async def escalated(visit: Member) -> Response:
 async def download_claims(visit: Member) -> Response:
     cases, language = spreadsheets.every(visit, "receivables", "dunning/escalated"), PageLanguage(visit.language)
     rows = (row async for case in cases for row in claims_file.rows(case, language))
-    return await spreadsheets.of_list(visit, "claims", claims_file.TITLES, rows, list)
+    return await spreadsheets.of_list(visit, language.say(_("claims")), claims_file.TITLES, rows, list)
 
 
 @router.get("/dunning/customer")
