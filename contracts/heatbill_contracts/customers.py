@@ -61,9 +61,6 @@ class Contract(Terms, Customer, Input):
         default=None, description="A year's heat, to work it out from."
     )
 
-    def has_meter(self, meter_id: str) -> bool:
-        return any(meter.meter_id == meter_id for meter in self.meters)
-
     def mandate_on(self, day: date) -> Mandate | None:
         mandate = self.mandate
         return mandate if mandate and mandate.signed_on <= day <= (mandate.ends_on or date.max) else None

@@ -157,6 +157,7 @@ class MeterRegisters(Value):
     role: MeterRole
     registers: list[Register] = Field(min_length=2)
     set_aside: list[SetAside] = Field(default=[], description="The first 20.")
+    is_estimate: bool = Field(default=False, description="It is a clerk's estimate in a meter's place, counted from 0.")
 
     @property
     def kwh(self) -> int:

@@ -42,8 +42,8 @@ async def _too_much_heat(work: Work, contract: Contract, supplied: Period, measu
     kwh, most = sum(meter.kwh for meter in measured.meters), impossible.most_kwh(contract, supplied)
     if kwh <= most:
         return None
-    largest = max(measured.meters, key=lambda meter: (contract.has_meter(meter.meter_id), meter.kwh))
-    outlines = await screening.outlines(work, {largest.meter_id: [end_of(largest.registers[-1].day)]})
-    if largest.meter_id not in outlines:  # All of it is a clerk's estimate.
+    largest = max(measured.meters, key=lambda meter: (not meter.is_estimate, meter.kwh))
+    if largest.is_estimate:
         return None
+    outlines = await screening.outlines(work, {largest.meter_id: [end_of(largest.registers[-1].day)]})
     return impossible.too_much_heat(largest, outlines[largest.meter_id], kwh, most)

@@ -60,6 +60,7 @@ def measure(
         role=meter.role,
         registers=[Register(day=register.day, kwh=register.whole, source=register.source) for register in found],
         set_aside=[SetAside(read_at=point.at, kwh=point.whole) for point in set_aside],
+        is_estimate=is_estimate,
     )
 
 

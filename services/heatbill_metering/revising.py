@@ -39,7 +39,7 @@ async def watch(work: Work, measured: Iterable[tuple[Contract, list[MeterRegiste
         }
         for contract, meters in measured
         for meter in meters
-        if contract.has_meter(meter.meter_id)  # A clerk's estimate has no readings.
+        if not meter.is_estimate
         for register in (meter.registers[0], meter.registers[-1])
     ]
     await work.insert_new(WatchedRegister, sorted(rows, key=lambda row: (row["meter_id"], row["day"])))

@@ -135,18 +135,18 @@ def test_the_girocode_follows_the_epc_layout_and_its_size_limit():
 
 
 @pytest.mark.parametrize(
-    ("meter_id", "said", "unsaid"),
+    ("is_estimate", "said", "unsaid"),
     [
-        ("M7", "Bitte nennen Sie uns Ihren Zählerstand", "§ 21 Abs. 1"),
-        ("M7 (Schätzung ab 01.01.2025)", "§ 21 Abs. 1", "Bitte nennen Sie uns Ihren Zählerstand"),
+        (False, "Bitte nennen Sie uns Ihren Zählerstand", "§ 21 Abs. 1"),
+        (True, "§ 21 Abs. 1", "Bitte nennen Sie uns Ihren Zählerstand"),
     ],
 )
-def test_only_an_estimate_for_want_of_a_reading_asks_for_one(meter_id, said, unsaid):
+def test_only_an_estimate_for_want_of_a_reading_asks_for_one(is_estimate, said, unsaid):
     registers = [
         {"day": "2024-12-31", "kwh": 0, "source": "estimated"},
         {"day": "2025-12-31", "kwh": 10_000, "source": "estimated"},
     ]
-    estimated = bill(meters=[{"meter_id": meter_id, "role": "main", "registers": registers}])
+    estimated = bill(meters=[{"meter_id": "M7", "role": "main", "registers": registers, "is_estimate": is_estimate}])
     written = text(document("invoice", estimated))
     assert said in written
     assert unsaid not in written

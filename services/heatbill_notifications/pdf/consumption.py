@@ -22,7 +22,7 @@ def readings(meter: MeterRegisters) -> dict[str, object]:
     return {
         **dict(meter),
         "registers": [{**dict(register), "used_kwh": kwh} for register, kwh in zip(meter.registers, used, strict=True)],
-        "used_kwh": meter.registers[-1].kwh - meter.registers[0].kwh,
+        "used_kwh": meter.kwh,
         "set_aside": [
             {"day": reading.read_at.astimezone(BERLIN).date(), "kwh": reading.kwh} for reading in meter.set_aside
         ],

@@ -12,9 +12,7 @@
   billed: ("wie abgerechnet", [Mit diesem Stand endete Ihre vorige Rechnung. So wird keine Kilowattstunde doppelt
     berechnet.]),
 )
-// A clerk's estimate comes as a meter of its own, which metering names so.
-#let is-stand-in(meter) = meter.meter_id.contains("(Schätzung ab ")
-#let real-meters = d.meters.filter(meter => not is-stand-in(meter))
+#let real-meters = d.meters.filter(meter => not meter.is_estimate)
 
 == Ihre Zählerstände
 #for meter in d.meters {
@@ -26,7 +24,7 @@
     text-columns: 2,
     total: ("Zusammen", "", "", meter.used_kwh),
   )
-  if is-stand-in(meter) {
+  if meter.is_estimate {
     note[Für diese Tage hat der Zähler keine verwertbaren Werte geliefert. Deshalb haben wir den Verbrauch geschätzt
       (§~21 Abs.~1 AVBFernwärmeV). Die Stände dieser Tabelle zählen nur die Schätzung und stehen nicht auf Ihrem Zähler.]
   }
