@@ -34,6 +34,7 @@ from heatbill_cli.commands import (
     refunds,
     servers,
     settings,
+    takeover,
     users,
 )
 from heatbill_contracts.problems import Refusal
@@ -48,6 +49,7 @@ app = typer.Typer(
 )
 _PANELS = {
     "Billing": (billing.app, attention.app, customers.app, contracts.app, readings.app, invoices.app, documents.app),
+    "Switching to heatbill": (takeover.app,),
     "Getting paid": (accounts.app, payments.app, bank.app, debits.app, refunds.app, dunning.app),
     "Days and books": (days.app, base_rates.app, accounting.app),
     "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app),

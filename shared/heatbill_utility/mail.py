@@ -41,6 +41,7 @@ class MailSettings(Input):
     security: Security = "starttls"
     user: Text | None = None
     sender: Email | None = None  # None: the letterhead's address
+    hold_runs: bool = False  # A run's bills wait until a clerk releases them.
 
     @model_validator(mode="after")
     def _login_is_encrypted(self) -> Self:

@@ -1,0 +1,5 @@
+"""Backups: download and restore."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

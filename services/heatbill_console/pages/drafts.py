@@ -1,0 +1,5 @@
+"""Looking at bills before they leave."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The handbook."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The list of all bills."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The series of invoice numbers."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The year's readings, down a list."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""What customers ask for in the portal."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The guided start."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""Entering and changing a price sheet."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

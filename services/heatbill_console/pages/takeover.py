@@ -1,0 +1,5 @@
+"""Taking over one wide list."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
