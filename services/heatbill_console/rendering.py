@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_console import bill_lines, charts, entries, places
+from heatbill_console import bill_lines, charts, entries, navigation, places
 from heatbill_console.addresses import link
 from heatbill_console.language import PageLanguage
 from heatbill_contracts.terms import HEAT_ROLES
@@ -36,7 +36,7 @@ def _environment(code: str) -> Environment:
         finalize=lambda value: "" if value is None else value,
     )
     environment.globals |= {"_": language.say, "language": language, "link": link, "charts": charts, "places": places}
-    environment.globals["heat_roles"] = HEAT_ROLES
+    environment.globals |= {"navigation": navigation, "heat_roles": HEAT_ROLES}
     formats = (
         "number",
         "typed",

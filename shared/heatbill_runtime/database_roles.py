@@ -35,7 +35,7 @@ _FOR_ALL = (
 _BESIDES = {
     "customers": (  # It serves the logins, which count attempts and use links up.
         "INSERT, UPDATE ON access.api_keys, access.users, access.holdings, access.customer_logins",
-        f"{_USE} ON access.tokens, access.attempts",
+        f"{_USE} ON access.tokens, access.attempts, access.second_factors",
         "UPDATE, DELETE ON access.login_links, access.replies",  # Locking a row to prune it takes UPDATE.
         "SELECT ON access.audit",
     ),

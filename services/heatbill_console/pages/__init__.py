@@ -30,6 +30,7 @@ from heatbill_console.pages import (
     refunds,
     requests,
     runs,
+    second_factor,
     settings,
     setup,
     sheet_forms,
@@ -41,7 +42,21 @@ from heatbill_console.pages import (
 
 _AREAS = (
     *(handbook, setup, numbering, backups, takeover, sheet_forms, reading_lists, drafts, invoices, requests),
-    *(login, start, customers, contracts, contract_forms, holders, moves, accounts, meters, uploads, runs, bills),
+    *(
+        login,
+        second_factor,
+        start,
+        customers,
+        contracts,
+        contract_forms,
+        holders,
+        moves,
+        accounts,
+        meters,
+        uploads,
+        runs,
+        bills,
+    ),
     *(one_offs, prices, network, quotes, payments, bank, debits, refunds, dunning),
     *(documents, accounting, settings, system, portal),
 )

@@ -1,8 +1,10 @@
 """Logging in and out, passwords, and the choice of language."""
 
 import base64
+import re
 from typing import Any
 
+import httpx
 from fastapi import APIRouter
 from starlette.responses import Response
 
@@ -54,13 +56,12 @@ async def take_up_invitation(visit: Anyone) -> Response:
 
 @router.get("/password")
 async def password_page(visit: Member) -> Response:
-    return visit.show("password")
+    return visit.show("password", factor=await visit.get("customers", "second-factor"))
 
 
 @router.post("/password")
 async def change_password(visit: Member) -> Response:
-    credential = _basic((visit.user or {})["name"], str(visit.form.values.get("old", "")))
-    return await _set_password(visit, credential, WRONG_LOGIN())
+    return await _set_password(visit, own_password(visit, "old"), WRONG_LOGIN())
 
 
 @router.get("/language")
@@ -72,11 +73,27 @@ async def choose_language(visit: Anyone) -> Response:
 async def session_for(
     visit: Visit, method: str, path: str, credential: str, otherwise: Message, body: Any = None
 ) -> str:
+    return str((await call_with(visit, method, path, credential, otherwise, body)).json()["token"])
+
+
+async def call_with(
+    visit: Visit, method: str, path: str, credential: str, otherwise: Message, body: Any = None
+) -> httpx.Response:
+    """With this credential and the form's code, in place of the visitor's session."""
+    code = re.sub(r"[^0-9A-Za-z]", "", visit.form.text("code"))[:40]
     try:
-        reply = await visit.call("customers", method, path, body, {}, {"Authorization": credential})
+        return await visit.call(
+            "customers", method, path, body, {}, {"Authorization": credential, "One-Time-Code": code}
+        )
     except Refused as refused:
+        cause = Message.of(refused.problems[0].cause) if refused.problems else otherwise
+        if cause.code == "one_time_code_needed":
+            raise forms.refused("code", cause) from None
         raise (Refusal(otherwise) if refused.status in (401, 403) else refused) from None
-    return str(reply.json()["token"])
+
+
+def own_password(visit: Visit, field: str) -> str:
+    return _basic((visit.user or {})["name"], str(visit.form.values.get(field, "")))
 
 
 def bearer(token: str) -> str:

@@ -1,6 +1,6 @@
 """Logging in, users, keys and the audit log."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Body, HTTPException, Query
@@ -10,7 +10,7 @@ from sqlmodel import select
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Day, Id, Input, Text
-from heatbill_runtime.access import audit_log, holdings, keys, sessions, users
+from heatbill_runtime.access import audit_log, holdings, keys, second_factor, sessions, users
 from heatbill_runtime.access.roles import KeyRole
 from heatbill_runtime.access.tables import SCHEMA, ApiKey, AuditLine, User
 from heatbill_runtime.database import Work
@@ -86,6 +86,31 @@ async def set_password(
         raise HTTPException(401, LINK_USED())
     await users.set_password(work, caller.name, password)
     return sessions.issue(work, "session", user_name=caller.name)
+
+
+@router.get("/second-factor")
+async def get_second_factor(caller: Calling, work: Transaction) -> second_factor.Status:
+    return await second_factor.status(work, caller.name)
+
+
+@router.post("/second-factor", status_code=204)
+async def begin_second_factor(caller: Calling, work: Transaction) -> None:
+    """With name and password as HTTP Basic. `GET` then gives the secret for the app."""
+    await second_factor.begin(work, caller.name)
+
+
+@router.put("/second-factor", dependencies=[SECRET_BODY, SECRET_REPLY])
+async def confirm_second_factor(
+    code: Annotated[str, Body(embed=True, max_length=40)], caller: Calling, work: Transaction
+) -> dict[str, list[str]]:
+    """From now on, the password counts only together with the header `One-Time-Code`."""
+    return {"recovery_codes": await second_factor.confirm(work, caller.name, code, datetime.now(UTC))}
+
+
+@router.delete("/second-factor", status_code=204)
+async def remove_second_factor(caller: Calling, work: Transaction) -> None:
+    """With name and password as HTTP Basic, and a code."""
+    await second_factor.remove(work, caller.name)
 
 
 @router.get("/users")

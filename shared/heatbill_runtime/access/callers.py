@@ -7,13 +7,14 @@ from datetime import UTC, datetime
 from fastapi import HTTPException
 
 from heatbill_contracts.messages import Code
-from heatbill_runtime.access import attempts, hashes, holdings, keys
+from heatbill_runtime.access import attempts, hashes, holdings, keys, second_factor
 from heatbill_runtime.access.holdings import Holding as Holding
 from heatbill_runtime.access.roles import Proof, Role
 from heatbill_runtime.access.tables import SCHEMA, LoginLink, Token, User
 from heatbill_runtime.database import Database, Work
 
 TOO_MANY_LOGINS = Code("too_many_logins", "there were too many attempts to log in; wait a quarter of an hour")
+CODE_NEEDED = Code("one_time_code_needed", "give the current code from your app, or a recovery code")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ async def by_secret(database: Database, secret: str) -> Caller | None:
         return Caller(f"key:{key.name}", key.role) if key else None
 
 
-async def by_password(database: Database, basic: str) -> Caller | None:
+async def by_password(database: Database, basic: str, one_time_code: str = "") -> Caller | None:
     try:
         name, _, password = b64decode(basic).decode().partition(":")
     except ValueError:
@@ -58,6 +59,8 @@ async def by_password(database: Database, basic: str) -> Caller | None:
     if not await hashes.fits(password, user.password_hash if user and keys.is_valid(user) else None):
         return None
     async with database.work(SCHEMA) as work:
+        if not await second_factor.admits(work, name, one_time_code, datetime.now(UTC)):
+            raise HTTPException(401, CODE_NEEDED())
         await attempts.forget(work, f"password {name}")
     return Caller(name, "password")
 

@@ -14,6 +14,8 @@ _CLERKS = ("admin", "clerk")
 _RULES: tuple[tuple[str, tuple[str, ...]], ...] = (
     ("POST /api/sessions", ("password", "link")),
     ("PUT /api/password", ("password", "invitation")),
+    ("(POST|DELETE) /api/second-factor", ("password",)),
+    ("PUT /api/second-factor", _STAFF),
     ("(GET|DELETE) /api/sessions/current", (*_STAFF, "customer")),
     (r"\w+ /api/me/.*", ("customer",)),
     (r"\w+ /api/(users|keys)(/.*)?", ("admin",)),

@@ -46,6 +46,22 @@ class User(Table, table=True):
     valid_through: date | None = None
 
 
+class SecondFactor(Table, table=True):
+    """Apart from the users, so that only the service which logs them in can read it."""
+
+    __tablename__ = "second_factors"
+
+    user_name: str = Field(primary_key=True)
+    secret: str
+    last_step: int | None = None
+    """The half-minute of the last code that was used. None until the first confirms it."""
+    recovery_hashes: list[str] = Field(sa_column=Column(ARRAY(String), nullable=False))
+
+    @property
+    def is_active(self) -> bool:
+        return self.last_step is not None
+
+
 class HeldContract(Table, table=True):
     __tablename__ = "holdings"
 

@@ -10,7 +10,7 @@ from sqlmodel import col, delete, select
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem, Refusal, field
 from heatbill_contracts.values import Day, Id, Input
-from heatbill_runtime.access import attempts, hashes, keys, sessions
+from heatbill_runtime.access import attempts, hashes, keys, second_factor, sessions
 from heatbill_runtime.access.roles import UserRole
 from heatbill_runtime.access.tables import Token, User
 from heatbill_runtime.database import Work
@@ -51,11 +51,12 @@ class Member(BaseModel):
 
 
 async def invite(work: Work, order: Membership) -> str:
-    """Adds the user, or lets one begin anew: the old password and all sessions end. Returns the invitation."""
+    """Adds the user, or lets one begin anew: the old password, second factor and sessions end."""
     user = await work.session.get(User, order.name) or User(**dict(order), created_at=datetime.now(UTC))
     user.sqlmodel_update(dict(order) | {"password_hash": None, "revoked_at": None})
     work.session.add(user)
     await _end_tokens(work, user)
+    await second_factor.remove(work, user.name)
     return sessions.issue(work, "invitation", user_name=user.name).token
 
 

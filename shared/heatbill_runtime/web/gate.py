@@ -71,7 +71,7 @@ class Gate:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "basic" and takes_password:
             self._count_login(request)
-            return await callers.by_password(self.database, secret.strip())
+            return await callers.by_password(self.database, secret.strip(), request.headers.get("one-time-code", ""))
         return await callers.by_secret(self.database, secret.strip()) if scheme.lower() == "bearer" else None
 
     def _count_login(self, request: Request) -> None:
