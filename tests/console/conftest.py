@@ -5,6 +5,7 @@ import pytest
 
 from heatbill_receivables import calendar
 from heatbill_runtime.settings import Settings
+from tests.console.browser import chromium, inbox  # noqa: F401
 from tests.console.german_watch import GermanWatch
 from tests.console.visitors import Site
 from tests.delivery.conftest import certificate  # noqa: F401

@@ -20,7 +20,7 @@ async def turned_on(clerk):
 
 
 async def logs_in(site, code):
-    visitor = await site.visitor()
+    visitor = await site.stranger()
     return (await visitor.send("/login", "/login", {"name": "clerk", "password": PASSWORD, "code": code})).path == "/"
 
 
@@ -46,12 +46,9 @@ async def test_turning_it_off_takes_a_code_and_neither_that_nor_the_secret_is_ke
     wrong = {"code": "12345", "password": PASSWORD}
     await clerk.mends("/second-factor", "/second-factor/remove", wrong | {"code": recovery_codes[0]}, wrong=wrong)
     assert await logs_in(site, "")
-    kept = str(
-        await site.network.sql(
-            "SELECT details FROM access.audit UNION ALL SELECT encode(body, 'escape') FROM access.replies"
-        )
-    )
-    assert not any(secret in kept for secret in (app.secret, *recovery_codes))
+    kept = await site.network.sql("SELECT details FROM access.audit")
+    kept += await site.network.sql("SELECT encode(body, 'escape') FROM access.replies")
+    assert not any(secret in str(kept) for secret in (app.secret, *recovery_codes))
 
 
 async def test_a_new_invitation_removes_it(site, turned_on):

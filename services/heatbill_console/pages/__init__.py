@@ -41,23 +41,9 @@ from heatbill_console.pages import (
 )
 
 _AREAS = (
-    *(handbook, setup, numbering, backups, takeover, sheet_forms, reading_lists, drafts, invoices, requests),
-    *(
-        login,
-        second_factor,
-        start,
-        customers,
-        contracts,
-        contract_forms,
-        holders,
-        moves,
-        accounts,
-        meters,
-        uploads,
-        runs,
-        bills,
-    ),
-    *(one_offs, prices, network, quotes, payments, bank, debits, refunds, dunning),
-    *(documents, accounting, settings, system, portal),
+    *(login, second_factor, handbook, start, setup, numbering, settings, backups, system, portal),
+    *(customers, contracts, contract_forms, holders, moves, requests, takeover, uploads, meters, reading_lists),
+    *(prices, sheet_forms, network, quotes, runs, drafts, invoices, bills, one_offs, documents),
+    *(accounts, payments, bank, debits, refunds, dunning, accounting),
 )
 ROUTERS = [area.router for area in _AREAS]

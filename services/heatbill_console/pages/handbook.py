@@ -1,4 +1,4 @@
-"""The clerk's handbook: German Markdown, a file for each chapter. It needs no login, since it also tells how to get one."""
+"""The handbook: German Markdown, a file for each chapter. It needs no login, since it also tells how to get one."""
 
 from contextlib import suppress
 from functools import cache
