@@ -1,6 +1,7 @@
 """Every kind of page that the demo's links lead to, in German, in Chromium."""
 
 import re
+from itertools import takewhile
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -77,13 +78,13 @@ def assert_a_phone_has_a_menu(page):
 
 def test_no_page_has_a_serious_finding_an_internal_name_or_more_width_than_a_phone(chromium):
     with serving("serve", "--demo") as (process, api), window(chromium, str(api.base_url), DESK, "de-DE") as page:
-        said = "".join(iter(process.stdout.readline, "Ctrl-C stops the demo, and deletes its data.\n"))
+        said = "".join(takewhile(lambda line: "Ctrl-C" not in line, process.stdout))
         log_in_by_keyboard(page, re.search(r"password\s+(\w+)", said)[1])
         faults = {address: list(faults_of(page)) for address in every_kind_of_page(page, "/")}
         assert_works_by_keyboard(page)
         assert_a_phone_has_a_menu(page)
         page.set_viewport_size(DESK["viewport"])
-        page.goto(re.search(r"/portal/enter\?token=\w+", said.replace("\n", ""))[0][:84])
+        page.goto(re.search(r"portal: (\S+)", said)[1])
         page.locator("main button").click()
         faults |= {address: list(faults_of(page)) for address in every_kind_of_page(page, "/portal")}
 

@@ -33,7 +33,8 @@ async def status(work: Work, user_name: str) -> Status:
         return Status()
     if factor.is_active:
         return Status(is_active=True, recovery_codes_left=len(factor.recovery_hashes))
-    return Status(secret=factor.secret, uri=pyotp.TOTP(factor.secret).provisioning_uri(user_name, "heatbill"))
+    uri = pyotp.TOTP(factor.secret).provisioning_uri(name=user_name, issuer_name="heatbill")
+    return Status(secret=factor.secret, uri=uri)
 
 
 async def begin(work: Work, user_name: str) -> None:
