@@ -66,7 +66,8 @@ def for_other_document(
     state = book.state(day)
     items = [item for item in state.open_items() if item.name != original_number]
     if original := state.items.get(original_number or ""):
-        items = sorted([*items, *_with_conceded_part(original, credited)], key=lambda item: item.due_on)
+        items += _with_conceded_part(original, credited)
+        items.sort(key=lambda item: (item.due_on, item.kind != "bill", item.name))
     plan = None if state.keeps_credit else _running_plan(book, day, state.paid_ahead())
     next_instalment = max(ZERO, plan.next_amount - plan.paid_ahead) if plan else ZERO
     account = _standing(book, items, state.credit, agreed, original_number)

@@ -75,3 +75,9 @@ def test_credit_first_pays_what_is_lacking_of_the_next_instalment(keeps_credit, 
     ahead = [paid("2025-02-05", paid_ahead, "2025-03")] if paid_ahead else []
     book = account("a", *settled, plan("2025-01-10", "2025-03-03", "80.00"), *ahead)
     assert asked(Decimal(-100), other(book, "1", 100))["refund"] == refund
+
+
+def test_bills_that_are_due_on_one_day_stay_in_order_when_the_first_is_credited():
+    second = BILL.model_copy(update={"id": "2"})
+    told = other(account("a", BILL, second), "1", 100)
+    assert [item.item for item in told.open_items] == ["1", "2"]
