@@ -7,13 +7,14 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import Field, JsonValue, SecretStr
 
 from heatbill_contracts.messages import Code
-from heatbill_contracts.values import Input, Value
+from heatbill_contracts.values import Input
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, SECRET_BODY, Page, found, transaction
 from heatbill_settings import KEEPER, logos, revisions, views
 from heatbill_settings.changing import Changed, Editor, Outdated
 from heatbill_settings.in_force import file_of
 from heatbill_settings.overrides import Overrides
+from heatbill_utility import Identity
 
 router = APIRouter(prefix="/settings", tags=["settings"])
 open_router = APIRouter()
@@ -45,11 +46,6 @@ class NewMailPassword(Input):
     revision: SeenRevision = None
 
 
-class UtilityName(Value):
-    name: str
-    is_sample: bool
-
-
 @router.get("")
 async def show_settings(work: Transaction, overrides: Overriding) -> views.Overview:
     return await views.overview(work, overrides)
@@ -75,6 +71,7 @@ async def list_settings_history(
 @router.get(
     "/logo", response_class=Response, responses={200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}}
 )
+@open_router.get("/logo")
 async def download_logo(work: Transaction) -> Response:
     logo = found((await revisions.latest(work.session)).logo, _NO_LOGO())
     attachment = {"Content-Disposition": f'attachment; filename="{logo.file_name}"'}
@@ -109,9 +106,9 @@ async def remove_mail_password(work: Transaction, overrides: Overriding) -> Chan
 
 
 @open_router.get("/utility")
-async def name_utility(work: Transaction) -> UtilityName:
-    """What the login pages show to anyone."""
-    return UtilityName(name=work.utility.name, is_sample=work.utility.sample)
+async def name_utility(work: Transaction) -> Identity:
+    """What the login pages show to anyone. Where there is a logo, /open/logo has it."""
+    return Identity.of(work.utility)
 
 
 async def _unless_outdated(change: Awaitable[Changed]) -> Changed:

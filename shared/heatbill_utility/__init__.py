@@ -5,6 +5,7 @@ Nothing here knows a database. `heatbill_settings` stores them, and `work.utilit
 
 from heatbill_utility.accounting import AccountingSettings, Accounts
 from heatbill_utility.file import load_utility
+from heatbill_utility.identity import Identity
 from heatbill_utility.keys import setting
 from heatbill_utility.layers import UnusableSettings
 from heatbill_utility.letterhead import SAMPLE_LETTERHEAD, Letterhead
@@ -20,6 +21,7 @@ __all__ = [
     "AccountingSettings",
     "Accounts",
     "Bank",
+    "Identity",
     "Letterhead",
     "Logo",
     "MailServer",

@@ -16,7 +16,7 @@ from heatbill_utility.utility import Utility
 
 Kind = Literal["text", "number", "fraction", "choice", "record"]
 
-_NOT_STORED = {("templates",), ("logo",)}
+_NOT_STORED = {("templates",), ("logo",), ("is_placeholder",)}
 _KINDS: dict[object, Kind] = {str: "text", int: "number", Decimal: "number", bool: "choice"}
 _FRACTIONS = ("billing", "month_weights")
 

@@ -73,7 +73,8 @@ def utility_of(values: Values) -> Utility:
     if "name" in values:
         return Utility.model_validate(values)
     sample = {"name": SAMPLE_UTILITY.name, "letterhead": SAMPLE_UTILITY.letterhead}
-    return Utility.model_validate(sample | values).model_copy(update={"sample": True})
+    nameless = Utility.model_validate(sample | values)
+    return nameless.model_copy(update={"sample": True, "is_placeholder": not nameless.sample})
 
 
 def _leaves(values: Mapping[str, Any], within: Key) -> Iterator[tuple[Key, Any]]:

@@ -36,10 +36,15 @@ class Network(Input):
         return self.co2_eur_per_t.get(year, None if statutory is None else Decimal(statutory))
 
     def lacks(self, supplied: Period) -> list[str]:
+        return [*self.lacking_notices(), *self.lacking_facts(supplied)]
+
+    def lacking_notices(self) -> list[str]:
+        return [setting("network", name) for name in ("advice", "complaints") if not getattr(self, name)]
+
+    def lacking_facts(self, supplied: Period) -> list[str]:
         year, facts = self.facts_for(supplied)
         emits = 0 not in (facts.fuel_kwh_per_kwh, facts.co2_kg_per_fuel_kwh)
         return [
-            *(setting("network", name) for name in ("advice", "complaints") if not getattr(self, name)),
             *(setting("network", "years", year, name) for name in facts.missing()),
             *(setting("network", "co2_eur_per_t", unpriced) for unpriced in self._unpriced(supplied) if emits),
         ]

@@ -11,11 +11,13 @@ from heatbill_contracts.network import StatedYear
 from heatbill_contracts.values import Input, Period, Text
 from heatbill_pricing.rules import BillingRules
 from heatbill_utility.accounting import AccountingSettings
+from heatbill_utility.guide import Guide
 from heatbill_utility.keys import setting
 from heatbill_utility.letterhead import SAMPLE_LETTERHEAD, Letterhead
 from heatbill_utility.logo import Logo
 from heatbill_utility.mail import MailSettings
 from heatbill_utility.network import Network
+from heatbill_utility.portal import PortalSettings
 from heatbill_utility.receivables import Bank, ReceivablesRules
 
 _TAX_NUMBER_OR_VAT_ID = Code("tax_number_or_vat_id", "letterhead.tax_number or vat_id")
@@ -34,6 +36,10 @@ class Utility(Input):
     bank: Bank | None = None
     accounting: AccountingSettings = AccountingSettings()
     mail: MailSettings = MailSettings()
+    portal: PortalSettings = PortalSettings()
+    guide: Guide = Guide()
+    is_placeholder: SkipJsonSchema[bool] = Field(default=False, exclude=True)
+    """It is a sample only for want of a name. Nobody has asked for a trial."""
     logo: SkipJsonSchema[InstanceOf[Logo] | None] = Field(default=None, exclude=True)
     """The stored one. A logo in the templates folder takes its place."""
 
@@ -63,5 +69,8 @@ class Utility(Input):
 
 
 SAMPLE_UTILITY = Utility(
-    name="Musterwärme GmbH (Muster, kein echter Versorger)", sample=True, letterhead=SAMPLE_LETTERHEAD
+    name="Musterwärme GmbH (Muster, kein echter Versorger)",
+    sample=True,
+    is_placeholder=True,
+    letterhead=SAMPLE_LETTERHEAD,
 )

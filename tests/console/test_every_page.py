@@ -23,7 +23,16 @@ from tests.delivery.post import deliver
 from tests.receivables.bank_files import camt
 from tests.samples import CASES, HEADERS, contract, year_of
 
-OPEN_TO_ALL = {"/login", "/welcome", "/language", "/portal/login", "/portal/enter", "/handbook", "/handbook/{name}"}
+OPEN_TO_ALL = {
+    "/logo",
+    "/login",
+    "/welcome",
+    "/language",
+    "/portal/login",
+    "/portal/enter",
+    "/handbook",
+    "/handbook/{name}",
+}
 OF_CONTRACT = [path for path in routes("GET") if re.match(r"/contract\b", path)]
 GARBAGE = ["\x00", "../..", "-1", "9" * 30, "0001-01", "9999-12-31", "<b>ü%{x}'\"", "." * 25_000]
 NAMES_IN_THE_DATA = {"admin", "plain", "heat", "english"}

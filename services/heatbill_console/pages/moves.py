@@ -9,6 +9,7 @@ from starlette.responses import Response
 from heatbill_console.addresses import link
 from heatbill_console.language import _
 from heatbill_console.pages import contracts, meters
+from heatbill_console.readiness import HeatIssuer
 from heatbill_console.visit import PAGE, Editor, Member
 from heatbill_contracts.values import Period
 
@@ -34,7 +35,7 @@ async def _has_heat_bill(visit: Editor, contract_id: str) -> bool:
 
 
 @router.post("/contract/single-bill")
-async def bill_early(visit: Member) -> Response:
+async def bill_early(visit: HeatIssuer) -> Response:
     form, last_day = visit.form, visit.form.day("through")
     order = form.fields("contract_id through issued_on year_from") | {"fee": form.flag("fee")}
     rows = [row for row in form.rows("readings") if form.text(f"{row}value")]

@@ -9,6 +9,7 @@ from heatbill_console.addresses import link, part
 from heatbill_console.forms import Form
 from heatbill_console.language import _
 from heatbill_console.pages import contracts
+from heatbill_console.readiness import Issuer
 from heatbill_console.visit import Editor, Member
 
 FORM_LINES = 8
@@ -24,7 +25,7 @@ async def charge_page(visit: Editor) -> Response:
 
 
 @router.post("/contract/charge")
-async def charge(visit: Member) -> Response:
+async def charge(visit: Issuer) -> Response:
     form = visit.form
     order = form.fields("contract_id issued_on supplied_on") | {"on_next_bill": form.flag("on_next_bill")}
     rows = form.rows("lines")
@@ -35,7 +36,7 @@ async def charge(visit: Member) -> Response:
 
 
 @router.post("/bill/credit")
-async def credit(visit: Member) -> Response:
+async def credit(visit: Issuer) -> Response:
     line = visit.form.fields("text vat_percent", numbers="net", prefix="lines.0.")
     outcome = await visit.post("billing", "credit-notes", visit.form.fields("number issued_on") | {"lines": [line]})
     return visit.go(link("/bill/order", id=outcome["order_id"]))

@@ -21,7 +21,7 @@ def _section_of(field: SettingField) -> str:
     return field.key[0] if len(field.key) > 1 else "letterhead"
 
 
-SECTIONS = list(dict.fromkeys(map(_section_of, all_fields())))
+SECTIONS = list(dict.fromkeys(_section_of(field) for field in all_fields() if field.key[0] != "guide"))
 
 
 @dataclass(frozen=True)

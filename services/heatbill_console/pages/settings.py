@@ -4,16 +4,18 @@ from fastapi import APIRouter
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
+from heatbill_console.backend import Refused
 from heatbill_console.forms import refused
 from heatbill_console.language import PageLanguage, _
 from heatbill_console.pages import setting_forms
-from heatbill_console.visit import Member
+from heatbill_console.visit import Anyone, Member
 from heatbill_contracts.problems import Cause
 from heatbill_contracts.validation import MISSING
 from heatbill_utility import fields, setting
 
 router = APIRouter()
 SERVICE = "notifications"
+_LOGO_HEADERS = ("content-type", "content-disposition")
 
 
 @router.get("/settings")
@@ -50,6 +52,19 @@ async def history(visit: Member) -> Response:
 async def logo(visit: Member) -> Response:
     """As an attachment, which a page can show as a picture, and which a browser never opens as a document."""
     return await visit.download(SERVICE, "settings/logo")
+
+
+@router.get("/logo")
+async def open_logo(visit: Anyone) -> Response:
+    """For the portal and its login. Each request without a login counts against a limit, so the last logo is kept."""
+    state = visit.request.app.state
+    if (logo_url := state.site.logo_url) is None:
+        raise Refused(404)
+    kept_url, reply = getattr(state, "logo", (None, None))
+    if reply is None or kept_url != logo_url:
+        reply = await visit.backend.send(SERVICE, "GET", "/open/logo", None, {}, {})
+        state.logo = logo_url, reply
+    return Response(reply.content, headers={name: reply.headers[name] for name in _LOGO_HEADERS})
 
 
 @router.post("/upload/logo")

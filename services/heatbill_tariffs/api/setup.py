@@ -1,0 +1,24 @@
+"""How far the set-up is. This service answers, because it alone has both the settings and the network's years."""
+
+from typing import Annotated
+
+from fastapi import APIRouter
+
+from heatbill_contracts.problems import checked
+from heatbill_contracts.values import Day, Period
+from heatbill_runtime.database import Work
+from heatbill_runtime.web.routes import transaction
+from heatbill_tariffs import network
+from heatbill_tariffs.tables import SCHEMA
+from heatbill_utility.readiness import Readiness, readiness
+
+router = APIRouter()
+Transaction = Annotated[Work, transaction(SCHEMA)]
+
+
+@router.get("/setup")
+async def show_setup(work: Transaction, first_day: Day | None = None, last_day: Day | None = None) -> Readiness:
+    """What is done, and what is missing. With a day or two, for a bill of those days."""
+    days = {"first_day": first_day or last_day, "last_day": last_day or first_day}
+    supplied = checked(Period, **days) if first_day or last_day else None
+    return readiness(work.utility.with_years(await network.stated_years(work)), supplied)
