@@ -5,6 +5,8 @@ from fastapi import APIRouter, Depends
 from sqlmodel import select
 
 from heatbill_billing import corrections, invoices, one_off_api, previews, reversals, runs, single_bills
+from heatbill_billing.numbering import api as numbering_api
+from heatbill_billing.numbering.order import page_of_events
 from heatbill_billing.tables import SCHEMA, Invoice, Reversal
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.messages import Code
@@ -20,6 +22,7 @@ _NO_SUCH_REVERSAL = Code("no_such_reversal", "there is no reversal {number}")
 
 router = APIRouter(tags=[SCHEMA])
 router.include_router(one_off_api.router)
+router.include_router(numbering_api.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 
@@ -74,7 +77,7 @@ async def list_held_contracts(run: KnownRun, work: Transaction, window: Window) 
 
 @router.get("/runs/{first_day}/{last_day}/invoices")
 async def list_invoices_of_run(run: KnownRun, paging: Paging, work: Transaction) -> Page[InvoiceIssued]:
-    return await paging.page(work, invoices.of_period(run), Invoice.number, lambda row: row.event)
+    return await page_of_events(work, paging, Invoice, invoices.of_period(run))
 
 
 @router.get("/invoices")
@@ -83,19 +86,19 @@ async def list_invoices(
 ) -> Page[InvoiceIssued]:
     """In the order of their numbers, each as its `invoice.issued` event."""
     query = select(Invoice).where(Invoice.contract_id == contract_id) if contract_id else select(Invoice)
-    return await paging.page(work, query, Invoice.number, lambda row: row.event, backwards=newest_first)
+    return await page_of_events(work, paging, Invoice, query, backwards=newest_first)
 
 
-@router.get("/invoices/{number}")
-async def get_invoice(number: Id, work: Transaction) -> InvoiceIssued:
-    return found(await work.session.get(Invoice, number), _NO_SUCH_INVOICE(number=number)).event
-
-
-@router.get("/invoices/{number}/recomputed")
+@router.get("/invoices/{number:path}/recomputed")
 async def recompute_invoice(number: Id, work: Transaction) -> InvoiceIssued:
     """Computed again from its stored inputs, for comparing. Nothing is issued."""
     stored = found(await work.session.get(Invoice, number), _NO_SUCH_INVOICE(number=number))
     return await invoices.recompute(work, stored)
+
+
+@router.get("/invoices/{number:path}")
+async def get_invoice(number: Id, work: Transaction) -> InvoiceIssued:
+    return found(await work.session.get(Invoice, number), _NO_SUCH_INVOICE(number=number)).event
 
 
 @router.post("/reversals")
@@ -106,10 +109,10 @@ async def reverse_invoices(order: reversals.ReversalOrder, work: Transaction) ->
 @router.get("/reversals")
 async def list_reversals(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[InvoiceReversed]:
     query = select(Reversal).where(Reversal.contract_id == contract_id) if contract_id else select(Reversal)
-    return await paging.page(work, query, Reversal.number, lambda row: row.event)
+    return await page_of_events(work, paging, Reversal, query)
 
 
-@router.get("/reversals/{number}")
+@router.get("/reversals/{number:path}")
 async def get_reversal(number: Id, work: Transaction) -> InvoiceReversed:
     return found(await work.session.get(Reversal, number), _NO_SUCH_REVERSAL(number=number)).event
 

@@ -7,6 +7,7 @@ from pydantic import Field
 from sqlmodel import col, select
 
 from heatbill_billing.correction_warnings import Warned, reaching_back
+from heatbill_billing.numbering.order import in_order
 from heatbill_billing.tables import CreditNote, Invoice
 from heatbill_contracts import InvoiceCredited, InvoiceIssued
 from heatbill_contracts.billing import VatTotal, not_credited
@@ -22,17 +23,17 @@ class Rest(Warned):
 
 async def of_bill(work: Work, number: str) -> list[InvoiceCredited]:
     query = select(col(CreditNote.event)).where(CreditNote.original == number)
-    return list(await work.session.exec(query.order_by(CreditNote.number)))
+    return list(await work.session.exec(query.order_by(*in_order(CreditNote))))
 
 
 async def of_contract(work: Work, contract_id: str) -> list[InvoiceCredited]:
     query = select(col(CreditNote.event)).where(CreditNote.contract_id == contract_id)
-    return list(await work.session.exec(query.order_by(CreditNote.number)))
+    return list(await work.session.exec(query.order_by(*in_order(CreditNote))))
 
 
 async def with_their_bills(work: Work) -> Sequence[tuple[CreditNote, InvoiceIssued]]:
     query = select(CreditNote, col(Invoice.event)).where(CreditNote.original == Invoice.number)
-    return (await work.session.exec(query.order_by(CreditNote.number))).all()
+    return (await work.session.exec(query.order_by(*in_order(CreditNote)))).all()
 
 
 async def rest_of(work: Work, bill: InvoiceIssued, day: date) -> Rest:

@@ -9,6 +9,7 @@ from sqlmodel import col, select
 
 from heatbill_billing import registers, runs
 from heatbill_billing.continuity import EarlierBills, Span
+from heatbill_billing.numbering.order import in_order
 from heatbill_billing.tables import BilledDays, BilledRegister, DeductedInstalment, Invoice, Reversal
 from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued, InvoiceReversed
 from heatbill_contracts.periods import Closing
@@ -56,8 +57,8 @@ def _may_share_year(spans: Sequence[Span], closing: Closing) -> Iterator[str]:
 
 async def _reversals(work: Work, contract_ids: Sequence[str]) -> Mapping[str, Sequence[InvoiceReversed]]:
     reversals = defaultdict(list)
-    query = select(col(Reversal.event)).where(among(Reversal.contract_id, contract_ids)).order_by(Reversal.number)
-    for reversal in await work.session.exec(query):
+    query = select(col(Reversal.event)).where(among(Reversal.contract_id, contract_ids))
+    for reversal in await work.session.exec(query.order_by(*in_order(Reversal))):
         if reversal.original.kind == "heat":
             reversals[reversal.contract_id].append(reversal)
     return reversals

@@ -48,7 +48,10 @@ END LIMIT :limit"""
 _CLOSE = """
     UPDATE billing.envelopes SET is_open = false WHERE envelope_id = ANY (:ids) AND is_open
     RETURNING envelope_id, customer_id,
-        ARRAY (SELECT number FROM billing.invoices WHERE invoices.envelope_id = envelopes.envelope_id ORDER BY number)
+        ARRAY (
+            SELECT number FROM billing.invoices WHERE invoices.envelope_id = envelopes.envelope_id
+            ORDER BY sequence, number
+        )
 """
 
 

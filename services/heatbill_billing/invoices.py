@@ -9,6 +9,8 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from heatbill_billing import connection_invoice, invoice, one_off_invoice, waiting_lines
 from heatbill_billing.connection_invoice import QuoteInputs
+from heatbill_billing.numbering import counting
+from heatbill_billing.numbering.order import beyond, in_order
 from heatbill_billing.one_off_invoice import OneOffInputs
 from heatbill_billing.registers import count_of
 from heatbill_billing.settling import Issued
@@ -27,31 +29,16 @@ from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed, 
 from heatbill_contracts.values import Period, year_after
 from heatbill_runtime.database import Work
 
-_IRREGULAR_NUMBERS = """
-    WITH used AS (
-        SELECT number FROM billing.invoices
-        UNION ALL SELECT number FROM billing.reversals
-        UNION ALL SELECT number FROM billing.credit_notes
-    ),
-    counted AS (
-        SELECT year || '-' || lpad(CAST(generate_series(1, last_number) AS text), 7, '0') AS number
-        FROM billing.last_numbers
-    )
-    SELECT number, count(used.number), count(counted.number) > 0
-    FROM used FULL JOIN counted USING (number) GROUP BY number
-    HAVING count(used.number) <> 1 OR count(counted.number) = 0
-"""
-
 
 async def counter_of(work: Work, year: int) -> LastNumber:
     """A row and not a sequence, so that a transaction that fails gives its numbers back."""
-    counter = await work.session.get(LastNumber, year) or LastNumber(year=year, last_number=0)
+    counter = await counting.next_counter(work, year)
     work.session.add(counter)
     return counter
 
 
 def number_after(counter: LastNumber) -> str:
-    return f"{counter.year}-{counter.last_number + 1:07}"
+    return counter.shape.number(counter.last_number + 1)
 
 
 async def take_number(work: Work, year: int) -> str:
@@ -59,11 +46,6 @@ async def take_number(work: Work, year: int) -> str:
     number = number_after(counter)
     counter.last_number += 1
     return number
-
-
-async def irregular_numbers(work: Work) -> Sequence[tuple[str, int, bool]]:
-    """Each with how often it is used, and whether a counter gave it out."""
-    return await work.sql(_IRREGULAR_NUMBERS)
 
 
 async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
@@ -126,7 +108,8 @@ async def document(work: Work, number: str) -> InvoiceIssued | InvoiceCredited |
 async def of_contract(work: Work, contract_id: str) -> Sequence[tuple[InvoiceIssued, str | None]]:
     """Each with the number of its reversal."""
     query = select(col(Invoice.event), Reversal.number).outerjoin(Reversal, col(Reversal.original) == Invoice.number)
-    return (await work.session.exec(query.where(Invoice.contract_id == contract_id).order_by(Invoice.number))).all()
+    query = query.where(Invoice.contract_id == contract_id).order_by(*in_order(Invoice))
+    return (await work.session.exec(query)).all()
 
 
 async def last_before(work: Work, contract_id: str, day: date) -> InvoiceIssued | None:
@@ -150,7 +133,7 @@ def _standing(contract_id: str) -> SelectOfScalar[InvoiceIssued]:
 
 async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]:
     """In the order of their numbers, a batch in memory at a time."""
-    query = of_period(period).with_only_columns(col(Invoice.event)).order_by(Invoice.number)
+    query = of_period(period).with_only_columns(col(Invoice.event)).order_by(*in_order(Invoice))
     async for batch in (await work.session.stream_scalars(query)).partitions(work.batch_size):
         for event in batch:
             yield event
@@ -158,8 +141,8 @@ async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]
 
 async def in_batches(work: Work) -> AsyncIterator[Sequence[Invoice]]:
     """All of them, in the order of their numbers."""
-    after, query = "", select(Invoice).order_by(Invoice.number).limit(work.batch_size)
-    while batch := (await work.session.exec(query.where(Invoice.number > after))).all():
+    after, query = "", select(Invoice).order_by(*in_order(Invoice)).limit(work.batch_size)
+    while batch := (await work.session.exec(query.where(beyond(Invoice, after)))).all():
         yield batch
         after = batch[-1].number
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from sqlmodel import select
 
 from heatbill_billing import credit_notes, orders, waiting_lines
+from heatbill_billing.numbering.order import page_of_events
 from heatbill_billing.order_forms import ChargeOrder, CreditOrder
 from heatbill_billing.reversals import NO_SUCH_BILL
 from heatbill_billing.tables import SCHEMA, CreditNote, Invoice
@@ -43,15 +44,15 @@ async def get_order(order_id: UUID, work: Transaction) -> orders.Outcome:
 @router.get("/credit-notes")
 async def list_credit_notes(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[InvoiceCredited]:
     query = select(CreditNote).filter_by(contract_id=contract_id) if contract_id else select(CreditNote)
-    return await paging.page(work, query, CreditNote.number, lambda row: row.event)
+    return await page_of_events(work, paging, CreditNote, query)
 
 
-@router.get("/credit-notes/{number}")
+@router.get("/credit-notes/{number:path}")
 async def get_credit_note(number: Id, work: Transaction) -> InvoiceCredited:
     return found(await work.session.get(CreditNote, number), _NO_SUCH_CREDIT_NOTE(number=number)).event
 
 
-@router.get("/invoices/{number}/rest")
+@router.get("/invoices/{number:path}/rest")
 async def get_rest_of_invoice(number: Id, issued_on: Day, work: Transaction) -> credit_notes.Rest:
     """What its credit notes have left, and the warnings for a credit note or a reversal of that date."""
     stored = found(await work.session.get(Invoice, number), NO_SUCH_BILL(numbers=[number]))

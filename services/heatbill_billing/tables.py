@@ -1,6 +1,6 @@
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 from uuid import UUID
 
 from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, String, func, text
@@ -9,6 +9,7 @@ from sqlmodel import Field, SQLModel
 from heatbill_billing.connection_invoice import QuoteInputs
 from heatbill_billing.credit_note import CreditInputs
 from heatbill_billing.invoice import BillInputs
+from heatbill_billing.numbering.series import Series, Shape
 from heatbill_billing.one_off_invoice import OneOffInputs
 from heatbill_billing.order_forms import ChargeOrder, CreditOrder
 from heatbill_contracts import (
@@ -27,12 +28,19 @@ from heatbill_contracts.values import Period
 from heatbill_runtime.columns import document
 
 SCHEMA = "billing"
+DEFAULT_SERIES_ID = 0
 
 State = Literal["waiting", "billed", "held", "superseded"]
 OrderState = Literal["pending", "issued", "on_next_bill", "refused"]
 IS_READY = text("state = 'waiting' AND request IS NOT NULL AND consumption IS NOT NULL AND instalments IS NOT NULL")
 IS_HELD = text("state = 'held'")
 _IN_ENVELOPE = text("envelope_id IS NOT NULL")
+
+
+def _sequence() -> Any:
+    """A document's place in the order of issue, which the database fills in. It is 0 in the default series."""
+    filled_in = text("billing.next_in_sequence()")
+    return Field(default=None, sa_column=Column(BigInteger, nullable=False, server_default=filled_in))
 
 
 class Table(SQLModel):
@@ -107,12 +115,14 @@ class Invoice(Table, table=True):
 
     __tablename__ = "invoices"
     __table_args__ = (
+        Index("invoices_in_order", "sequence", "number"),
         Index("invoices_of_closing", "closing_id", "number"),
         Index("invoices_of_envelope", "envelope_id", postgresql_where=_IN_ENVELOPE),
         Index("invoices_of_order", "order_id", unique=True, postgresql_where=text("order_id IS NOT NULL")),
     )
 
     number: str = Field(primary_key=True)
+    sequence: int = _sequence()
     contract_id: str = Field(index=True)
     closing_id: UUID | None = Field(foreign_key="price_lists.closing_id")
     quote_id: str | None = Field(unique=True)
@@ -139,8 +149,10 @@ class Envelope(Table, table=True):
 
 class Reversal(Table, table=True):
     __tablename__ = "reversals"
+    __table_args__ = (Index("reversals_in_order", "sequence", "number"),)
 
     number: str = Field(primary_key=True)
+    sequence: int = _sequence()
     original: str = Field(unique=True, foreign_key="invoices.number")
     contract_id: str = Field(index=True)
     event: InvoiceReversed = document(InvoiceReversed)
@@ -148,8 +160,10 @@ class Reversal(Table, table=True):
 
 class CreditNote(Table, table=True):
     __tablename__ = "credit_notes"
+    __table_args__ = (Index("credit_notes_in_order", "sequence", "number"),)
 
     number: str = Field(primary_key=True)
+    sequence: int = _sequence()
     original: str = Field(index=True, foreign_key="invoices.number")
     contract_id: str = Field(index=True)
     order_id: UUID = Field(unique=True)
@@ -199,11 +213,36 @@ class PreviewedBill(Table, table=True):
     """Of `far`: `Held.details`."""
 
 
+class StoredSeries(Table, table=True):
+    """The newest is in force. With none, the default is."""
+
+    __tablename__ = "number_series"
+
+    series_id: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    series: Series = document(Series)
+
+
 class LastNumber(Table, table=True):
+    """A counter: it has given out every number of one shape from its first to its last."""
+
     __tablename__ = "last_numbers"
 
-    year: int = Field(primary_key=True, sa_column_kwargs={"autoincrement": False})
+    counter_id: int | None = Field(default=None, primary_key=True)
+    series_id: int = DEFAULT_SERIES_ID
+    year: int
+    prefix: str = ""
+    suffix: str = ""
+    digits: int = 7
+    first_number: int = 1
     last_number: int
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.prefix, self.suffix, self.digits)
+
+    @property
+    def count(self) -> int:
+        return self.last_number - self.first_number + 1
 
 
 class BilledDays(Table, table=True):

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlmodel import col, select
 
+from heatbill_billing.numbering.order import in_order
 from heatbill_billing.tables import CreditNote, Invoice, Reversal
 from heatbill_contracts.standing_requests import Unposted
 from heatbill_runtime.columns import among
@@ -34,7 +35,7 @@ async def among_documents(work: Work, posted: Mapping[str, Collection[str]]) -> 
 
 async def _events(work: Work, table: Any, numbers: Set[str]) -> Mapping[str, list[Any]]:
     by_contract = defaultdict(list)
-    query = select(col(table.event)).where(among(table.number, numbers)).order_by(table.number)
+    query = select(col(table.event)).where(among(table.number, numbers)).order_by(*in_order(table))
     for event in await work.session.exec(query):
         by_contract[event.contract_id].append(event)
     return by_contract

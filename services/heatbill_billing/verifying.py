@@ -11,6 +11,7 @@ from uuid import UUID
 from pydantic import BaseModel
 
 from heatbill_billing import credit_note, credit_notes, invoices
+from heatbill_billing.numbering.repository import irregular_numbers
 from heatbill_billing.tables import CreditNote, Invoice
 from heatbill_contracts import InvoiceCredited, InvoiceIssued, PricesFixed
 from heatbill_contracts.billing import not_credited
@@ -57,7 +58,7 @@ class Verification(BaseModel):
 
 async def verify(work: Work) -> Verification:
     result = Verification()
-    for number, uses, was_given_out in await invoices.irregular_numbers(work):
+    for number, uses, was_given_out in await irregular_numbers(work):
         result.findings.append(Finding.of(number, _irregularity(uses, was_given_out)))
     async for batch in invoices.in_batches(work):
         prices = await invoices.prices_of(work, batch)

@@ -1,8 +1,12 @@
-"""The bills that a text names: 2026-0000042 however it is mangled, or short, as in "RE 2026-1 u. 2026-7"."""
+"""The bills that a text names: 2026-0000042 however it is mangled, or short, as in "RE 2026-1 u. 2026-7".
+
+That is the default series. `own_series` reads the numbers of any other.
+"""
 
 import re
 from datetime import date
 
+from heatbill_receivables.remittance import own_series
 from heatbill_receivables.remittance.figures import AMOUNT, DATE
 from heatbill_receivables.remittance.text import AND, MONTH, Clue, Weight, blanked
 
@@ -26,10 +30,13 @@ def read(text: str, paid_on: date) -> tuple[list[Clue], str]:
     clues = [_clue(found, found[1], Weight.SURE) for found in _WHOLE.finditer(mended) if _is_whole(found)]
     for announcement in _ANNOUNCEMENT.finditer(mended):
         clues += _listed(mended, announcement.end(), {clue.start: clue for clue in clues}, paid_on)
+    announced = {announcement.end() for announcement in _ANNOUNCEMENT.finditer(text)}
+    of_own_series = list(own_series.read(text, announced, paid_on))
     for clue in clues:
         text = blanked(text, clue.start, clue.end)
     # These stay in the text, since a contract may be numbered 2024-001 as well.
-    return clues + [_clue(found, found[1], Weight.WEAK) for found in _UNANNOUNCED.finditer(text)], text
+    unannounced = [_clue(found, found[1], Weight.WEAK) for found in _UNANNOUNCED.finditer(text)]
+    return [*clues, *unannounced, *of_own_series], text
 
 
 def _is_whole(found: re.Match[str]) -> bool:

@@ -20,6 +20,8 @@ _RULES: tuple[tuple[str, tuple[str, ...]], ...] = (
     (r"\w+ /api/me/.*", ("customer",)),
     (r"\w+ /api/(users|keys)(/.*)?", ("admin",)),
     ("(PATCH|PUT|POST|DELETE) /api/settings(/.*)?", ("admin",)),
+    ("PUT /api/number-series", ("admin",)),
+    (r"\w+ /api/backups(/.*)?", ("admin",)),
     ("DELETE /api/dead-letters/.*", ("admin",)),
     ("POST /api/readings", (*_CLERKS, "gateway")),
     ("POST /api/quotes/calculate", _STAFF),
