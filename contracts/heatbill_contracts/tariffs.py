@@ -11,7 +11,7 @@ from heatbill_contracts.messages import Code
 from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.prices import Component, PriceVersion
-from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Quantity, Signed
+from heatbill_contracts.values import ONE_DAY, Day, Id, Input, Quantity, Signed, Text, Value
 
 _VAT_RATE_STARTS_MID_MONTH = Code(
     "vat_rate_starts_mid_month", "a VAT rate starts on the first of a month, not on {day:date}"
@@ -78,6 +78,14 @@ def _is_beyond_version_1(prices: PriceVersion) -> bool:
     )
 
 
+class PriceNotice(Value):
+    """What the customers' notices say beside the new prices."""
+
+    previous: PriceVersion | None = Field(description="The prices before, without connection costs.")
+    vat_percent: Quantity = Field(description="On heat, on the new prices' first day.")
+    reason: Text | None = Field(default=None, description="The utility's own sentence, such as on a members' vote.")
+
+
 class SheetPublished(TwoVersionEvent):
     """A version of a price sheet was stored. It never changes."""
 
@@ -86,8 +94,9 @@ class SheetPublished(TwoVersionEvent):
     sequence: int = Field(description="Of two versions that overlap, the lower was withdrawn.")
     prices: PriceVersion
     announced_on: Day | None = Field(
-        default=None, description="The date of the customers' notices of an adjustment. None: they get none."
+        default=None, description="The date of the customers' notices. None: they get none."
     )
+    notice: PriceNotice | None = Field(default=None, description="None: only an adjustment is told, in net prices.")
 
     @property
     def key(self) -> str:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Body, HTTPException, Path, Query, Request, Respon
 from heatbill_contracts.customers import Email
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.values import Id
-from heatbill_notifications import login_links, portal, printing, resending
+from heatbill_notifications import login_links, portal, printing, resending, sheet_usage_api
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
 from heatbill_notifications.repository import documents, print_batches, queue
@@ -22,6 +22,7 @@ _NOT_RENDERED = Code("document_not_rendered", "it is not rendered yet; ask again
 _NO_PUBLIC_URL = Code("login_mail_needs_public_url", "the portal needs HEATBILL_PUBLIC_URL")
 
 router = APIRouter(tags=[SCHEMA])
+router.include_router(sheet_usage_api.router)
 open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 

@@ -5,13 +5,19 @@ from itertools import groupby
 
 from heatbill_contracts import SheetPublished
 from heatbill_contracts.messages import Code
+from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.tariffs import PriceNotice
+from heatbill_pricing import vat
+from heatbill_pricing.hold import Hold
 from heatbill_pricing.new_versions import check_new_versions
 from heatbill_pricing.sheets import Sheet, with_shipped
 from heatbill_runtime.database import Work
+from heatbill_tariffs import rates
 from heatbill_tariffs.repository import sheets as repository
 from heatbill_tariffs.tables import SheetClauses, SheetVersion, Withdrawal
 
+NO_SUCH_SHEET = Code("no_such_sheet", "there is no sheet {sheet_id}")
 _SHEET = Code("sheet", "sheet {sheet_id}")
 _PRICES_PUBLISHED_ALREADY = Code(
     "prices_published_already",
@@ -34,7 +40,13 @@ async def sheets(work: Work) -> dict[str, Sheet]:
     return with_shipped(await own_sheets(work))
 
 
-async def publish(work: Work, sheet: Sheet, announced_on: date | None = None) -> int:
+async def sheet(work: Work, sheet_id: str) -> Sheet:
+    if (known := (await sheets(work)).get(sheet_id)) is None:
+        raise Refusal(NO_SUCH_SHEET(sheet_id=sheet_id))
+    return known
+
+
+async def publish(work: Work, sheet: Sheet, announced_on: date | None = None, reason: str | None = None) -> int:
     """Store the versions that are new, and return how many they are. Other clauses hold for the next adjustment."""
     await work.advisory_lock("sheets")
     published = [row.prices for row in await repository.versions_in_force(work) if row.sheet_id == sheet.id]
@@ -48,9 +60,22 @@ async def publish(work: Work, sheet: Sheet, announced_on: date | None = None) ->
         row = SheetVersion(sheet_id=sheet.id, valid_from=version.valid_from, name=sheet.name, prices=version)
         work.session.add(row)
         await work.session.flush()
-        event = SheetPublished(sheet_id=sheet.id, sequence=row.sequence, prices=version, announced_on=announced_on)
+        notice = await _notice(work, sheet.id, version, reason) if announced_on else None
+        event = SheetPublished(
+            sheet_id=sheet.id, sequence=row.sequence, prices=version, announced_on=announced_on, notice=notice
+        )
         await work.publish([event])
     return len(new)
+
+
+async def _notice(work: Work, sheet_id: str, version: PriceVersion, reason: str | None) -> PriceNotice:
+    earlier = [old for old in (await sheet(work, sheet_id)).versions if old.valid_from < version.valid_from]
+    previous = earlier[-1].model_copy(update={"connection": None}) if earlier else None
+    try:
+        vat_percent = vat.percent_on(version.valid_from, await rates.vat_rates(work))
+    except Hold as hold:
+        raise Refusal(hold.message) from None
+    return PriceNotice(previous=previous, vat_percent=vat_percent, reason=reason)
 
 
 async def withdraw(work: Work, sheet_id: str, valid_from: date, reason: str) -> None:

@@ -26,6 +26,7 @@ class Outlook(BaseModel):
     """A sheet's next adjustment: either proposed, or waiting for what `lacks` names."""
 
     sheet_id: str
+    sheet_name: str = ""
     valid_from: date
     proposal: int | None = None
     adjustment: Adjustment | None = None
@@ -51,8 +52,11 @@ async def review(work: Work) -> list[Outlook]:
     outlooks = []
     for sheet in (await catalogue.sheets(work)).values():
         if sheet.adjustment is None:
+            if sheet.id in standing:
+                standing[sheet.id].state = "superseded"
             continue
-        outlook = Outlook(sheet_id=sheet.id, valid_from=sheet.adjustment.next_after(sheet.versions[-1].valid_to))
+        valid_from = sheet.adjustment.next_after(sheet.versions[-1].valid_to)
+        outlook = Outlook(sheet_id=sheet.id, sheet_name=sheet.name, valid_from=valid_from)
         outlooks.append(outlook)
         version, proposal = _next_version(sheet, outlook, data), standing.get(sheet.id)
         if proposal and proposal.prices != version:

@@ -65,13 +65,13 @@ class StoredNetworkYear(Table, table=True):
 
 
 class SheetClauses(Table, table=True):
-    """The last row of a sheet holds."""
+    """The last row of a sheet holds. One with no clauses ends them."""
 
     __tablename__ = "sheet_clauses"
 
     sequence: int = Field(default=None, sa_column=Column(Integer, Identity(), primary_key=True))
     sheet_id: str
-    clauses: Clauses = document(Clauses)
+    clauses: Clauses | None = document(Clauses)
 
 
 class StoredIndexValue(Table, table=True):

@@ -47,13 +47,18 @@ def table_of(key: str) -> str:
 
 def repriced(version: PriceVersion, prices: Mapping[str, Decimal]) -> dict[str, Any]:
     """The version's fields with these prices, whose printed gross no longer holds."""
+    return with_rows(version, {key: {"price": price, "gross": {}} for key, price in prices.items()})
+
+
+def with_rows(version: PriceVersion, changes: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """The version's fields, with these changes to the rows of these keys."""
     fields = version.model_dump()
     for key, path, _ in _locate(version):
-        if key in prices:
+        if key in changes:
             row: Any = fields
             for step in path:
                 row = row[step]
-            row.update(price=prices[key], gross={})
+            row.update(changes[key])
     return fields
 
 

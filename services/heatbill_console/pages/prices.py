@@ -9,15 +9,26 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from heatbill_console.addresses import link, part
-from heatbill_console.backend import Refused
+from heatbill_console.backend import Refused, unless_down
 from heatbill_console.language import _
-from heatbill_console.visit import Member
+from heatbill_console.visit import Member, Visit
 from heatbill_contracts.messages import Message
 from heatbill_contracts.prices import PriceVersion
 from heatbill_pricing.price_list import price_list
 from heatbill_pricing.price_names import price_names
 
 router = APIRouter()
+
+
+async def sheets_in_use(visit: Visit) -> list[dict[str, Any]]:
+    """By name, the utility's own and the shipped ones that a contract has. The others are only templates."""
+    sheets, own, used = await asyncio.gather(
+        visit.get("tariffs", "sheets"),
+        visit.get("tariffs", "sheets", own=True),
+        unless_down(visit.get("notifications", "sheets-in-use")),
+    )
+    in_use = [sheet for sheet in sheets if sheet in own or used is None or sheet["id"] in used]
+    return sorted(in_use, key=lambda sheet: sheet["name"].casefold())
 
 
 @router.get("/prices")

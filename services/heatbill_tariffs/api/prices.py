@@ -17,7 +17,7 @@ from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, Batch, Upload, Window, found, transaction
 from heatbill_tables import DecimalMark, read_toml
-from heatbill_tariffs import catalogue, indices, network, proposals, rates
+from heatbill_tariffs import catalogue, editing, indices, network, proposals, rates
 from heatbill_tariffs.index_files import read_index_file
 from heatbill_tariffs.repository.indices import history
 from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
@@ -25,7 +25,6 @@ from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
-_NO_SUCH_SHEET = Code("no_such_sheet", "there is no sheet {sheet_id}")
 _NO_SUCH_SERIES = Code("no_such_series", "there is no series {series}")
 _THE_API = Code("the_api", "the API")
 
@@ -45,14 +44,24 @@ async def upload_sheet(file: Upload, work: Transaction) -> dict[str, int | str]:
     return {"sheet_id": sheet.id, **await publish_sheet(sheet, work)}
 
 
+@router.post("/sheet-versions")
+async def save_prices(edit: editing.SheetEdit, work: Transaction) -> dict[str, str]:
+    """One version, with or without notices. Where it starts within the newest, that one ends the day before."""
+    sheet_id = await editing.save(work, edit)
+    await proposals.review(work)
+    return {"sheet_id": sheet_id}
+
+
 @router.get("/sheets")
-async def list_sheets(work: Transaction) -> list[Sheet]:
-    return list((await catalogue.sheets(work)).values())
+async def list_sheets(work: Transaction, own: bool = False) -> list[Sheet]:
+    """With `own`, only those that have a version of the utility's."""
+    sheets = await catalogue.sheets(work)
+    return [sheets[sheet.id] for sheet in await catalogue.own_sheets(work)] if own else list(sheets.values())
 
 
 @router.get("/sheets/{sheet_id}")
 async def get_sheet(sheet_id: str, work: Transaction) -> Sheet:
-    return found((await catalogue.sheets(work)).get(sheet_id), _NO_SUCH_SHEET(sheet_id=sheet_id))
+    return found((await catalogue.sheets(work)).get(sheet_id), catalogue.NO_SUCH_SHEET(sheet_id=sheet_id))
 
 
 @router.delete("/sheets/{sheet_id}/{valid_from}", status_code=204)

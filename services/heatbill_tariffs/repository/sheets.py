@@ -13,7 +13,7 @@ async def versions_in_force(work: Work) -> list[SheetVersion]:
     return list(await work.session.exec(query.order_by(SheetVersion.sheet_id, col(SheetVersion.valid_from))))
 
 
-async def newest_clauses(work: Work) -> dict[str, Clauses]:
+async def newest_clauses(work: Work) -> dict[str, Clauses | None]:
     """By sheet."""
     rows = await work.session.exec(select(SheetClauses).order_by(col(SheetClauses.sequence)))
     return {row.sheet_id: row.clauses for row in rows}

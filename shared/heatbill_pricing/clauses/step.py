@@ -24,7 +24,7 @@ Values = Mapping[str, Fraction]
 
 _INDEX_IS_ZERO = Code("index_is_zero", "is 0, and a price cannot be divided by it")
 _CLAUSE_SHARES_NOT_ONE = Code("clause_shares_not_one", "its shares add up to {total:number}, not to 1")
-_CLAUSE_WITHOUT_BASE_PRICE = Code("clause_without_base_price", "none of its prices has a base")
+CLAUSE_WITHOUT_BASE_PRICE = Code("clause_without_base_price", "none of its prices has a base")
 _CLAUSE_FOLLOWS_ZERO = Code("clause_follows_zero", "a row with no base cannot follow a price of 0; give it a base")
 _CHAINED_CLAUSE_WITH_ADDED_TERMS = Code(
     "chained_clause_with_added_terms", "added terms would pile up from year to year in a chained clause"
@@ -52,7 +52,7 @@ class Step:
         if self.clause.weight_sum not in (None, 1):
             causes.append(_CLAUSE_SHARES_NOT_ONE(total=self.clause.weight_sum))
         if self.rows and not self.lead:
-            causes.append(_CLAUSE_WITHOUT_BASE_PRICE())
+            causes.append(CLAUSE_WITHOUT_BASE_PRICE())
         if self.lead and not self._current()[self.lead] and None in map(self._start, self.rows.values()):
             causes.append(_CLAUSE_FOLLOWS_ZERO())
         if self.clause.chained and self.clause.added:
