@@ -24,7 +24,7 @@ _RULES: tuple[tuple[str, tuple[str, ...]], ...] = (
     (r"\w+ /api/backups(/.*)?", ("admin",)),
     ("DELETE /api/dead-letters/.*", ("admin",)),
     ("POST /api/readings", (*_CLERKS, "gateway")),
-    ("POST /api/quotes/calculate", _STAFF),
+    ("POST /api/(quotes/calculate|draft-documents)", _STAFF),
     ("GET .*", _STAFF),
 )
 
