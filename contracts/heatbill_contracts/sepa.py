@@ -52,12 +52,13 @@ def _bic(text: str) -> str:
 Iban = Annotated[Id, AfterValidator(lambda text: _checked(text, is_iban=True))]
 CreditorId = Annotated[Id, AfterValidator(lambda text: _checked(text, is_iban=False))]
 Bic = Annotated[Id, AfterValidator(_bic)]
+MandateId = Annotated[Id, AfterValidator(_mandate_id)]
 
 
 class Mandate(Input):
     """A customer's consent to SEPA direct debits (core scheme)."""
 
-    mandate_id: Annotated[Id, AfterValidator(_mandate_id), Entry("Mandatsreferenz")]
+    mandate_id: Annotated[MandateId, Entry("Mandatsreferenz")]
     iban: Annotated[Iban, Entry("IBAN")]
     bic: Annotated[Bic | None, Entry("BIC")] = None
     holder: Annotated[Text | None, Entry("Kontoinhaber")] = Field(

@@ -8,7 +8,7 @@ from heatbill_contracts.customers import Contract, ContractRecorded, CustomerRec
 from heatbill_contracts.tariffs import SheetPublished
 from heatbill_customers import search, words
 from heatbill_customers.register import Register
-from heatbill_customers.sheet_use import PriceKeys
+from heatbill_customers.sheet_use import PriceKeys, quantities_in
 from heatbill_customers.tables import (
     ContractMeter,
     CustomerRevision,
@@ -89,14 +89,26 @@ async def price_keys(work: Work) -> PriceKeys:
     return keys
 
 
+async def quantity_names(work: Work) -> dict[str, set[str]]:
+    """By sheet, the contract's own quantities that it asks about."""
+    names = {sheet_id: quantities_in(sheet.versions) for sheet_id, sheet in shipped_sheets().items()}
+    for sheet_id, own in await work.session.exec(select(OwnSheet.sheet_id, col(OwnSheet.quantity_names))):
+        names.setdefault(sheet_id, set()).update(own or ())
+    return names
+
+
 async def note_sheets(work: Work, events: Sequence[SheetPublished]) -> None:
     await work.advisory_lock("sheets")
-    keys = dict(await price_keys(work))
+    keys, names = dict(await price_keys(work)), await quantity_names(work)
     for event in events:
+        names.setdefault(event.sheet_id, set()).update(quantities_in([event.prices]))
         if (known := keys.setdefault(event.sheet_id, set())) is not None:
             keys[event.sheet_id] = known | keys_of([event.prices])
     announced = {event.sheet_id: keys[event.sheet_id] for event in events}
-    rows = [{"sheet_id": name, "price_keys": sorted(own)} for name, own in announced.items() if own is not None]
+    rows = [
+        {"sheet_id": name, "price_keys": None if own is None else sorted(own), "quantity_names": sorted(names[name])}
+        for name, own in announced.items()
+    ]
     await work.upsert(OwnSheet, rows)
 
 

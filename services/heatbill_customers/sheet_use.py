@@ -1,10 +1,12 @@
 """A contract's sheets must exist, and each own price must be a row of the sheet of its day. Pure."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.messages import Message
+from heatbill_contracts.prices import PriceVersion
 from heatbill_pricing.price_rows import unknown_key
+from heatbill_pricing.quantities import names_in, water_roles_in
 from heatbill_pricing.sheets import unknown_sheet
 
 PriceKeys = Mapping[str, Set[str] | None]
@@ -21,6 +23,11 @@ def sheet_problems(terms: Terms, stored: Terms | None, sheets: PriceKeys) -> Ite
 
 def key_problem(key: str, known: Set[str] | None) -> Message | None:
     return None if known is None or key in known else unknown_key(key, known)
+
+
+def quantities_in(versions: Sequence[PriceVersion]) -> set[str]:
+    """Those that a contract gives. Water is metered."""
+    return names_in(versions) - water_roles_in(versions)
 
 
 def _own_rows(terms: Terms) -> set[tuple[str, str]]:

@@ -91,3 +91,5 @@ class OwnSheet(Table, table=True):
     sheet_id: str = Field(primary_key=True)
     price_keys: list[str] | None = document(list[str], default=None)
     """Of all its versions. None if one of them was announced before these were kept."""
+    quantity_names: list[str] | None = document(list[str], default=None)
+    """Those that its prices ask about, of the versions that were announced since these are kept."""

@@ -18,7 +18,7 @@ TOTALS = {"total", "sum", "summe", "summe:", "gesamt", "gesamtergebnis"}
 _TO_SHAPE = str.maketrans("23456789", "11111111")
 _NUMBER = Column("", "number")
 
-_CELL_CONTRADICTS_HEADER = Code(
+CELL_CONTRADICTS_HEADER = Code(
     "cell_contradicts_header", "the row says {cell:quoted}, but the header says {header:quoted}"
 )
 CELL_WITHOUT_HEADER = Code(
@@ -57,7 +57,7 @@ def read_blocks(header: Header, decimal: DecimalMark | None) -> Iterator[Block]:
             header_says = _folded(implied)
             stated = block.columns.get(name) or [None] * len(block.numbers)
             for row in (row for row, cell in enumerate(stated) if cell and _folded(cell) != header_says):
-                block.faults[row][name] = ValueError(_CELL_CONTRADICTS_HEADER(cell=stated[row], header=implied))
+                block.faults[row][name] = ValueError(CELL_CONTRADICTS_HEADER(cell=stated[row], header=implied))
             block.columns[name] = [implied] * len(stated)
         yield block
 

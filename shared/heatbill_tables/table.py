@@ -79,6 +79,21 @@ class Table:
         """`decimal` settles numbers like 1.234 where nothing else in the file does."""
         return read_blocks(self.header, decimal)
 
+    def rows(self, columns: Sequence[Column], problems: list[Problem], decimal: DecimalMark | None) -> Iterator[Row]:
+        """A cell that is unreadable is added to `problems`."""
+        missing = {column.name for column in self.header.missing(columns)}
+        titles = {column.name: column.called(column.name) for column in columns} | self.titles
+        for block in self.blocks(decimal):
+            for index, (number, *cells) in enumerate(zip(block.numbers, *block.columns.values(), strict=True)):
+                values = {name: cell for name, cell in zip(block.columns, cells, strict=True) if cell is not None}
+                faults = block.faults.get(index, {})
+                row = Row(self.name, number, values, missing | faults.keys(), titles, problems)
+                if len(problems) >= MAX_PROBLEMS:
+                    stop_after_many(problems, row.where)
+                for column, error in faults.items():
+                    row.complain(column, Message.of(error))
+                yield row
+
 
 @contextmanager
 def open_table(path: Path, columns: Sequence[Column], *, others_too: bool = False) -> Iterator[Table]:
@@ -98,18 +113,7 @@ def read_table(
     try:
         with open_table(path, columns) as table:
             problems += table.complaints
-            missing = {column.name for column in table.header.missing(columns)}
-            titles = {column.name: column.called(column.name) for column in columns} | table.titles
-            for block in table.blocks(decimal):
-                for index, (number, *cells) in enumerate(zip(block.numbers, *block.columns.values(), strict=True)):
-                    values = {name: cell for name, cell in zip(block.columns, cells, strict=True) if cell is not None}
-                    faults = block.faults.get(index, {})
-                    row = Row(path.name, number, values, missing | faults.keys(), titles, problems)
-                    if len(problems) >= MAX_PROBLEMS:
-                        stop_after_many(problems, row.where)
-                    for column, error in faults.items():
-                        row.complain(column, Message.of(error))
-                    yield row
+            yield from table.rows(columns, problems, decimal)
     except Refusal as refusal:
         problems += refusal.problems
 

@@ -27,7 +27,7 @@ def read_rows(path: Path, table: str, problems: list[Problem], decimal: DecimalM
     for row in read_table(path, TABLES[table], problems, decimal):
         for field in worded:
             if field.name in row.values:
-                _read_words(row, field)
+                read_words(row, field)
         yield row
 
 
@@ -55,7 +55,8 @@ def _has_header_of(path: Path, table: str) -> bool:
         return False
 
 
-def _read_words(row: Row, field: Declared) -> None:
+def read_words(row: Row, field: Declared) -> None:
+    """Turns the cell of a choice, a country or a whole number into its value."""
     text = row.values.pop(field.name)
     if field.kind == "country" and _plain(text) in _countries():
         row.values[field.name] = _countries()[_plain(text)]
