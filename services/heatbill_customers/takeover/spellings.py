@@ -77,8 +77,8 @@ _SPELLINGS: dict[Role, str] = {
     "quarterly_instalment": _among(_INSTALMENT, _QUARTERLY),
     "instalments_paid": f"(bereits|bisher)?({_among(_INSTALMENTS, _PAID)}|{_PAID}+{_INSTALMENT}|{_INSTALMENT}{_PAID}+"
     "|(summe)?(ge|be|einge)zahlt)",
-    "balance": f"{_among(_OWED, _OLD)}|{_OLD}*(offen|vortrag|uebertrag){_OLD}*|{_OLD}+(betrag|posten)(?<!altbetrag){_OLD}*"
-    f"|offenenachzahlung{_OLD}*|nachzahlung{_OLD}*offen",
+    "balance": _among(f"({_OWED}|offen|vortrag|uebertrag|(offene[rs]?|rest)(betrag|posten|nachzahlung))", _OLD)
+    + f"|nachzahlung{_OLD}*offen",
     "credit": _among("guthaben", _OLD),
     "iban": "iban(nr)?|bankverbindung(iban)?",
     "bic": "bic|swift|bicswift",
