@@ -51,14 +51,13 @@ async def preview(visit: Member) -> Response:
     kind, (name, content) = _kind(visit.form), await uploaded(visit)
     options = visit.form.fields("table decimal mapping check_balances") | {"name": name}
     receipt = await visit.post(KINDS[kind].service, KINDS[kind].route, content, dry_run=True, **options)
-    packed = base64.urlsafe_b64encode(await asyncio.to_thread(zlib.compress, content)).decode()
-    return visit.show("upload-preview", kind=kind, receipt=receipt, options=options, packed=packed)
+    return visit.show("upload-preview", kind=kind, receipt=receipt, options=options, packed=await packed(content))
 
 
 @router.post("/upload/store")
 async def store(visit: Member) -> Response:
     kind, options = KINDS[_kind(visit.form)], visit.form.fields("table decimal mapping check_balances name")
-    await visit.post(kind.service, kind.route, _unpacked(visit.form.text("packed")), **options)
+    await visit.post(kind.service, kind.route, unpacked(visit.form.text("packed")), **options)
     return visit.go(kind.then, _("The file is stored."))
 
 
@@ -76,10 +75,15 @@ def _kind(form: Form) -> str:
     return kind if (kind := form.text("kind")) in KINDS else "contracts"
 
 
-def _unpacked(packed: str) -> bytes:
+async def packed(content: bytes) -> str:
+    """A file, for a form's hidden field."""
+    return base64.urlsafe_b64encode(await asyncio.to_thread(zlib.compress, content)).decode()
+
+
+def unpacked(text: str) -> bytes:
     unpacker = zlib.decompressobj()
     try:
-        content = unpacker.decompress(base64.urlsafe_b64decode(packed), guard.MAX_FILE_BYTES + 1)
+        content = unpacker.decompress(base64.urlsafe_b64decode(text), guard.MAX_FILE_BYTES + 1)
     except (ValueError, zlib.error):
         content = b""
     if not unpacker.eof:

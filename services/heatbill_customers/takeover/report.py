@@ -67,6 +67,7 @@ class Report(BaseModel):
     skipped_rows: list[SkippedRow] = Field(description="Sums, subheadings and remarks.")
     contracts: list[ListedContract] = Field(description=f"The first {MAX_LISTED}.")
     quantity_names: list[str] = Field(description="Those that the sheet asks about.")
+    worksheet: str | None
     worksheets: list[str] = Field(description="Those that hold a list.")
     warnings: list[Cause] = Field(description=f"Worth a look, and no reason to refuse. The first {MAX_LISTED}.")
     problems: list[Cause] = Field(description="Only a preview has any.")
@@ -95,6 +96,7 @@ def report_on(read: ReadList, outcomes: Mapping[str, Outcome], quantity_names: I
             for entry in entries[:MAX_LISTED]
         ],
         quantity_names=sorted(quantity_names),
+        worksheet=read.wide.worksheet,
         worksheets=read.wide.worksheets,
         warnings=list(map(Cause.of, read.warnings[:MAX_LISTED])),
         problems=list(map(Cause.of, read.problems[:MAX_LISTED])),
