@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_COLUMN_HELP = "Say what a column is, by its letter or header: `H=instalments_paid:2025`, `K=reading:2024-12-31:MWh`."
+_EXAMPLES = "`H=instalments_paid:2025`, `K=reading:2024-12-31:MWh`, `M=balance`, `N=unused`"
+_COLUMN_HELP = f"Say what a column is, by its letter or header: {_EXAMPLES}."
 
 
 @app.command()
@@ -50,11 +51,13 @@ def takeover(
         prices = (await catalogue.sheets(work.of("tariffs"))).get(sheet)
         quantities = sorted(quantities_in(prices.versions)) if prices else []
         order = Order(billed_from, sheet, today, dunning_from, uses, quantities, worksheet, decimal)
-        return await (storing.preview if dry_run else storing.take_over)(work, file, order)
+        return await storing.attempt(work, file, order, is_preview=dry_run)
 
     report = in_transaction(data, "customers", task, create=True, is_logged=not dry_run)
     if not as_json:
         _print_report(report, is_stored=not dry_run)
+    if any(column.question for column in report.columns):
+        typer.echo(f"--column answers a question about a column: {_EXAMPLES}.", err=True)
     refuse([cause.problem for cause in report.problems])
     if as_json:
         print_json({"stored": not dry_run, **dict(report)})

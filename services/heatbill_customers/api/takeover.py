@@ -4,6 +4,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, Field
 
+from heatbill_contracts.problems import refuse
 from heatbill_contracts.values import Day, Id, Name, Text
 from heatbill_customers import repository as customers
 from heatbill_customers.api.parameters import Transaction
@@ -45,13 +46,15 @@ class TakeoverStatus(BaseModel):
 @router.post("/takeovers", openapi_extra=FILE_BODY)
 async def take_over_list(file: Upload, order: Ordered, work: Transaction) -> Report:
     """The body is one wide list, XLSX or CSV. All of it is stored, or nothing. The same list again changes nothing."""
-    return await storing.take_over(work, file, order)
+    report = await storing.attempt(work, file, order)
+    refuse([cause.problem for cause in report.problems])
+    return report
 
 
 @router.post("/takeover-previews", openapi_extra=FILE_BODY)
 async def preview_takeover(file: Upload, order: Ordered, work: Transaction) -> Report:
     """Stores nothing. A list that would be refused is reported with its columns and its `problems`."""
-    return await storing.preview(work, file, order)
+    return await storing.attempt(work, file, order, is_preview=True)
 
 
 @router.get("/takeovers")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Code
-from heatbill_contracts.problems import Problem, Refusal, place, refuse
+from heatbill_contracts.problems import Problem, Refusal, place
 from heatbill_contracts.takeover import ContractTakenOver
 from heatbill_customers import contracts
 from heatbill_customers import repository as customers
@@ -32,23 +32,16 @@ class _Changes:
     records: list[TakenOver] = field(default_factory=list)
 
 
-async def take_over(work: Work, path: Path, order: Order) -> Report:
-    """All of it, or a Refusal with every problem."""
-    report = await _attempt(work, path, order)
-    refuse([cause.problem for cause in report.problems])
+async def attempt(work: Work, path: Path, order: Order, *, is_preview: bool = False) -> Report:
+    """Stores all of it, unless it is a preview or the report has problems. Their cause may show in its columns."""
+    async with work.session.begin_nested() as savepoint:
+        report = await _take_over(work, path, order)
+        if is_preview or report.problems:
+            await savepoint.rollback()
     return report
 
 
-async def preview(work: Work, path: Path, order: Order) -> Report:
-    """Stores nothing. The report has the problems, beside the columns that may be their cause."""
-    savepoint = await work.session.begin_nested()
-    try:
-        return await _attempt(work, path, order)
-    finally:
-        await savepoint.rollback()
-
-
-async def _attempt(work: Work, path: Path, order: Order) -> Report:
+async def _take_over(work: Work, path: Path, order: Order) -> Report:
     quantities = await customers.quantity_names(work)
     quantities.get(order.sheet, set()).update(order.quantities)
     await customers.lock(work)
