@@ -11,7 +11,7 @@ from heatbill_console.addresses import link, part
 from heatbill_console.entries import Json
 from heatbill_console.forms import Form
 from heatbill_console.language import PageLanguage, _
-from heatbill_console.pages import contract_terms, contracts, customers, meters
+from heatbill_console.pages import contract_terms, contracts, customers, meters, prices
 from heatbill_console.visit import Editor, Member, Visit
 from heatbill_contracts.customers import Contract, Meter, MeterRole
 from heatbill_contracts.fields import declared
@@ -63,17 +63,26 @@ async def save_contract(visit: Member) -> Response:
 async def _show_form(
     visit: Visit, draft: Json, *, revision: int, known: Any = None, siblings: bool = False
 ) -> Response:
-    sheets, language = await visit.get("tariffs", "sheets"), PageLanguage(visit.language)
+    sheets, language = await _sheets_for(visit, draft), PageLanguage(visit.language)
     return visit.show(
         "contract/form",
         draft=draft,
         revision=revision,
         known=known,
         siblings=siblings,
-        sheets=[("", ""), *((sheet["id"], f"{sheet['name']} ({sheet['id']})") for sheet in reversed(sheets))],
+        sheets=[("", ""), *((sheet["id"], sheet["name"]) for sheet in sheets)],
         **contract_terms.offers(sheets, draft, language),
         **entries.for_templates(visit.language),
     )
+
+
+async def _sheets_for(visit: Visit, draft: Json) -> list[Json]:
+    """Those in use. The contract's own are among them, even if that news is still on its way."""
+    sheets = await prices.sheets_in_use(visit)
+    named = {terms.get("price_sheet") for terms in (draft, *draft.get("changes", ()))}
+    for sheet_id in sorted(filter(None, named - {sheet["id"] for sheet in sheets})):
+        sheets.append(await visit.get("tariffs", f"sheets/{part(sheet_id)}"))
+    return sheets
 
 
 def _moving_in(before: Json) -> Json:

@@ -1,7 +1,7 @@
 """What was made of a list, to check against the old books."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
 
@@ -73,7 +73,10 @@ class Report(BaseModel):
     problems: list[Cause] = Field(description="Only a preview has any.")
 
 
-def report_on(read: ReadList, outcomes: Mapping[str, Outcome], quantity_names: Iterable[str]) -> Report:
+def report_on(
+    read: ReadList, outcomes: Mapping[str, Outcome], quantity_names: Iterable[str], debited: Container[str]
+) -> Report:
+    """`debited` are the contracts that have a mandate already."""
     counts, entries = Counter(outcomes.values()), list(read.entries.values())
     return Report(
         new=counts["new"],
@@ -85,7 +88,7 @@ def report_on(read: ReadList, outcomes: Mapping[str, Outcome], quantity_names: I
         incomplete_mandates=[
             IncompleteMandate.of(entry.contract, entry.incomplete_mandate)
             for entry in entries
-            if entry.incomplete_mandate
+            if entry.incomplete_mandate and entry.contract.contract_id not in debited
         ],
         skipped_rows=[
             SkippedRow(row=line.number, text=" · ".join(filter(None, map(as_text, line.cells)))[:200])

@@ -47,13 +47,15 @@ async def _take_over(work: Work, path: Path, order: Order) -> Report:
     await customers.lock(work)
     read = await asyncio.to_thread(read_list, path, order, quantities, await repository.contracts_of_meters(work))
     earlier = await repository.taken_over(work, read.entries)
-    changes = _changes(read, order, earlier, await customers.contracts(work, read.entries))
+    stored = await customers.contracts(work, read.entries)
+    changes = _changes(read, order, earlier, stored)
     if not read.problems:
         try:
             await _store(work, changes, earlier, read.places)
         except Refusal as refusal:
             read.problems += refusal.problems
-    return report_on(read, changes.outcomes, quantities[order.sheet])
+    debited = {contract_id for contract_id, contract in stored.items() if contract.mandate}
+    return report_on(read, changes.outcomes, quantities[order.sheet], debited)
 
 
 def _changes(
