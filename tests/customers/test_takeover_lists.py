@@ -146,7 +146,8 @@ def test_of_two_worksheets_with_lists_one_must_be_named(read):
         ("Kontostand", "-5", "column_may_be_money", "G=balance"),
         ("Saldo 2025", "5", "balance_after_first_day", "G=unused"),
         ("Saldo;Rückstand", "5;5", "columns_of_same_use", "H=unused"),
-        ("Abschlag;Abschlag 2025", "200;2400", "instalment_or_sum", "H=instalments_paid:2025"),
+        ("Abschlag 2025", "2.400,00", "instalment_or_sum", "G=instalments_paid:2025"),
+        ("Abschlag;Abschlag 2025", "50;600", "instalment_or_sum", "H=instalments_paid:2025"),
     ],
 )
 def test_what_could_mean_two_amounts_is_asked(read, titles, cells, code, answer):

@@ -9,7 +9,7 @@ from heatbill_contracts.list_columns import BY_YEAR, ColumnUse
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, Refusal, place
 from heatbill_customers.takeover.order import Order
-from heatbill_customers.takeover.recognising import BEFORE_BILLING, Setting, recognise
+from heatbill_customers.takeover.recognising import BEFORE_BILLING, SUM_OR_RATE, Setting, recognise
 from heatbill_customers.takeover.titles import taken_apart
 from heatbill_tables.wide_list import WideList, as_text, letter
 
@@ -21,7 +21,6 @@ _WHICH_YEAR = Code("column_needs_year", "say which year this is for")
 _WHICH_DAY = Code("column_needs_day", "say on which day these readings were taken")
 _GIVES_WAY = Code("column_gives_way", "column {other} is used instead")
 _UNCLEAR = Code("column_unclear", "say what this column is")
-_SUM_OR_RATE = Code("instalment_or_sum", "this may be the monthly instalment or the year's sum; say which")
 
 _NEEDED = [("customer_id", "contract_id"), ("name", "name_reversed", "company"), ("street",), ("capacity_kw",)]
 _MAY_REPEAT = ("unused", "unclear", "reading", "read_on", "instalment_paid")
@@ -136,7 +135,7 @@ def _settle_instalments(columns: Columns) -> None:
             continue
         # Beside the instalment and with no sum in the list, "Abschlag 2025" may well be that sum.
         if not years[newest.letter] and not columns.of("instalments_paid"):
-            rate.use, rate.remark = ColumnUse(role="unclear"), _SUM_OR_RATE()
+            rate.use, rate.remark = ColumnUse(role="unclear"), SUM_OR_RATE()
         elif years[rate.letter] != years[newest.letter]:
             rate.give_way(newest)
 

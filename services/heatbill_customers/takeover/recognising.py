@@ -22,11 +22,25 @@ _BALANCE_TOO_LATE = Code(
     "balance_after_first_day",
     "a balance from after {day:date} may hold instalments or bills that would count twice; say what it is",
 )
+SUM_OR_RATE = Code("instalment_or_sum", "this may be the monthly instalment or the year's sum; say which")
 _NO_SHEETS = Code("column_names_no_sheets", "its entries differ, and are no price sheets; rename them, or leave it out")
 
+_THOUSANDS = re.compile(r"\d+[. ]?\d{3}(?!\d)")
 _AT_START = re.compile("anfang|beginn|start")
 _LAST_YEAR = re.compile("vorjahr|vj|letztesjahr")
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}|\d{4}-\d\d-\d\d")
+_ABOVE_YES_OR_NO = {
+    "company": "business",
+    "email": "e_bills",
+    **dict.fromkeys(["mandate_id", "starts_on"], "pays_by_debit"),  # Mandat, Einzug
+    **dict.fromkeys(["instalments_paid", "instalment", "contract_id", "exchanged_on", "ends_on"], "unused"),
+}
+_ABOVE_DATES = {
+    "contract_id": "signed_on",
+    "reading": "read_on",
+    "instalments_paid": "unused",
+    **dict.fromkeys(["mandate_id", "pays_by_debit"], "mandate_signed_on"),
+}
 
 
 class Guess(NamedTuple):
@@ -45,7 +59,7 @@ class Setting(NamedTuple):
 
 def recognise(header: str, cells: Sequence[str], setting: Setting) -> Guess:
     title = taken_apart(header)
-    role = spellings.role_of(title.words) or _without_words(header, title)
+    role = spellings.role_of(title.words) or _by_unit_or_day(header, title)
     # Another sheet's quantity counts too, since a row may name that sheet.
     names = setting.quantities.get(setting.sheet, ()) if role else set[str]().union(*setting.quantities.values())
     for name in sorted(names):
@@ -67,27 +81,25 @@ def _as(role: str, remark: Message | None = None, **details: object) -> Guess:
     return Guess(ColumnUse.model_validate({"role": role, **details}), remark)
 
 
-def _without_words(header: str, title: Title) -> str | None:
+def _by_unit_or_day(header: str, title: Title) -> str | None:
     """Such as `31.12.2024`, `kWh 2024` or `kW`."""
+    if title.words in ("", "anschluss") and re.search(r"\bkw\b", header, re.IGNORECASE):
+        return "capacity_kw"
+    if title.words == "vorjahr" and title.unit:
+        return "heat_used"
     if title.words:
         return None
     if title.day:
         return "reading"
-    if title.unit and title.year and not title.month:
-        return "heat_used"
-    return "capacity_kw" if header.strip("[]() ").lower() == "kw" else None
+    return "heat_used" if title.unit and title.year and not title.month else None
 
 
 def _by_cells(role: str, cells: Sequence[str]) -> str:
     """Some titles mean one thing above ja and nein, and another above names or dates."""
-    if cells and _all_among(cells, spellings.YES_OR_NO) and not all(map(str.isdecimal, cells)):
-        others = {"company": "business", "mandate_id": "pays_by_debit", "email": "e_bills"}
-        return others.get(role, "unused" if role in ("instalments_paid", "instalment", "contract_id") else role)
+    if _all_among(cells, spellings.YES_OR_NO) and any(cell.isalpha() for cell in cells):
+        return _ABOVE_YES_OR_NO.get(role, role)
     if cells and all(map(_DATE.fullmatch, cells)):
-        others = dict.fromkeys(["mandate_id", "pays_by_debit"], "mandate_signed_on")
-        return (others | {"contract_id": "signed_on", "reading": "read_on", "instalments_paid": "unused"}).get(
-            role, role
-        )
+        return _ABOVE_DATES.get(role, role)
     if role == "pays_by_debit" and not any(cell.lower() in spellings.ANSWERS[role] for cell in cells):
         return "instalments_every" if any("lich" in cell for cell in cells) else "unused"
     return role
@@ -102,8 +114,10 @@ def _refined(role: str, title: Title, cells: Sequence[str], setting: Setting) ->
             return _as("unused")
         case "heat_used":
             return _heat_used(title, unit, first_day)
-        case "instalments_paid" | "instalment" if title.month and "ab" not in title.words.replace("abschl", ""):
+        case "instalments_paid" | "instalment" if title.month and not re.search("ab(?!schl)|bis", title.words):
             return _paid("instalment_paid", title, first_day)
+        case "instalment" if title.year and 2 * sum(bool(_THOUSANDS.match(cell)) for cell in cells) > len(cells):
+            return _as("unclear", SUM_OR_RATE())
         case "instalments_paid":
             return _paid(role, title, first_day)
         case "balance" | "credit" if _is_after(title, first_day):

@@ -61,7 +61,7 @@ def _kind_of(line: Line, columns: Columns) -> Literal["customer", "sum", "remark
         return any(line.cells[column.index] != "" for column in columns.of(*roles))
 
     texts = [as_text(cell).lower() for cell in line.cells if cell != ""]
-    if len(texts) <= 1 and not has(*IN_EUROS):
+    if len(texts) <= 1 and not has(*IN_EUROS, *METER_IDS):
         return "remark"
     is_somebody = has("customer_id", "contract_id") and has(*NAMES) and has("street")
     if not is_somebody and any(map(_SUM.match, texts[:2])):

@@ -12,11 +12,12 @@ _STREET = "(str|strasse|anschrift|adresse)(haus|hs|h)?(nr)?(plzort)?"
 _HOUSE = "(liefer(stellen?|adresse|anschrift|ort)?|(abnahme|verbrauchs|entnahme|anschluss)stellen?|objekt|anwesen)"
 _POSTAL = "(rechnungs?|post|kunden?|wohn)?(anschrift|adresse)?"
 _METER = "(waerme(mengen)?zaehler|zaehler|wmz)"
-_METER_ID = f"({_METER}(nr|id|seriennr)?|znr|zaehlnr|nr{_METER}|seriennr{_METER}?|geraetenr)"
+_METER_ID = f"({_METER}(nr|id|seriennr)?|znr|zaehlnr|nr{_METER}|seriennr{_METER}?|geraetenr|meterid)"
 _STAND = f"({_METER}?(stand|staende)|{_METER}?(anfangs?|end|start|schluss|jahresend)stand|zs|zst|ablesung|ablesewert)"
+_WHICH_STAND = f"((alt|neu|aktuell)(er)?|(jahres)?(anfang|beginn|ende)|vorjahr|waerme|(haupt)?{_METER})"
 _INSTALMENT = "(abschlag|abschl|abschlagsbetrag|abschlagszahlung|abschlagshoehe|vorauszahlung|rate)"
 _INSTALMENTS = "(abschlaege|abschlagszahlungen|vorauszahlungen|anzahlungen|zahlungen|zahlungseingaenge|abschlagssumme)"
-_PAID = "((ge|be|einge)zahlte?r?|gez|bez|geleistete?|erhaltene?|eingegangene?|summe|gesamt|insgesamt|ist)"
+_PAID = "((ge|be|einge)zahlte?r?|gez|bez|geleistete?|erhaltene?|eingegangene?|summe|gesamt|insgesamt|ist|bis|bisher)"
 _MONTHLY = "(monatl(ich|iche|icher)?|mtl|(pro|je)?monats?|aktuell(er)?|neu(er)?|ab|derzeit)"
 _QUARTERLY = "(vierteljaehrl(ich|icher)?|(pro|je)?quartals?)"
 _OLD = "(alte?[rs]?|vorjahr(es)?|vj|bisher|vortrag|uebertrag|anfangs|eroeffnungs|rest|offene?[rs]?|noch|stand)"
@@ -37,7 +38,7 @@ _SPELLINGS: dict[Role, str] = {
     "contract_id": "(vertrags?|vertr)(nr|id|konto)",
     "academic_title": "titel",
     "first_name": "vornamen?|firstname",
-    "name": "(nach|familien|zu|kunden)?name|vor(name)?(nach|zu)?name|namefirma|firmaname|namekunden?|surname|lastname",
+    "name": "(nach|familien|zu|kunden)?name1?|vor(name)?(nach|zu)?name|namefirma|firmaname|namekunden?|surname|lastname",
     "name_reversed": "(nach)?namevorname",
     "company": "firma|firmenname|unternehmen",
     "street": f"{_POSTAL}{_STREET}",
@@ -55,7 +56,7 @@ _SPELLINGS: dict[Role, str] = {
     "capacity_kw": "(anschluss|anschl|vertrags|waerme|nenn|vereinbarte|bestellte)*(leistung|wert)(?<!^wert)|heizlast",
     "signed_on": "vertrags(datum|abschluss|schluss)",
     "starts_on": "(liefer|vertrags|versorgungs)?beginn|(kunde|anschluss|angeschlossen|lieferung)(seit|ab)"
-    "|anschlussdatum|inbetriebnahme|einzug(sdatum)",
+    "|anschlussdatum|inbetriebnahme|einzug(sdatum)?",
     "ends_on": "(liefer|vertrags|versorgungs)ende|auszug(sdatum)?|gekuendigt",
     "meter_id": _METER_ID,
     "old_meter_id": f"{_METER_ID}alt|alter?{_METER_ID}",
@@ -67,9 +68,7 @@ _SPELLINGS: dict[Role, str] = {
     "removed_on": "ausbau(datum)?|ausgebaut",
     "removal_reading": f"ausbau{_STAND}(alter{_METER})?|{_STAND}((bei)?ausbau|alter{_METER})",
     "installation_reading": f"einbau{_STAND}(neuer{_METER})?|{_STAND}((bei)?einbau|neuer{_METER})",
-    "reading": _among(
-        f"({_STAND}|reading)", "(alter?|neuer?|anfang|beginn|ende|jahresende|vorjahr|aktuell(er)?|waerme)"
-    ),
+    "reading": _among(f"({_STAND}|reading)", _WHICH_STAND),
     "read_on": "(ablese(datum|tag)|abgelesen|datumablesung)(alt|neu)?",
     "unit": "(mass|zaehler)?einheit|unit",
     "heat_used": _among("(verbrauch|verbr|waermemenge|abnahme|bezug)", "(waerme|jahres|vorjahr(es|s)?|vj|letztesjahr)"),
@@ -83,7 +82,7 @@ _SPELLINGS: dict[Role, str] = {
     "iban": "iban(nr)?|bankverbindung(iban)?",
     "bic": "bic|swift|bicswift",
     "holder": "(abweichender)?(konto|kto)inh(aber(in)?)?",
-    "mandate_id": f"{_MANDATE}(referenz|ref|id)?(nr)?|mref",
+    "mandate_id": f"{_MANDATE}(referenz|ref|id)?(nr)?|mref|mandateid",
     "mandate_signed_on": f"{_MANDATE}(datum|erteilt|unterschrieben|unterschrift|seit)|(datum|unterschrift){_MANDATE}"
     "|unterschriftsdatum",
     "pays_by_debit": "(sepa)?lastschrift|sepa|bankeinzug|einzugsermaechtigung|abbuchung|zahl(ungs)?(art|weise)",

@@ -48,7 +48,7 @@ class Title(NamedTuple):
 @lru_cache(maxsize=4096)
 def taken_apart(title: str) -> Title:
     text = _MONTH.sub(lambda name: f" {name.lastindex}.", title[:MAX_TITLE_CHARS].casefold().translate(_UMLAUTS))
-    text = " ".join(text.split())
+    text = re.sub(r"(mandat|vertrag) vom$", r"\1sdatum", " ".join(text.split()))
     day = year = month = unit = None
     if found := _HEAT_UNIT.search(text):
         unit, text = HEAT_UNITS[found[1]], _without(found)
