@@ -81,19 +81,19 @@ def readings_of(row: Row, meters: Sequence[Meter], columns: Columns, supplied: S
             yield listed
 
 
-def unit_of(row: Row, column: ListColumn) -> str:
+def _unit_of(row: Row, column: ListColumn) -> str:
     """Of a column of heat. Its header's, else its row's, else kWh."""
     stated, of_header = row.values.get("unit"), column.use.unit
     if stated and column.role.endswith("reading") and of_header and stated.lower() != of_header.lower():
         row.complain(column.key, CELL_CONTRADICTS_HEADER(cell=stated, header=of_header))
-    return of_header or HEAT_UNITS.get((stated or "kWh").lower(), stated)
+    return str(of_header or stated or "kWh")
 
 
 def in_kwh(row: Row, column: ListColumn) -> Decimal | None:
     if (value := row.values.get(column.key)) is None:
         return None
-    if (unit := unit_of(row, column)) not in HEAT_UNITS.values():
-        row.complain("unit", _NOT_HEAT(text=unit))
+    if (unit := HEAT_UNITS.get(_unit_of(row, column).lower())) is None:
+        row.complain("unit", _NOT_HEAT(text=row.values["unit"]))
         return None
     if value < 0:
         row.complain(column.key, TOO_SMALL(ge=0, input=value))

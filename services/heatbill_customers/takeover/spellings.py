@@ -38,7 +38,7 @@ _SPELLINGS: dict[Role, str] = {
     "contract_id": "(vertrags?|vertr)(nr|id|konto)",
     "academic_title": "titel",
     "first_name": "vornamen?|firstname",
-    "name": "(nach|familien|zu|kunden)?name1?|vor(name)?(nach|zu)?name|namefirma|firmaname|namekunden?|surname|lastname",
+    "name": "(nach|familien|zu|kunden)?name1?|vor(name)?(nach|zu)?name|namefirma|firmaname|namekunden?|lastname",
     "name_reversed": "(nach)?namevorname",
     "company": "firma|firmenname|unternehmen",
     "street": f"{_POSTAL}{_STREET}",
@@ -110,7 +110,7 @@ _YES = ("ja", "j", "x", "yes", "1", "wahr", "true", "✓", "✔")
 _NO = ("nein", "n", "no", "0", "falsch", "false")
 _PRIVATE = ("privat", "p", "privatkunde", "privatperson", "verbraucher", "haushalt")
 _BUSINESS = ("gewerbe", "g", "gewerblich", "gewerbekunde", "firma", "unternehmen", "unternehmer", "geschäftlich")
-_BUSINESS += ("kommune", "kommunal", "gemeinde", "öffentlich", "landwirtschaft")
+_PUBLIC = ("kommune", "kommunal", "gemeinde", "öffentlich")
 _DEBIT = ("lastschrift", "sepa", "sepa-lastschrift", "ls", "einzug", "bankeinzug", "abbuchung")
 _NO_DEBIT = ("überweisung", "überweiser", "dauerauftrag", "bar", "rechnung", "selbstzahler")
 
@@ -121,8 +121,8 @@ def _answers(yes: tuple[str, ...] = (), no: tuple[str, ...] = ()) -> dict[str, s
 
 YES_OR_NO = _answers()
 ANSWERS: dict[str, dict[str, str]] = {
-    "consumer": _answers(_PRIVATE, _BUSINESS),
-    "business": _answers(_BUSINESS, _PRIVATE),
+    "consumer": _answers(_PRIVATE, _BUSINESS + _PUBLIC),
+    "business": _answers(_BUSINESS + _PUBLIC, _PRIVATE),
     "pays_by_debit": _answers(_DEBIT, _NO_DEBIT),
     "e_bills": _answers(("e-mail", "email", "mail"), ("post", "brief")),
 }
