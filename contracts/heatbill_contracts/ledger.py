@@ -52,11 +52,17 @@ Kind = Literal[
     "write_off",
 ]
 
+OPENING = "opening/"
+"""So begins the reference of what was taken over from other books. It is a `set_off` against `bank`, though no money
+moved, since a reader of this event may know no other kinds and accounts."""
+
 
 class Entry(Value):
     day: Day = Field(description="The day that it belongs to, which for a correction lies in the past.")
     kind: Kind
-    reference: str = Field(description="The invoice number, payment id or item that caused it.")
+    reference: str = Field(
+        description="The invoice number, payment id or item that caused it. `opening/…`: a takeover."
+    )
     item: str | None = Field(description="The invoice number, or an instalment such as `2026-03`.")
     debit: Account
     credit: Account
@@ -65,6 +71,10 @@ class Entry(Value):
         default=None, description="Where money enters or leaves the advance accounts, and on a bad debt."
     )
     vat: Money = Field(default=ZERO, description="The VAT inside the amount.")
+
+    @property
+    def is_opening(self) -> bool:
+        return self.kind == "set_off" and self.reference.startswith(OPENING)
 
 
 class LedgerPosted(Event):

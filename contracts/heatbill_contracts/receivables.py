@@ -6,6 +6,7 @@ from pydantic import Field, StringConstraints
 
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.event import Event
+from heatbill_contracts.network import Year
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.standing import OpenItem as OpenItem
 from heatbill_contracts.standing import Standing
@@ -60,6 +61,7 @@ class Payment(Input):
     customer_id: Id | None = Field(default=None, description="Without `contract_id`, it pays all of that customer's.")
     invoice_number: Id | None = None
     instalment_for: Day | None = Field(default=None, description="Makes it the instalment of that day's month.")
+    for_year: Year | None = Field(default=None, description="Makes it an instalment of that year, until it is billed.")
     reference: Annotated[str, StringConstraints(max_length=2000, pattern=r"^[^\x00]*$")] = ""
     payer: Text | None = None
     iban: Id | None = None

@@ -7,6 +7,9 @@ from pydantic import Field
 
 from heatbill_contracts.values import ZERO, Day, Money, Value
 
+OLD_BALANCE = "Altsaldo"
+"""The item for what was owed in the books that were taken over. It is German, since the customer's bank shows it."""
+
 
 class OpenItem(Value):
     item: str = Field(description="An invoice number, or an instalment such as `2026-03`.")
@@ -30,6 +33,7 @@ class Standing(Value):
     disputed: Money = Field(default=ZERO, description="Open, but disputed, and so not asked for.")
     not_collected: list[str] = Field(default=[], description="The open items that no direct debit will take.")
     next_instalment: Money = Field(default=ZERO, description="So much credit is kept for it, and not refunded.")
+    instalments_from: Day | None = Field(default=None, description="No new instalment falls due before this day.")
 
     @property
     def total(self) -> Decimal:

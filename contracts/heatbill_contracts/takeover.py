@@ -7,7 +7,7 @@ from pydantic import Field
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.event import Event
 from heatbill_contracts.metering import Reading
-from heatbill_contracts.values import ZERO, Day, Money, Value
+from heatbill_contracts.values import Day, Money, Value
 
 
 class YearsHeat(Value):
@@ -21,17 +21,19 @@ class YearsInstalments(Value):
 
 
 class ContractTakenOver(Event):
-    """A contract was taken over with its past. The same figures again change nothing."""
+    """A contract was taken over with its past. A later event replaces the figures that it gives, and adds nothing."""
 
     type: Literal["contract.taken_over"] = "contract.taken_over"
     contract: Contract
     billed_from: Day = Field(description="The first day that heatbill bills.")
     day: Day = Field(description="The takeover's own. No new instalment falls due before it.")
-    dunning_from: Day = Field(description="No reminder goes out before it.")
+    dunning_from: Day = Field(description="No reminder goes out and no interest runs before it.")
     readings: list[Reading] = []
     heat_used: list[YearsHeat] = []
     instalments_paid: list[YearsInstalments] = []
-    balance: Money = Field(default=ZERO, description="Owed with the next bill. Negative is credit. It bears no VAT.")
+    balance: Money | None = Field(
+        default=None, description="Owed with the next bill. Negative is credit. It bears no VAT. None: not given."
+    )
 
     @property
     def contract_id(self) -> str:

@@ -11,6 +11,7 @@ from decimal import Decimal
 from heatbill_accounting.chart import Chart
 from heatbill_accounting.datev import MAX_TEXT_CHARS, Booking
 from heatbill_accounting.journal import VAT_TAKEN_FROM, Row
+from heatbill_contracts.values import ZERO
 from heatbill_language import GERMAN
 from heatbill_pricing.rounding import cents
 from heatbill_pricing.vat import contained_in
@@ -41,6 +42,7 @@ _NAMES = {
     "returned_debit_fee": "Rücklastschriftgebühr",
     "waiver": "Erlass",
     "write_off": "Forderungsverlust",
+    "opening": "Saldenvortrag",
 }
 
 
@@ -67,6 +69,11 @@ def _of_invoice(rows: list[Row], chart: Chart) -> Iterator[Booking]:
 
 
 def _of_entry(row: Row, chart: Chart) -> Iterator[Booking]:
+    if "opening" in (row.debit, row.credit):  # net, since its VAT was declared by the old books
+        booking = _booking(row._replace(amount=row.amount - row.vat, vat_percent=ZERO), chart)
+        is_automatic = row.vat_percent and booking.credit not in chart.settings.tax_keys
+        yield booking._replace(key=NO_AUTOMATIC) if is_automatic else booking
+        return
     if row.debit in VAT_TAKEN_FROM and row.credit in VAT_TAKEN_FROM:  # a booking can have one automatic account only
         yield from _of_entry(row._replace(credit="debtors"), chart)
         yield from _of_entry(row._replace(debit="debtors"), chart)

@@ -91,7 +91,9 @@ async def _waiting(work: Work, month: date) -> list[list[Row]]:
     """The month's rows that are in no batch, by source, of no more sources than one batch could hold."""
     row, done = columns_of(Journal), columns_of(Exported)
     is_exported = exists().where(done.source == row.source, done.number == row.number)
-    is_waiting = (row.day.between(*months.span(month)), ~is_exported)
+    is_waiting = [row.day.between(*months.span(month)), ~is_exported]
+    if work.utility.accounting.accounts.opening is None:  # The adviser's books have what was taken over already.
+        is_waiting.append((row.debit != "opening") & (row.credit != "opening"))
     sources = select(row.source).where(*is_waiting).distinct().order_by(row.source).limit(datev.MAX_BOOKINGS)
     query = select(*(row[name] for name in Row._fields)).where(*is_waiting, row.source.in_(sources.correlate(None)))
     found = await (await work.session.connection()).execute(query.order_by(row.source, row.number))

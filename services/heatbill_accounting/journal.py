@@ -12,7 +12,16 @@ from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, Account
 from heatbill_contracts.values import ZERO
 
 Role = Literal[
-    "debtors", "advances", "advances_vat", "vat", "bank", "revenue", "interest_income", "fee_income", "bad_debts"
+    "debtors",
+    "advances",
+    "advances_vat",
+    "vat",
+    "bank",
+    "revenue",
+    "interest_income",
+    "fee_income",
+    "bad_debts",
+    "opening",
 ]
 Document = InvoiceIssued | InvoiceCredited | InvoiceReversed
 
@@ -28,6 +37,7 @@ ROLE_OF: dict[Account, Role] = {
     "fee_income": "fee_income",
     "bad_debts": "bad_debts",
 }
+_ROLE_IN_OPENING: dict[Account, Role] = {**ROLE_OF, "bank": "opening"}
 
 # The roles that bear VAT, and where it is taken out of them. Advances stay gross, as in the ledger.
 VAT_TAKEN_FROM: dict[Role, Role] = {"advances": "advances_vat", "bad_debts": "bad_debts", "revenue": "revenue"}
@@ -109,17 +119,20 @@ def _is_rebate(lines: Sequence[Line]) -> bool:
 def of_entries(event: LedgerPosted) -> Iterator[Row]:
     source = source_of(event)
     for number, entry in enumerate(event.entries, event.first_number):
-        debit, credit = ROLE_OF[entry.debit], ROLE_OF[entry.credit]
+        roles = _ROLE_IN_OPENING if entry.is_opening else ROLE_OF
+        debit, credit = roles[entry.debit], roles[entry.credit]
         if debit != credit and entry.kind not in BOOKED_BY_INVOICE:
             # The item comes first, because DATEV clears open items by their document number.
-            what = (entry.day, entry.kind, entry.item or entry.reference, debit, credit)
+            kind, document = ("opening", "EB") if entry.is_opening else (entry.kind, entry.reference)
+            what = (entry.day, kind, entry.item or document, debit, credit)
             yield Row(source, number, event.contract_id, *what, entry.amount, entry.vat_percent or ZERO, entry.vat)
 
 
 def postings(debit: Role, credit: Role, amount: Decimal, vat: Decimal) -> Iterator[tuple[Role, Decimal]]:
     """What a row does to each role, debit positive. They add up to zero."""
+    owed_on: Role = "opening" if "opening" in (debit, credit) else "vat"  # The old books have declared that VAT.
     for role, sign in ((debit, 1), (credit, -1)):
         yield role, sign * amount
         if vat and role in VAT_TAKEN_FROM:
             yield VAT_TAKEN_FROM[role], -sign * vat
-            yield "vat", sign * vat
+            yield owed_on, sign * vat

@@ -71,7 +71,8 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     first_instalment_on = None
     if instalment and closing.demand_instalments:
         corrected = inputs.plan if inputs.corrects_plan else None
-        first_instalment_on = planning.first_due_on(instalment, due_on, inputs.rules, instalments_per_year, corrected)
+        since = max(due_on, inputs.account.instalments_from or due_on) if inputs.account else due_on
+        first_instalment_on = planning.first_due_on(instalment, since, inputs.rules, instalments_per_year, corrected)
     balance = charges.gross - prepaid
     ends_plan = not instalments_per_year and occasion == "period" and not inputs.replaces
     bill = InvoiceIssued(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from heatbill_contracts import PeriodClosed, SheetPublished
+from heatbill_contracts import ContractTakenOver, PeriodClosed, SheetPublished
 from heatbill_customers import api, handlers, portal_access, repository
 from heatbill_customers.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
@@ -12,7 +12,7 @@ SERVICE = Service(
     migrations=Path(__file__).parent / "migrations",
     router=api.router,
     subscriptions=[
-        Subscription(PeriodClosed, handlers.request_settlements),
+        Subscription(PeriodClosed, handlers.request_settlements, sent_first=[ContractTakenOver]),
         Subscription(SheetPublished, repository.note_sheets, repeatable=True),
     ],
     jobs=[Job(repository.has_unchecked_holders, portal_access.check_past_holders)],

@@ -1,19 +1,30 @@
-from heatbill_contracts import ConsumptionMeasured, ReadingTaken, SettlementRequested
-from heatbill_contracts.metering import HeatUsed
+from collections.abc import Sequence
+from datetime import date
+
+from heatbill_contracts import ConsumptionMeasured, ContractTakenOver, SettlementRequested
+from heatbill_contracts.metering import HeatUsed, Reading
+from heatbill_contracts.values import Period
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_metering import checking, revising, year_before
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import FIELDS, Sent
 from heatbill_metering.measuring import Measurement, measure_all
+from heatbill_metering.repository import given_years
 from heatbill_runtime.database import Work
 
 
-async def record_readings(work: Work, events: list[ReadingTaken]) -> None:
+async def record_readings(work: Work, readings: Sequence[Reading]) -> None:
     """A reading that cannot be used raises, so that it becomes a dead letter."""
-    sent = Sent.of([event.model_dump(include=set(FIELDS)) for event in events], str)
+    sent = Sent.of([reading.model_dump(include=set(FIELDS)) for reading in readings], str)
     await record(work, sent, Receipt())
     refuse([Problem("", fault.message) for fault in sent.faults.values() if fault])
+
+
+async def take_over(work: Work, events: list[ContractTakenOver]) -> None:
+    await given_years.replace(work, {event.contract_id: event.heat_used for event in events if event.heat_used})
+    if readings := [reading for event in events for reading in event.readings]:
+        await record_readings(work, readings)
 
 
 async def measure_consumption(work: Work, events: list[SettlementRequested]) -> None:
@@ -29,7 +40,19 @@ async def _used_before(work: Work, events: list[SettlementRequested]) -> dict[st
     compared = [event for event in events if event.closing.preview or work.utility.billing.hold_far_bills]
     if not compared:
         return {}
-    return await year_before.heat_used(work, [(event.contract, event.closing.first_day) for event in compared])
+    measured = await year_before.heat_used(work, [(event.contract, event.closing.first_day) for event in compared])
+    return measured | await _given_before(work, compared)
+
+
+async def _given_before(work: Work, events: list[SettlementRequested]) -> dict[str, HeatUsed]:
+    """The figure that a takeover gave for last year, which the bill will print."""
+    given = await given_years.kwh_of(work, {event.contract_id for event in events})
+    wanted = {(event.contract_id, event.closing.first_day.year - 1) for event in events}
+    return {
+        contract_id: HeatUsed(supplied=Period(first_day=date(year, 1, 1), last_day=date(year, 12, 31)), kwh=kwh)
+        for (contract_id, year), kwh in given.items()
+        if (contract_id, year) in wanted
+    }
 
 
 def _answer(request: SettlementRequested, measured: Measurement, used_before: HeatUsed | None) -> ConsumptionMeasured:

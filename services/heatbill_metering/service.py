@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from heatbill_contracts import ContractRecorded, DayClosed, ReadingTaken, SettlementRequested
+from heatbill_contracts import ContractRecorded, ContractTakenOver, DayClosed, ReadingTaken, SettlementRequested
 from heatbill_metering import api, handlers, meters, reports, revising, screening
 from heatbill_metering.intake.messages import take_plain_readings
 from heatbill_metering.tables import SCHEMA
@@ -14,9 +14,10 @@ SERVICE = Service(
     router=api.router,
     subscriptions=[
         Subscription(ContractRecorded, meters.note_contracts, repeatable=True),
+        Subscription(ContractTakenOver, handlers.take_over, after=[ContractRecorded]),
         # A repeated correction would undo a later one.
         Subscription(ReadingTaken, handlers.record_readings, shortcut=take_plain_readings),
-        Subscription(SettlementRequested, handlers.measure_consumption, after=[ReadingTaken]),
+        Subscription(SettlementRequested, handlers.measure_consumption, after=[ContractTakenOver, ReadingTaken]),
         Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken], repeatable=True),
     ],
     jobs=[

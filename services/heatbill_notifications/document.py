@@ -120,7 +120,8 @@ class Document(Value):
     issued_on: Day
     about: Standalone | DebitEvent | PriceChange | Cover
     earlier_kwh: dict[str, int] = {}
-    """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information."""
+    """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information.
+    A key such as `2024` is that whole year, as a takeover gave it."""
     further_items: list[DebitEvent] = []
     """The other events of the debit whose first is `about`."""
 

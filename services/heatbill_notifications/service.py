@@ -4,6 +4,7 @@ from pathlib import Path
 
 from heatbill_contracts import (
     ContractRecorded,
+    ContractTakenOver,
     CutOffAnnounced,
     DebitAnnounced,
     DebitCancelled,
@@ -20,7 +21,7 @@ from heatbill_contracts import (
     RepaymentAgreed,
     SheetPublished,
 )
-from heatbill_notifications import api, debit_notices, handlers, price_notices, withdrawing
+from heatbill_notifications import api, debit_notices, handlers, history, price_notices, withdrawing
 from heatbill_notifications.repository import contracts, envelopes
 from heatbill_notifications.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
@@ -31,7 +32,8 @@ SERVICE = Service(
     router=api.router,
     open_router=api.open_router,
     subscriptions=[
-        Subscription(InvoiceIssued, handlers.write_with_history, repeatable=True),
+        Subscription(ContractTakenOver, history.note_given_years),
+        Subscription(InvoiceIssued, handlers.write_with_history, after=[ContractTakenOver], repeatable=True),
         Subscription(EnvelopeClosed, envelopes.close, repeatable=True),
         Subscription(MonthMeasured, handlers.write_with_history, repeatable=True),
         Subscription(InvoiceReversed, handlers.write_reversals, repeatable=True),

@@ -1,8 +1,11 @@
 """The names that PDFs, mails and e-invoices share, in the catalogue's German."""
 
+import re
+
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.indices import Adjustment, ClauseResult, PriceMove
 from heatbill_contracts.prices import STANDARD
+from heatbill_contracts.standing import OLD_BALANCE
 from heatbill_language import GERMAN, _
 
 
@@ -23,11 +26,12 @@ def item(name: str | None) -> str:
     """An account's item: an invoice number, or an instalment's month. None is a debit that paid no item."""
     if name is None:
         return GERMAN.say(_("Debited amount"))
-    year, _dash, rest = name.partition("-")
-    if not year.isdigit():
+    if name == OLD_BALANCE:
+        return GERMAN.say(_("Balance brought forward"))
+    if name.startswith(("fee ", "refund ")):
         return GERMAN.say(_("Fee or reclaimed amount"))
-    if len(rest) == 2:
-        return GERMAN.say(_("Instalment {month}/{year}"), month=rest, year=year)
+    if month := re.fullmatch(r"(\d{4})-(\d\d)", name):
+        return GERMAN.say(_("Instalment {month}/{year}"), month=month[2], year=month[1])
     return GERMAN.say(_("Bill {number}"), number=name)
 
 

@@ -6,8 +6,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from heatbill_contracts.messages import Code, Message
+from heatbill_contracts.network import Year
 from heatbill_contracts.problems import NO_SUCH_CONTRACT, NO_SUCH_CUSTOMER, Refusal
-from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import ZERO, Id, Input, Text
 from heatbill_receivables import booking, books, clues, matching
 from heatbill_receivables.account.facts import Billed, Returned
@@ -26,6 +26,7 @@ _CONTRACT_LACKS_BILL = Code("contract_lacks_bill", "contract {contract_id} has n
 _CUSTOMER_LACKS_BILL = Code("customer_lacks_bill", "customer {customer_id} has no bill {number}")
 _MOVED = Code("payment_moved", "moved to {contract_id}")
 _MOVED_TO_CUSTOMER = Code("payment_moved_to_customer", "moved to customer {customer_id}")
+_MOVED_TO_YEAR = Code("payment_moved_to_year", "moved to the instalments of {year}")
 _ASSIGNED = Code("assigned_by_clerk", "assigned by a clerk")
 
 
@@ -43,10 +44,13 @@ class Assignment(Input):
     contract_id: Id | None = None
     customer_id: Id | None = Field(default=None, description="In place of one contract: all of this customer's.")
     invoice_number: Id | None = None
+    for_year: Year | None = Field(
+        default=None, description="Makes it an instalment of that year. Given alone, it stays with its contracts."
+    )
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
-        if (self.contract_id is None) == (self.customer_id is None):
+        if (self.contract_id and self.customer_id) or not (self.contract_id or self.customer_id or self.for_year):
             raise ValueError(_ONE_TARGET())
         return self
 
@@ -68,18 +72,15 @@ async def assign(work: Work, order: Assignment) -> None:
     stored = await locked(work, order.payment_id)
     if stored.is_return or stored.status == "returned":
         raise Refusal(_WENT_BACK(payment_id=order.payment_id))
-    contract_ids = await _targets(work, order)
-    if stored.status == "booked" and await payments.contracts_of(work, stored) == contract_ids:
+    booked_to = await payments.contracts_of(work, stored) if stored.status == "booked" else []
+    contract_ids = await _targets(work, order) if order.contract_id or order.customer_id else booked_to
+    if not contract_ids:
+        raise Refusal(_ONE_TARGET())
+    if booked_to == contract_ids and not order.for_year:
         return
-    moved = (
-        _MOVED(contract_id=order.contract_id)
-        if order.contract_id
-        else _MOVED_TO_CUSTOMER(customer_id=order.customer_id)
-    )
-    await _undo(work, stored, moved)
-    items = [order.invoice_number] if order.invoice_number else await _items_named(work, stored.payment, contract_ids)
-    match = Match(_ASSIGNED(), contract_ids, items, is_sure=True)
-    await booking.book(work, [Booking(stored.payment, match, stored.bookings + 1)])
+    await _undo(work, stored, _why_moved(order))
+    match = Match(_ASSIGNED(), contract_ids, await _items_meant(work, order, stored, contract_ids), is_sure=True)
+    await booking.book(work, [Booking(stored.payment, match, stored.bookings + 1, for_year=order.for_year)])
 
 
 async def ignore(work: Work, order: Dismissal) -> None:
@@ -107,8 +108,19 @@ async def _targets(work: Work, order: Assignment) -> list[str]:
     return contract_ids
 
 
-async def _items_named(work: Work, payment: Payment, contract_ids: Sequence[str]) -> list[str]:
-    reading = clues.read(payment)
+def _why_moved(order: Assignment) -> Message:
+    if order.contract_id:
+        return _MOVED(contract_id=order.contract_id)
+    if order.customer_id:
+        return _MOVED_TO_CUSTOMER(customer_id=order.customer_id)
+    return _MOVED_TO_YEAR(year=str(order.for_year))
+
+
+async def _items_meant(work: Work, order: Assignment, stored: StoredPayment, contract_ids: Sequence[str]) -> list[str]:
+    """The clerk's bill or year goes before what the payment's text names."""
+    if order.invoice_number or order.for_year:
+        return [order.invoice_number] if order.invoice_number else []
+    reading = clues.read(stored.payment)
     return matching.items_named(reading, await references.directory(work, reading.keys), contract_ids)
 
 

@@ -10,8 +10,8 @@ from heatbill_contracts.problems import CONTRACT, PROBLEM, Refusal
 from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.instalments import pays_instalments
-from heatbill_receivables.account import editions
-from heatbill_receivables.account.facts import Billed, Fact, LateTerms, Payer, Planned
+from heatbill_receivables.account import editions, opening
+from heatbill_receivables.account.facts import Billed, Fact, LateTerms, Payer, Planned, TakenOver
 from heatbill_receivables.account.replay import replay
 from heatbill_receivables.account.state import Rates, State
 from heatbill_receivables.account.steps import History
@@ -47,6 +47,17 @@ class Book:
     @property
     def through(self) -> date:
         return self.group.through()
+
+    @property
+    def takeover(self) -> TakenOver | None:
+        return opening.last_takeover(self.facts)
+
+    def really_issued_on(self, dated: date) -> date | None:
+        """For a document that is dated back, on an account that was taken over. Otherwise None."""
+        if (takeover := self.takeover) is None:
+            return None
+        today = max(takeover.taken_over_on, self.group.today or date.min)
+        return today if today > dated else None
 
     def state(self, through: date | None = None) -> State:
         """To be read only."""

@@ -23,6 +23,8 @@ class Booking(NamedTuple):
     number: int = 1
     """It rises when a clerk moves the payment, since a fact is never replaced."""
     debit: Debit | None = None
+    for_year: int | None = None
+    """A clerk's word, in place of the payment's own."""
 
     @property
     def waits(self) -> bool:
@@ -80,15 +82,18 @@ def _add_facts(entry: Booking, loaded: Mapping[str, Book]) -> None:
     payment, items = entry.payment, entry.match.items
     fact_id, day = _fact_id(payment.payment_id, entry.number), payment.paid_on
     own = [loaded[contract_id] for contract_id in entry.match.contract_ids]
+    for_year = entry.for_year or payment.for_year
     if entry.debit:
         for contract_id, part in _parts(fact_id, payment, entry.debit):
             loaded[contract_id].add(part)
     elif len(own) == 1:
-        paid = Paid(id=fact_id, day=day, amount=payment.amount, instalment_for=payment.instalment_for)
+        paid = Paid(
+            id=fact_id, day=day, amount=payment.amount, instalment_for=payment.instalment_for, for_year=for_year
+        )
         own[0].add(paid.model_copy(update={"item": items[0], "later_items": list(items[1:])}) if items else paid)
     elif own:
         named = [month_of(payment.instalment_for), *items] if payment.instalment_for else list(items)
-        whole = PaidJointly(id=fact_id, day=day, amount=payment.amount, items=named)
+        whole = PaidJointly(id=fact_id, day=day, amount=payment.amount, items=named, for_year=for_year)
         add_jointly({book: whole.model_copy(update={"spared": list(book.bills_to_others())}) for book in own})
 
 

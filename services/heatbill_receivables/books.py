@@ -101,8 +101,10 @@ def _events(book: Book, entries: list[Entry]) -> Iterator[LedgerPosted]:
 
 def _account_row(book: Book, rules: ReceivablesRules) -> dict[str, object]:
     state = book.state()
-    overdue_since = min((item.due_on + ONE_DAY for item in state.items.values() if item.principal), default=None)
-    attention = [overdue_since, state.next_change, _AT_ONCE if book.lacks_first_plan(rules) else None]
+    unpaid = [item for item in state.items.values() if item.principal and not item.awaits_bill]
+    overdue_since = min((item.late_after + ONE_DAY for item in unpaid), default=None)
+    past_due_on = min((item.due_on + ONE_DAY for item in unpaid), default=None)
+    attention = [past_due_on, state.next_change, _AT_ONCE if book.lacks_first_plan(rules) else None]
     return {
         "contract_id": book.contract_id,
         "customer_id": book.customer_id,

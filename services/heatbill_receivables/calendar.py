@@ -179,8 +179,10 @@ def _close_customer(
 
 
 def _first_plan(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility) -> list[Event]:
+    """An instalment that was taken over runs on, and is no news to the customer."""
     try:
-        return [instalments.plan_first(book, day, sheets, utility)]
+        notice = instalments.plan_first(book, day, sheets, utility)
     except Refusal as refusal:
         log.warning("contract %s has no instalments yet: %s", book.contract_id, refusal)
         return []
+    return [] if book.takeover and book.takeover.instalment == notice.amount else [notice]

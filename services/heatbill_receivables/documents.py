@@ -1,10 +1,11 @@
 """Posting bills, reversals and credit notes to the accounts, in any order and however often they come."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed
 from heatbill_contracts.messages import Code
-from heatbill_receivables import books, clues, instalments
+from heatbill_receivables import books, clues, instalments, takeovers
 from heatbill_receivables.account.facts import Billed, Credited, Payer, Planned, Reversed
 from heatbill_receivables.book import late_terms
 from heatbill_receivables.tables import Reference
@@ -22,7 +23,7 @@ async def post(
     credit_notes: Sequence[InvoiceCredited] = (),
 ) -> None:
     """A reversal may have overtaken its bill and that bill's credit notes, and brings them along."""
-    bills = sorted([*bills, *(reversal.original for reversal in reversals)], key=lambda bill: bill.number)
+    bills = sorted([*bills, *(reversal.original for reversal in reversals)], key=_as_issued)
     credit_notes = [*credit_notes, *(note for reversal in reversals for note in reversal.credit_notes)]
     documents: list[InvoiceCredited | InvoiceIssued] = [*credit_notes, *bills]
     if not documents:
@@ -34,11 +35,12 @@ async def post(
         for reversal in reversals:
             loaded[reversal.contract_id].add(fact_of_reversal(reversal))
         for bill in bills:
-            loaded[bill.contract_id].add(fact_of_bill(bill, work.utility))
+            book = loaded[bill.contract_id]
+            book.add(takeovers.with_days_to_pay(fact_of_bill(bill, work.utility), book))
             if plan := plan_of_bill(bill, work.utility):
-                loaded[bill.contract_id].add(plan)
+                book.add(takeovers.as_the_newest(plan, book))
             elif _ends_plan(bill):
-                notices += instalments.end_plan(loaded[bill.contract_id], bill.number, bill.issued_on, work.utility)
+                notices += instalments.end_plan(book, bill.number, bill.issued_on, work.utility)
         for note in credit_notes:
             loaded[note.contract_id].add(fact_of_credit_note(note))
     await work.publish(notices)
@@ -89,6 +91,11 @@ def plan_of_bill(bill: InvoiceIssued, utility: Utility) -> Planned | None:
         reason=reason,
         **reason.coded,
     )
+
+
+def _as_issued(bill: InvoiceIssued) -> tuple[date, int, str]:
+    """A series need not pad its numbers, so `9/2026` comes before `10/2026`."""
+    return bill.issued_on, len(bill.number), bill.number
 
 
 def _ends_plan(bill: InvoiceIssued) -> bool:

@@ -6,6 +6,7 @@ from datetime import date
 from heatbill_contracts import (
     BaseRateAdded,
     ContractRecorded,
+    ContractTakenOver,
     InstalmentsRequested,
     InvoiceCredited,
     InvoiceIssued,
@@ -19,7 +20,8 @@ from heatbill_contracts.receivables import Payment
 from heatbill_contracts.sepa import Mandate
 from heatbill_contracts.standing_requests import Unposted
 from heatbill_pricing import vat
-from heatbill_receivables import books, contracts, documents, mandates, payments, rates, standing
+from heatbill_pricing.rules import BillingRules
+from heatbill_receivables import books, contracts, documents, mandates, payments, rates, standing, takeovers
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts, dunning
 from heatbill_receivables.tables import RateEvent
@@ -28,6 +30,11 @@ from heatbill_runtime.database import Work
 
 async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
     await contracts.note(work, [(event.revision, event.contract) for event in events])
+
+
+async def take_over_accounts(work: Work, events: list[ContractTakenOver]) -> None:
+    await contracts.note(work, [(contracts.UNNUMBERED, event.contract) for event in events])
+    await takeovers.record(work, events)
 
 
 async def note_rates(work: Work, events: Sequence[RateEvent]) -> None:
@@ -74,6 +81,7 @@ async def total_instalments(work: Work, events: Sequence[SettlementRequested | I
             direct_debit=_holds_on(usable.get(event.contract_id), event.closing.issued_on),
             asked_again=isinstance(event, InstalmentsRequested),
             agreed=agreed,
+            rules=work.utility.billing,
         )
         for event in events
     )
@@ -90,7 +98,8 @@ async def state_standing(work: Work, events: list[StandingRequested]) -> None:
     usable = await mandates.usable(work, [book.contract for book in loaded.values() if book.contract])
     agreed = await _agreed_items(work, loaded, usable)
     await work.publish(
-        _stated(event, loaded.get(event.contract_id), usable.get(event.contract_id), agreed) for event in events
+        _stated(event, loaded.get(event.contract_id), usable.get(event.contract_id), agreed, work.utility.billing)
+        for event in events
     )
 
 
@@ -110,7 +119,7 @@ async def _agreed_items(work: Work, loaded: Mapping[str, Book], usable: Mapping[
 
 
 def _stated(
-    request: StandingRequested, book: Book | None, mandate: Mandate | None, agreed: standing.Agreed
+    request: StandingRequested, book: Book | None, mandate: Mandate | None, agreed: standing.Agreed, rules: BillingRules
 ) -> StandingStated:
     if book is None:
         return StandingStated(order_id=request.order_id, contract_id=request.contract_id, contract=None)
@@ -118,7 +127,9 @@ def _stated(
         order_id=request.order_id,
         contract_id=request.contract_id,
         contract=book.contract,
-        account=standing.for_other_document(book, request.day, request.original_number, request.credited, agreed),
+        account=standing.for_other_document(
+            book, request.day, request.original_number, request.credited, agreed, rules
+        ),
         documents=standing.documents_of(book),
         direct_debit=_holds_on(mandate, request.day),
         vat_percent=vat.percent_on(request.day, book.group.rates.vat),

@@ -63,7 +63,8 @@ def plan(
         per_year = rules.instalments_per_year
     per_year = per_year or instalments_per_year(contract, rules)
     earliest = day if before and amount <= before.amount else due_date(day, rules)
-    _, first_due_on = next(instalment_days(max(since, earliest, contract.starts_on), rules, per_year))
+    taken_over_on = book.takeover.taken_over_on if book.takeover else date.min
+    _, first_due_on = next(instalment_days(max(since, earliest, contract.starts_on, taken_over_on), rules, per_year))
     late = late_terms(contract.consumer, utility.receivables)
     book.add(
         Planned(

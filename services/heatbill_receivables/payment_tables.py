@@ -14,6 +14,7 @@ PAYMENTS = [
     Column("amount", "number", ["Betrag"], marks=["EUR", "€", "Euro"]),
     Column("invoice_number", "text", ["Rechnungsnummer"], optional=True),
     Column("instalment_for", "day", ["Abschlag für"], optional=True),
+    Column("for_year", "text", ["Abrechnungsjahr", "Für Jahr"], optional=True),
     Column("customer_id", "text", ["Kundennummer", "Kundennr"], optional=True),
 ]
 

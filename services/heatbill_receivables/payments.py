@@ -8,7 +8,7 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Code, Coded, Message
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.receivables import Payment
-from heatbill_receivables import booking, payers
+from heatbill_receivables import booking, payers, takeovers
 from heatbill_receivables.booking import Booking
 from heatbill_receivables.matching import Match
 from heatbill_receivables.repository import payments as stored
@@ -44,7 +44,7 @@ async def receive(work: Work, payments: Sequence[Payment], doubts: Mapping[str, 
     receipt = Receipt(duplicates=len(payments) - len(new))
     for start in range(0, len(new), 10 * work.batch_size):
         bookings = await payers.identify(work, new[start : start + 10 * work.batch_size])
-        why_not = {**await _lookalikes(work, bookings, sent), **doubts}
+        why_not = {**await takeovers.doubts(work, bookings), **await _lookalikes(work, bookings, sent), **doubts}
         bookings = [
             Booking(entry.payment, Match(why)) if (why := why_not.get(entry.payment.payment_id)) else entry
             for entry in bookings

@@ -14,7 +14,13 @@ from heatbill_receivables.statements import CREDIT_ACCOUNTS, Statement
 from heatbill_runtime.access.holdings import Holding
 from heatbill_runtime.database import Work
 
-_FOR_CLERKS_ONLY: dict[str, object] = {"records": [], "waiting": [], "refund_due": None, "written_off": []}
+_FOR_CLERKS_ONLY: dict[str, object] = {
+    "records": [],
+    "waiting": [],
+    "refund_due": None,
+    "written_off": [],
+    "takeover": None,
+}
 
 
 async def statements_of(work: Work, holdings: Sequence[Holding]) -> list[Statement]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from heatbill_contracts import (
     BaseRateAdded,
     ContractRecorded,
+    ContractTakenOver,
     DayClosed,
     InstalmentsRequested,
     InvoiceCredited,
@@ -26,11 +27,14 @@ SERVICE = Service(
     router=api.router,
     subscriptions=[
         Subscription(ContractRecorded, handlers.note_contracts, repeatable=True),
+        Subscription(ContractTakenOver, handlers.take_over_accounts, after=[ContractRecorded]),
         Subscription(SheetPublished, handlers.note_rates, repeatable=True),
         Subscription(VatRateAdded, handlers.note_rates, repeatable=True),
         Subscription(BaseRateAdded, handlers.catch_up_interest),
-        Subscription(PaymentReceived, handlers.receive_payments, after=[ContractRecorded], repeatable=True),
-        Subscription(SettlementRequested, handlers.total_instalments, after=[PaymentReceived]),
+        Subscription(
+            PaymentReceived, handlers.receive_payments, after=[ContractRecorded, ContractTakenOver], repeatable=True
+        ),
+        Subscription(SettlementRequested, handlers.total_instalments, after=[ContractTakenOver, PaymentReceived]),
         Subscription(InvoiceIssued, handlers.post_bills, repeatable=True),
         Subscription(InvoiceReversed, handlers.post_reversals, repeatable=True),
         Subscription(InvoiceCredited, handlers.post_credit_notes, repeatable=True),
@@ -38,12 +42,19 @@ SERVICE = Service(
         Subscription(
             StandingRequested,
             handlers.state_standing,
-            after=[ContractRecorded, PaymentReceived, InvoiceIssued, InvoiceReversed, InvoiceCredited],
+            after=[
+                ContractRecorded,
+                ContractTakenOver,
+                PaymentReceived,
+                InvoiceIssued,
+                InvoiceReversed,
+                InvoiceCredited,
+            ],
         ),
         Subscription(
             DayClosed,
             calendar.open_days,
-            after=[ContractRecorded, PaymentReceived, InvoiceReversed, InvoiceCredited],
+            after=[ContractRecorded, ContractTakenOver, PaymentReceived, InvoiceReversed, InvoiceCredited],
             repeatable=True,
         ),
     ],

@@ -11,6 +11,8 @@ from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment, RunningPlan
 from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import ZERO
+from heatbill_pricing.due_dates import due_date
+from heatbill_pricing.rules import BillingRules
 from heatbill_receivables.account.facts import Billed, Credited, Occasion, Planned, Reversed
 from heatbill_receivables.account.items import Advance, Item
 from heatbill_receivables.account.plans import demands
@@ -18,6 +20,7 @@ from heatbill_receivables.account.state import State
 from heatbill_receivables.book import Book
 
 _CLEAR = Standing()
+_USUAL_RULES = BillingRules()
 
 Agreed = Container[tuple[str, str]]
 """Contract and item of all that is repaid by transfer, under a repayment agreement."""
@@ -31,6 +34,7 @@ def for_heat_bill(
     direct_debit: bool,
     asked_again: bool,
     agreed: Agreed = (),
+    rules: BillingRules = _USUAL_RULES,
 ) -> InstalmentsTotalled:
     """The book may be changed, and must not be saved."""
     told = {"closing": closing, "contract_id": contract.contract_id}
@@ -42,15 +46,18 @@ def for_heat_bill(
         book.revise(book.revision, contract)  # A move-out's bill may overtake the news of it.
     day, last_day, occasion = closing.issued_on, closing.billed.last_day, _occasion(closing, contract)
     state = book.state(day)
-    items = (_after_bill(item, last_day) for item in state.open_items())
+    items = (_after_bill(item, last_day) for item in _open_items(state, day, rules))
     settles = state.settles(last_day, occasion)
     plan = _running_plan(book, day, (advance for advance in state.paid_ahead() if not settles(advance)))
     if plan and state.unbilled:
         plan = plan.model_copy(update={"demanded_by_reversed": _demanded_by_reversed(state, last_day)})
+    account = _standing(book, items, state.credit, agreed)
+    if issued_on := book.really_issued_on(day):
+        account = account.model_copy(update={"instalments_from": due_date(issued_on, rules)})
     return InstalmentsTotalled(
         **told,
         instalments=[_with_unique_id(paid, book.contract_id) for paid in state.instalments_for(last_day, occasion)],
-        account=_standing(book, items, state.credit, agreed),
+        account=account,
         documents=documents_of(book),
         left_by_reversed={number: left.worth for number, left in state.unbilled.items()},
         plan=plan,
@@ -60,11 +67,16 @@ def for_heat_bill(
 
 
 def for_other_document(
-    book: Book, day: date, original_number: str | None, credited: Decimal, agreed: Agreed = ()
+    book: Book,
+    day: date,
+    original_number: str | None,
+    credited: Decimal,
+    agreed: Agreed = (),
+    rules: BillingRules = _USUAL_RULES,
 ) -> Standing:
     """For a one-off invoice, or for a credit note of so much on that original."""
     state = book.state(day)
-    items = [item for item in state.open_items() if item.name != original_number]
+    items = [item for item in _open_items(state, day, rules) if item.name != original_number]
     if original := state.items.get(original_number or ""):
         items += _with_conceded_part(original, credited)
         items.sort(key=lambda item: (item.due_on, item.kind != "bill", item.name))
@@ -77,6 +89,14 @@ def for_other_document(
 def documents_of(book: Book) -> list[str]:
     facts = (fact for fact in book.facts if isinstance(fact, Billed | Reversed | Credited))
     return [fact.number if isinstance(fact, Reversed) else fact.id for fact in facts]
+
+
+def _open_items(state: State, issued_on: date, rules: BillingRules) -> list[Item]:
+    """The oldest first. An old balance falls due with the document that first asks for it."""
+    items = (
+        replace(item, due_on=due_date(issued_on, rules)) if item.awaits_bill else item for item in state.open_items()
+    )
+    return sorted(items, key=lambda item: item.due_on)
 
 
 def _standing(

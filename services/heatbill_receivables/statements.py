@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel, Field
 
+from heatbill_contracts.ledger import OPENING
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
@@ -21,8 +22,10 @@ from heatbill_receivables.account.facts import (
     Reminded,
     Returned,
     Reversed,
+    TakenOver,
 )
 from heatbill_receivables.account.items import ItemKind
+from heatbill_receivables.account.opening import BALANCE_REFERENCE
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts, ledger
 from heatbill_receivables.repository.accounts import Which as Which
@@ -49,6 +52,7 @@ class Balance(BaseModel):
 class ItemStatus(OpenItem):
     level: int
     disputed: bool
+    awaits_bill: bool = Field(default=False, description="An old balance, which falls due with the next bill.")
 
 
 class WrittenOff(BaseModel):
@@ -59,7 +63,10 @@ class WrittenOff(BaseModel):
 
 class StatementLine(BaseModel):
     day: date
-    kind: str = Field(description="The ledger entry's, or `credit_note`, `write_off_restored` or `refund_returned`.")
+    kind: str = Field(
+        description="The ledger entry's, or `credit_note`, `write_off_restored`, `refund_returned`, "
+        "`opening_balance` or `opening_instalments`."
+    )
     reference: str
     amount: Decimal
     balance: Decimal
@@ -74,6 +81,7 @@ class Statement(Balance):
     waiting: list[Fact] = Field(description="Dated after today, and posted when their day comes.")
     refund_due: Decimal | None = Field(default=None, description="Credit that the next instalment does not take.")
     written_off: list[WrittenOff] = Field(default=[], description="A payment for one of these restores it.")
+    takeover: TakenOver | None = Field(default=None, description="What it brought along from other books.")
 
 
 class NamedBalance(Balance):
@@ -117,6 +125,7 @@ def of_movements(book: Book, movements: Sequence[Movement]) -> Statement:
         lines=_lines(book, movements),
         records=[fact for fact in facts if isinstance(fact, _ON_RECORD)],
         waiting=[fact for fact in facts if fact.day > book.through],
+        takeover=book.takeover,
         refund_due=state.payable_refund(),
         written_off=[
             WrittenOff(item=name, kind=item.kind, principal=item.restorable)
@@ -164,7 +173,9 @@ def _open_items(book: Book, movements: Iterable[Movement]) -> list[ItemStatus]:
         if movement.account not in CREDIT_ACCOUNTS:
             owed[movement.item][_part_of(movement.account)] += movement.amount
     items = [
-        ItemStatus(**dict(item.view()) | owed[name], level=item.level, disputed=item.disputed)
+        ItemStatus(
+            **dict(item.view()) | owed[name], level=item.level, disputed=item.disputed, awaits_bill=item.awaits_bill
+        )
         for name, item in book.state().items.items()
         if any(owed[name].values())
     ]
@@ -190,7 +201,9 @@ def _lines(book: Book, movements: Iterable[Movement]) -> list[StatementLine]:
 
 
 def _kind_for_people(line: StatementLine, book: Book) -> str:
-    """The ledger posts these as the kind of entry that they take back."""
+    """The ledger posts these as the kind of entry that they take back, or as a set-off."""
+    if line.kind == "set_off" and line.reference.startswith(OPENING):
+        return "opening_balance" if line.reference == BALANCE_REFERENCE else "opening_instalments"
     if line.kind == "reversal" and book.has(Credited, line.reference):
         return "credit_note"
     if line.kind == "write_off" and line.amount > 0 and line.reference in book.state().items:

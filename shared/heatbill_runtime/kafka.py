@@ -21,7 +21,7 @@ from heatbill_runtime.embedded import consumers_of
 from heatbill_runtime.faults import back_off, pauses
 from heatbill_runtime.service import Service
 from heatbill_runtime.topics import Topics
-from heatbill_runtime.workers import Outgoing, keep_working
+from heatbill_runtime.workers import Outgoing, keep_working, wait_until_sent
 
 log = logging.getLogger("heatbill")
 
@@ -108,6 +108,9 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
         for event in consumer.subscription.after:
             group = f"{consumer.service}.{event.topic()}"
             await _keep_trying(group, partial(topics.catch_up, group, event.topic()))
+        for event in consumer.subscription.sent_first:
+            sent = partial(wait_until_sent, consumer.database, consumer.service, event.topic())
+            await _keep_trying(consumer.name, sent)
         await consumer.consume(messages)
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import delete, exists
+from sqlalchemy import delete, exists, func
 from sqlmodel import select
 
 from heatbill_runtime import shutdown
@@ -53,6 +53,18 @@ async def relay(database: Database, service: str, send: Send) -> bool:
             await send([Outgoing(*row[1:]) for row in rows])
             await work.session.exec(delete(outbox).where(among(outbox.c.id, (row[0] for row in rows))))
     return bool(rows)
+
+
+async def wait_until_sent(database: Database, service: str, topic: str) -> None:
+    """Until the outbox has handed on what it holds of that topic now."""
+    async with database.work(service) as work:
+        outbox = work.tables.outbox
+        last_id = await work.session.scalar(select(func.max(outbox.c.id)).where(outbox.c.topic == topic))
+    while last_id is not None:
+        async with database.work(service) as work:
+            if not await work.session.scalar(select(exists().where(outbox.c.topic == topic, outbox.c.id <= last_id))):
+                return
+        await asyncio.sleep(POLL_S)
 
 
 async def do_job(database: Database, service: str, job: Job) -> bool:

@@ -17,6 +17,7 @@ class Accounts(Input):
     bank: AccountNumber | None = None
     interest_income: AccountNumber | None = None
     fee_income: AccountNumber | None = None
+    opening: AccountNumber | None = None  # Saldenvortrag. Without it, what was taken over is not exported.
     revenue: ByRate = {}
     revenue_by_kind: dict[Id, ByRate] = {}
     advances: ByRate = {}
@@ -41,7 +42,7 @@ class AccountingSettings(Input):
         own = self.accounts
         tables = (own.revenue, own.advances, own.vat, own.bad_debts, *own.revenue_by_kind.values())
         by_rate = [number for table in tables for number in table.values()]
-        for number in (own.bank, own.interest_income, own.fee_income, *by_rate):
+        for number in (own.bank, own.interest_income, own.fee_income, own.opening, *by_rate):
             if number and number >= 10**self.account_length:
                 raise ValueError(ACCOUNT_TOO_LONG(account=number, length=self.account_length))
         return self

@@ -73,10 +73,11 @@ def assign(
     contract_id: Annotated[str | None, typer.Argument(help="The contract, unless --customer is given.")] = None,
     customer: Annotated[str | None, typer.Option(metavar="ID", help="All of this customer's contracts.")] = None,
     invoice: Annotated[str | None, typer.Option(metavar="NUMBER", help="Default: what its text names.")] = None,
+    year: Annotated[int | None, typer.Option(help="Make it an instalment of this year.")] = None,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
-    """Book a waiting payment, or move one that went to the wrong contract."""
+    """Book a waiting payment, or move one that went to the wrong contract or year."""
     from heatbill_receivables import assigning
 
     order = checked(
@@ -85,9 +86,10 @@ def assign(
         contract_id=contract_id,
         customer_id=customer,
         invoice_number=invoice,
+        for_year=year,
     )
     in_transaction(data, "receivables", lambda work: assigning.assign(work, order))
-    print_done(f"It is booked to {contract_id or customer}.", as_json=as_json)
+    print_done(f"It is booked to {contract_id or customer or year}.", as_json=as_json)
 
 
 @app.command()

@@ -5,6 +5,7 @@ import asyncio
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from heatbill_console.backend import part
 from heatbill_console.language import _
 from heatbill_console.pages import contracts
 from heatbill_console.visit import Member
@@ -15,13 +16,15 @@ router = APIRouter()
 @router.get("/contract/account")
 async def account(visit: Member) -> Response:
     contract = await contracts.named(visit)
-    statement, payments, today = await asyncio.gather(
+    statement, payments, cases, today = await asyncio.gather(
         contracts.account_of(visit, contract),
         visit.get("receivables", "payments", contract_id=contract["contract_id"], limit=1000),
+        visit.find("receivables", f"dunning/customers/{part(contract['customer_id'] or contract['contract_id'])}"),
         visit.today(),
     )
     newest_first = sorted(payments["items"], key=lambda payment: payment["paid_on"], reverse=True)
-    return visit.show("contract/account", contract=contract, account=statement, payments=newest_first, today=today)
+    shown = {"account": statement, "payments": newest_first, "stop": cases[0]["stop"] if cases else None}
+    return visit.show("contract/account", contract=contract, today=today, **shown)
 
 
 @router.post("/account/decide")
@@ -46,7 +49,7 @@ async def refund(visit: Member) -> Response:
 @router.post("/account/payment")
 async def record_payment(visit: Member) -> Response:
     whose = "customer_id" if visit.form.flag("customer_id") else "contract_id"
-    payment = visit.form.fields(f"{whose} paid_on invoice_number reference", numbers="amount")
+    payment = visit.form.fields(f"{whose} paid_on for_year invoice_number reference", numbers="amount")
     receipt = await visit.post(
         "receivables", "payments", [payment | {"payment_id": f"desk/{visit.form.needed('once')}"}]
     )

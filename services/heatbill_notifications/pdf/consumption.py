@@ -75,7 +75,17 @@ def chart(
         "now_kwh": compared,
         "before_kwh": last_year,
         "change_percent": rounded(compared - last_year, 1, times=100, over=last_year) if last_year > 0 else None,
+        "given_year": _given_year(sum(months.values()), supplied, earlier_kwh),
     }
+
+
+def _given_year(kwh: int, supplied: Period, earlier_kwh: Mapping[str, int]) -> dict[str, object] | None:
+    """Last year's total from the books that were taken over. It has no months, and is not adjusted."""
+    year = str(supplied.first_day.year - 1)
+    if (given := earlier_kwh.get(year)) is None:
+        return None
+    highest = max(1, kwh, given)
+    return {"year": year, "kwh": given, "width": max(given, 0) / highest, "now_kwh": kwh, "now_width": kwh / highest}
 
 
 def _weather(month: date, network: Network) -> Fraction | None:

@@ -33,6 +33,10 @@ class Debt:
     def is_disputed(self) -> bool:
         return self.item is not None and self.item.disputed
 
+    @property
+    def awaits_bill(self) -> bool:
+        return self.item is not None and self.item.awaits_bill
+
     def comes_to(self, amount: Decimal) -> bool:
         return amount in (self.principal, self.total)
 

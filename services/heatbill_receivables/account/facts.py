@@ -59,6 +59,7 @@ class Paid(_Fact):
     later_items: list[str] = []
     """The further bills and months that it names, in its order."""
     instalment_for: date | None = None
+    for_year: int | None = None
     part_of: str | None = None
     """The direct debit of several items that this is one item's part of."""
 
@@ -79,6 +80,7 @@ class PaidJointly(_Fact):
     """The bills and months that it names, in its order."""
     spared: list[str] = []
     """This account's bills to another payer, which it pays only by naming them."""
+    for_year: int | None = None
 
 
 class Returned(Coded, _Fact):
@@ -112,6 +114,8 @@ class Billed(_Fact):
     """It is owed by the contract's holder, and collected under the mandate."""
     instalment: Decimal | None = None
     """No more than this stays demanded of each open instalment that was set by a bill which it replaces."""
+    late_after: date | None = None
+    """Of a backdated bill: the end of its days to pay, counted from when it was really issued."""
 
     @property
     def gross(self) -> Decimal:
@@ -201,6 +205,20 @@ class Reminded(_Fact):
         return [self.item, *self.later_items]
 
 
+class TakenOver(_Fact):
+    """What the account brings along from other books, on the first day that is billed here. Only the last one counts."""
+
+    kind: Literal["takeover"] = "takeover"
+    taken_over_on: date
+    dunning_from: date
+    balance: Decimal = ZERO
+    """Negative is credit."""
+    instalments_paid: dict[int, Decimal] = {}
+    """By year."""
+    instalment: Decimal | None = None
+    """What the customer was used to paying."""
+
+
 def _gross(vat_totals: list[VatTotal]) -> Decimal:
     return sum((total.net + total.vat for total in vat_totals), ZERO)
 
@@ -218,6 +236,7 @@ Fact = Annotated[
     | Collected
     | Cancelled
     | SetOff
-    | Reminded,
+    | Reminded
+    | TakenOver,
     Field(discriminator="kind"),
 ]

@@ -79,6 +79,18 @@ class Item:
     """What has been booked on it for both."""
     arrears: dict[date, Arrears] = field(default_factory=dict)
     """How it stood at the end of each day on which that changed."""
+    spared_through: date = date.min
+    """Up to this day it bears no interest and is not dunned, even if it is due."""
+    awaits_bill: bool = False
+    """An old balance that no bill has asked for yet. Until then, `due_on` means nothing."""
+
+    @property
+    def late_after(self) -> date:
+        return max(self.due_on, self.spared_through)
+
+    @property
+    def is_asked_for(self) -> bool:
+        return not (self.disputed or self.void or self.awaits_bill)
 
     @property
     def collected(self) -> bool:
@@ -111,10 +123,10 @@ class Item:
         return "instalment" if self.kind == "instalment" else "principal"
 
     def is_overdue(self, day: date) -> bool:
-        return self.is_open and self.due_on < day and not (self.disputed or self.void)
+        return self.is_open and self.late_after < day and self.is_asked_for
 
     def note_arrears(self, day: date) -> None:
-        now = (self.due_on, ZERO if self.disputed or self.void else self.principal)
+        now = (self.late_after, self.principal if self.is_asked_for else ZERO)
         if now != next(reversed(self.arrears.values()), None):
             self.arrears[day] = Arrears(*now)
 

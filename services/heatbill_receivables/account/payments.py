@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from heatbill_contracts.values import ZERO
 from heatbill_pricing.rounding import cents
-from heatbill_receivables.account import debts, write_offs
+from heatbill_receivables.account import debts, write_offs, years
 from heatbill_receivables.account.debts import Debt
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import Paid, PaidJointly
@@ -67,21 +67,38 @@ def cause_of(account: AccountReplay, payment: Payment) -> Cause:
 def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterable[Debt]:
     """The debts in the order in which they get the money."""
     accounts = list(facts)
-    if not any(account.state.items or account.plans for account in accounts) and not payment.items:
+    has_history = any(account.state.items or account.plans or account.takeover for account in accounts)
+    if not (has_history or payment.items or payment.for_year):
         return ()  # As with all instalments before a first bill, which makes this a billing run's usual case.
     owed = sorted((debt for account in accounts for debt in debts.open_items(account)), key=debts.by_age)
     lost = sorted((debt for account in accounts for debt in _written_off(account)), key=debts.by_age)
     meant = _named(payment, accounts, [*owed, *lost]) if payment.items else []
-    owed = [debt for debt in owed if _takes_unnamed_money(debt, facts[debt.account])]
+    payable = [debt for debt in owed if _takes_unnamed_money(debt, facts[debt.account])]
+    owed = [debt for debt in payable if not debt.awaits_bill]
     if meant:
         return dict.fromkeys([*meant, *owed])
-    soon = takewhile(lambda debt: debt.due_on <= payment.day + debts.NEAR_ITS_DUE_DATE, _coming(accounts, payment))
-    meant = debts.of_amount(payment.amount, payment.day, [*owed, *soon])
+    coming = _coming(accounts, payment)
+    soon = list(takewhile(lambda debt: debt.due_on <= payment.day + debts.NEAR_ITS_DUE_DATE, coming))
+    if for_day := years.unbilled_day_meant(payment, accounts, payable):
+        return _of_year(for_day, payment, accounts, [*owed, *soon])
+    meant = debts.of_amount(payment.amount, payment.day, [*payable, *soon])
     lost = [debt for debt in lost if _takes_unnamed_money(debt, facts[debt.account])]
     if lost and _is_for_something_else(payment, accounts):
         lost = []
     meant = meant or debts.of_amount(payment.amount, payment.day, lost)
     return dict.fromkeys([*meant, *owed, *lost])
+
+
+def _of_year(for_day: date, payment: Payment, accounts: Sequence[AccountReplay], due: Sequence[Debt]) -> list[Debt]:
+    """First the instalments that are open or due soon, if they can be meant. The rest is paid ahead for that day."""
+    own = [debt for debt in due if debt.kind == "instalment"]
+    if payment.for_year:
+        own = [debt for debt in own if debt.name.startswith(f"{payment.for_year}-")]
+    elif payment.items:
+        own = []
+    own = debts.of_amount(payment.amount, payment.day, own) or own
+    rest = max(payment.amount - sum(debt.total for debt in own), ZERO)
+    return [*own, *(_paid_ahead(account, for_day, share) for account, share in years.shares(rest, for_day, accounts))]
 
 
 def _leaves_credit(debt: Debt, payment: Payment) -> bool:

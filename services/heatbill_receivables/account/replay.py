@@ -21,17 +21,21 @@ from heatbill_receivables.account.facts import (
     Returned,
     Reversed,
     SetOff,
+    TakenOver,
 )
+from heatbill_receivables.account.opening import YearsSum
 from heatbill_receivables.account.plans import Demand
 from heatbill_receivables.account.state import Rates, State
 from heatbill_receivables.account.steps import AccountReplay, History, Release, Step
 
 # A payment on the issue date is an instalment, and counts before a reminder.
 _ORDER_IN_A_DAY: dict[type, int] = {
+    TakenOver: -1,
     Demand: 0,
     Planned: 1,
     Paid: 2,
     PaidJointly: 2,
+    YearsSum: 2,
     Returned: 3,
     Billed: 4,
     Credited: 4,

@@ -47,6 +47,7 @@ class State:
     unbilled: dict[str, Unbilled] = field(default_factory=dict)
     keeps_credit: bool = False
     has_plan: bool = False
+    is_taken_over: bool = False
     billed_through: date = date.min
     postings: Postings = field(default_factory=dict)
     received: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
@@ -95,7 +96,7 @@ class State:
     def accrue(self, day: date) -> None:
         """Interest runs from the day after the due date, through the day of payment."""
         for item in self.items.values():
-            if item.principal and day > (since := max(item.due_on, item.accrued_through)):
+            if item.principal and day > (since := max(item.late_after, item.accrued_through)):
                 for last_day, amount in item.accrual.run(item.principal, since + ONE_DAY, day):
                     item.interest += amount
                     self.post(Cause(last_day, "interest", item.name), "interest", "interest_income", amount, item)
@@ -166,9 +167,17 @@ class State:
         return left
 
     def settles(self, last_day: date, occasion: Occasion) -> Callable[[Advance], bool]:
-        """Which advances a bill up to that day deducts. In mid-plan, what is paid ahead is the next instalment."""
+        """Which advances a bill up to that day deducts. In mid-plan, what is paid ahead is the next instalment.
+
+        After a takeover a bill may come many months late, so it leaves what was paid after its days to the next.
+        """
         takes_unnamed = not (occasion == "interim" and self.has_plan)
-        return lambda paid: occasion == "move_out" or (paid.for_day <= last_day if paid.for_day else takes_unnamed)
+        paid_by = last_day if self.is_taken_over else date.max
+
+        def is_of_its_days(paid: Advance) -> bool:
+            return paid.for_day <= last_day if paid.for_day else takes_unnamed and paid.paid_on <= paid_by
+
+        return lambda paid: occasion == "move_out" or is_of_its_days(paid)
 
     def instalments_for(self, last_day: date, occasion: Occasion = "period") -> list[Instalment]:
         """What a bill up to that day deducts. The rest of a payment that was deducted in part has an id of its own.

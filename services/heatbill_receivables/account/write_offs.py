@@ -16,7 +16,7 @@ def write_off(state: State, item: Item, day: date) -> None:
     """In proportion to a bill's VAT rates. An instalment had no VAT yet."""
     gross_by_rate = [total.net + total.vat for total in item.vat_totals]
     taxed = max(min(item.principal, item.gross), ZERO)
-    for total, part in zip(item.vat_totals, _in_proportion(taxed, gross_by_rate), strict=True):
+    for total, part in zip(item.vat_totals, in_proportion(taxed, gross_by_rate), strict=True):
         _post(state, item, day, Loss(part, total.percent, vat.contained_in(part, total.percent)))
     _post(state, item, day, Loss(item.principal, None, ZERO))
 
@@ -24,7 +24,7 @@ def write_off(state: State, item: Item, day: date) -> None:
 def restore(state: State, item: Item, amount: Decimal, day: date) -> None:
     """So much is owed again, with its share of the VAT. The last part takes what is left of that."""
     losses = _by_rate(item.written_off)
-    for loss, part in zip(losses, _in_proportion(amount, [loss.amount for loss in losses]), strict=True):
+    for loss, part in zip(losses, in_proportion(amount, [loss.amount for loss in losses]), strict=True):
         tax = loss.vat if part == loss.amount else vat.contained_in(part, loss.vat_percent or ZERO)
         _post(state, item, day, Loss(-part, loss.vat_percent, -tax))
 
@@ -45,7 +45,7 @@ def _by_rate(losses: Sequence[Loss]) -> list[Loss]:
     return list(sums.values())
 
 
-def _in_proportion(amount: Decimal, weights: Sequence[Decimal]) -> Iterator[Decimal]:
+def in_proportion(amount: Decimal, weights: Sequence[Decimal]) -> Iterator[Decimal]:
     """Parts that add up to the amount. A single weight may be negative or zero."""
     whole, so_far, taken = sum(weights, ZERO), ZERO, ZERO
     for weight in weights:

@@ -105,7 +105,7 @@ def cancellation(book: Book, item: str, attempt: int) -> Cancelled:
 
 
 def _is_to_collect(item: Item, day: date) -> bool:
-    return item.collectable and item.due_on <= day and not (item.collected or item.disputed)
+    return item.collectable and item.due_on <= day and not (item.collected or item.disputed or item.awaits_bill)
 
 
 def _attempts(book: Book, item: str) -> int:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, func, or_, true
 from sqlmodel import col, select, update
 
-from heatbill_receivables.account.facts import Fact
+from heatbill_receivables.account.facts import Fact, TakenOver
 from heatbill_receivables.tables import StoredAccount, StoredFact
 from heatbill_runtime.columns import among, columns_of
 from heatbill_runtime.database import Work
@@ -39,6 +39,13 @@ async def facts_of(work: Work, contract_ids: Iterable[str]) -> Sequence[tuple[st
     """Each with its contract, in the order in which they were recorded."""
     query = select(StoredFact.contract_id, col(StoredFact.fact)).where(among(StoredFact.contract_id, contract_ids))
     return (await work.session.exec(query.order_by(col(StoredFact.sequence)))).all()
+
+
+async def takeovers(work: Work, contract_ids: Iterable[str]) -> dict[str, TakenOver]:
+    """By contract, the last one."""
+    query = select(StoredFact.contract_id, col(StoredFact.fact)).where(among(StoredFact.contract_id, contract_ids))
+    found = await work.session.exec(query.where(StoredFact.kind == "takeover").order_by(col(StoredFact.sequence)))
+    return {contract_id: fact for contract_id, fact in found if isinstance(fact, TakenOver)}
 
 
 async def reminder_ids(work: Work, contract_ids: Iterable[str]) -> dict[str, list[str]]:

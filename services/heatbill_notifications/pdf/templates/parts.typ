@@ -96,7 +96,15 @@
     #if data.compared_months == "1" [Im verglichenen Monat] else [In den #data.compared_months verglichenen Monaten]:
     #if data.adjusted [bereinigt ]#kwh(data.now_kwh), im Vorjahr #kwh(data.before_kwh)#if data.change_percent != none [
       (#percent(signed(data.change_percent)))].
-  ] else [Für denselben Zeitraum des Vorjahres liegen uns keine vergleichbaren Werte vor. ]
+  ] else if data.given_year != none {
+    let year(label, amount, width, fill) = (label, rect(width: 0.2mm + width * 90mm, height: 3mm, fill: fill), kwh(amount))
+    let given = data.given_year
+    grid(
+      columns: (auto, 1fr, auto), align: (left + horizon, left + horizon, right + horizon), gutter: 2mm,
+      ..year([Gemessen in diesem Zeitraum], given.now_kwh, given.now_width, accent),
+      ..year([Ihr Verbrauch im Jahr #given.year], given.kwh, given.width, pale),
+    )
+  } else [Für denselben Zeitraum des Vorjahres liegen uns keine vergleichbaren Werte vor. ]
   if data.adjusted [
     Die Werte sind witterungsbereinigt: Heizmonate sind mit Gradtagzahlen auf ein durchschnittliches Jahr umgerechnet.
     Sie weichen deshalb vom gemessenen Verbrauch ab.
