@@ -3,8 +3,8 @@ from datetime import date
 
 from heatbill_contracts import ConsumptionMeasured, ContractTakenOver, SettlementRequested
 from heatbill_contracts.metering import HeatUsed, Reading
-from heatbill_contracts.values import Period
 from heatbill_contracts.problems import Problem, refuse
+from heatbill_contracts.values import Period
 from heatbill_metering import checking, revising, year_before
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record

@@ -11,6 +11,7 @@ from heatbill_contracts.ledger import OPENING
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
+from heatbill_receivables.account import old_balance
 from heatbill_receivables.account.facts import (
     Cancelled,
     Collected,
@@ -25,7 +26,6 @@ from heatbill_receivables.account.facts import (
     TakenOver,
 )
 from heatbill_receivables.account.items import ItemKind
-from heatbill_receivables.account.opening import BALANCE_REFERENCE
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts, ledger
 from heatbill_receivables.repository.accounts import Which as Which
@@ -203,7 +203,7 @@ def _lines(book: Book, movements: Iterable[Movement]) -> list[StatementLine]:
 def _kind_for_people(line: StatementLine, book: Book) -> str:
     """The ledger posts these as the kind of entry that they take back, or as a set-off."""
     if line.kind == "set_off" and line.reference.startswith(OPENING):
-        return "opening_balance" if line.reference == BALANCE_REFERENCE else "opening_instalments"
+        return "opening_balance" if line.reference == old_balance.REFERENCE else "opening_instalments"
     if line.kind == "reversal" and book.has(Credited, line.reference):
         return "credit_note"
     if line.kind == "write_off" and line.amount > 0 and line.reference in book.state().items:

@@ -27,7 +27,7 @@ class Subscription(Generic[E]):
     """By its business keys, `handle` lets an event take effect once, whatever has happened since, and publishes nothing
     for a repeat. Only then are old ids pruned from the inbox."""
     sent_first: Sequence[type[Event]] = ()
-    """The service's own events that what `handle` publishes must not overtake. On Kafka, it waits until they have left."""
+    """Topics of the service's own that what `handle` publishes must not overtake. Kafka alone could let it."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import asyncio
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console.backend import part
+from heatbill_console.addresses import part
 from heatbill_console.language import _
 from heatbill_console.pages import contracts
 from heatbill_console.visit import Member

@@ -206,7 +206,7 @@ class Reminded(_Fact):
 
 
 class TakenOver(_Fact):
-    """What the account brings along from other books, on the first day that is billed here. Only the last one counts."""
+    """What the account brings along from other books, as of the first billed day. Only the last one counts."""
 
     kind: Literal["takeover"] = "takeover"
     taken_over_on: date

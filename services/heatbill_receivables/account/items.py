@@ -83,6 +83,8 @@ class Item:
     """Up to this day it bears no interest and is not dunned, even if it is due."""
     awaits_bill: bool = False
     """An old balance that no bill has asked for yet. Until then, `due_on` means nothing."""
+    asked_by: str | None = None
+    """The bill that asks for an old balance. That is known also on the days before."""
 
     @property
     def late_after(self) -> date:

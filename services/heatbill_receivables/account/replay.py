@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, TypeGuard
 
-from heatbill_receivables.account import early_payments, payments, refunds, reminders
+from heatbill_receivables.account import early_payments, old_balance, opening, payments, refunds, reminders
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import (
     Billed,
@@ -89,6 +89,12 @@ def _take(turn: _Turn) -> None:
         case Refunded() as refund:
             [account] = turn
             refunds.refund(account, refund)
+        case TakenOver() as takeover:
+            [account] = turn
+            old_balance.bring_forward(account, takeover)
+        case YearsSum() as paid:
+            [account] = turn
+            opening.receive_sum(account.state, account.contract_id, paid)
         case SetOff():
             reminders.set_off(turn)
         case step if _is_letter_to_customer(step):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -25,7 +24,6 @@ from heatbill_receivables.account.facts import (
     Reminded,
     Returned,
     Reversed,
-    TakenOver,
 )
 from heatbill_receivables.account.items import Item, ItemKind
 from heatbill_receivables.account.opening import YearsSum
@@ -99,10 +97,6 @@ class AccountReplay:
                 self._bill(step)
             case Decided() if step.item in self.state.items:
                 decisions.decide(self.state, self.state.items[step.item], step)
-            case TakenOver() if step is self.takeover:
-                self._bring_forward(step)
-            case YearsSum():
-                opening.receive_sum(self.state, self.contract_id, step)
 
     def end_step(self, day: date) -> None:
         self.state.set_off_credit(day)
@@ -129,12 +123,6 @@ class AccountReplay:
     def bills_just_before(self, payment: Fact) -> list[Billed]:
         """Those of its own day that were issued before it was booked, and so do not show it as an instalment."""
         return [bill for bill in self.bills.values() if bill.day == payment.day and self.precedes(bill, payment)]
-
-    def knew_an_open_bill(self, payment: Fact) -> bool:
-        """Whether something is open that had been billed when the payment was booked, whatever their dates."""
-        earlier = takewhile(lambda fact: (fact.kind, fact.id) != (payment.kind, payment.id), self.facts)
-        was_billed = any(isinstance(fact, Billed) and fact.id in self.state.items for fact in earlier)
-        return was_billed and any(item.is_asked_for for item in self.state.open_items())
 
     def _counts(self, fact: Fact) -> bool:
         """A replacement that has overtaken its reversal waits, or the same days would be owed twice."""
@@ -181,21 +169,6 @@ class AccountReplay:
         item.spared_through = self.takeover.dunning_from - ONE_DAY if self.takeover else date.min
         return self.state.items.setdefault(name, item)
 
-    @cached_property
-    def _bill_for_old_balance(self) -> Billed | None:
-        return opening.asking_bill(self.facts, self.reversed_on)
-
-    def _bring_forward(self, takeover: TakenOver) -> None:
-        """An old credit is there at once. An old debt takes the terms of the bill that asks for it."""
-        cause = opening.cause_of_balance(takeover)
-        if takeover.balance <= 0:
-            self.state.add_credit(cause, "bank", -takeover.balance)
-            return
-        bill = self._bill_for_old_balance
-        item = self.open(OLD_BALANCE, "other", bill.due_on if bill else takeover.day, bill.late if bill else None)
-        item.opened_on, item.principal, item.awaits_bill = takeover.day, takeover.balance, True
-        self.state.post(cause, "principal", "bank", item.principal, item)
-
     def _fall_due(self, demand: Demand) -> None:
         state, name = self.state, month_of(demand.for_day)
         item = self.open(name, "instalment", demand.day, demand.plan.late)
@@ -229,8 +202,8 @@ class AccountReplay:
         item = self.open(bill.id, "bill", bill.due_on, None if void else bill.late)
         item.void, item.collectable = void, not void
         item.spared_through = max(item.spared_through, bill.late_after or date.min)
-        if (old_balance := self.state.items.get(OLD_BALANCE)) and bill is self._bill_for_old_balance:
-            old_balance.awaits_bill, old_balance.spared_through = False, item.spared_through
+        if (old_balance := self.state.items.get(OLD_BALANCE)) and old_balance.asked_by == bill.id:
+            old_balance.awaits_bill = False
         bills.charge(self.state, item, bill)
         for old in (self.state.items.get(number) for number in self.reversed_on):
             if old and old.replaced_by == bill.id and self._is_with_the_bank(old):  # That debit pays this bill.

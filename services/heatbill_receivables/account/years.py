@@ -7,10 +7,11 @@ until the first instalment is demanded here.
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 
 from heatbill_contracts.values import ZERO
 from heatbill_receivables.account.debts import Debt
-from heatbill_receivables.account.facts import Paid, PaidJointly
+from heatbill_receivables.account.facts import Billed, Paid, PaidJointly
 from heatbill_receivables.account.plans import is_month
 from heatbill_receivables.account.steps import AccountReplay
 from heatbill_receivables.account.write_offs import in_proportion
@@ -49,7 +50,14 @@ def _is_by_old_plan(payment: Payment, accounts: Sequence[AccountReplay], owed: S
         return True
     if any(debt.comes_to(payment.amount) for debt in owed) or payment.amount == sum(debt.total for debt in owed):
         return False
-    return not any(account.knew_an_open_bill(payment) for account in accounts)
+    return not any(_knew_an_open_bill(account, payment) for account in accounts)
+
+
+def _knew_an_open_bill(account: AccountReplay, payment: Payment) -> bool:
+    """Whether something is open, and a bill had been issued when the payment was booked, whatever their dates."""
+    earlier = takewhile(lambda fact: (fact.kind, fact.id) != (payment.kind, payment.id), account.facts)
+    was_billed = any(isinstance(fact, Billed) and fact.id in account.state.items for fact in earlier)
+    return was_billed and any(item.is_asked_for for item in account.state.open_items())
 
 
 def _old_instalment(account: AccountReplay) -> Decimal:
