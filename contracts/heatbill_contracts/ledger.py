@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from heatbill_contracts.event import Event
+from heatbill_contracts.event import TwoVersionEvent
 from heatbill_contracts.values import ZERO, Day, Id, Money, Number, Value
 
 Account = Literal[
@@ -29,6 +29,8 @@ Account = Literal[
     "interest_income",
     "fee_income",
     "bad_debts",
+    # The other side of what was taken over from other books. No money moved, and no VAT arose.
+    "opening",
 ]
 CUSTOMER_ACCOUNTS: tuple[Account, ...] = ("principal", "instalment", "interest", "fees", "credit", "prepaid")
 """Their balances add up to what the customer owes."""
@@ -50,19 +52,15 @@ Kind = Literal[
     "returned_debit_fee",
     "waiver",
     "write_off",
+    "opening_balance",
+    "opening_instalments",
 ]
-
-OPENING = "opening/"
-"""So begins the reference of what was taken over from other books. It is a `set_off` against `bank`, though no money
-moved, since a reader of this event may know no other kinds and accounts."""
 
 
 class Entry(Value):
     day: Day = Field(description="The day that it belongs to, which for a correction lies in the past.")
     kind: Kind
-    reference: str = Field(
-        description="The invoice number, payment id or item that caused it. `opening/…`: a takeover."
-    )
+    reference: str = Field(description="The invoice number, payment id or item that caused it.")
     item: str | None = Field(description="The invoice number, or an instalment such as `2026-03`.")
     debit: Account
     credit: Account
@@ -72,12 +70,8 @@ class Entry(Value):
     )
     vat: Money = Field(default=ZERO, description="The VAT inside the amount.")
 
-    @property
-    def is_opening(self) -> bool:
-        return self.kind == "set_off" and self.reference.startswith(OPENING)
 
-
-class LedgerPosted(Event):
+class LedgerPosted(TwoVersionEvent):
     """Entries were added to a contract's account: interest, fees, payments and all else."""
 
     type: Literal["ledger.posted"] = "ledger.posted"
@@ -85,3 +79,7 @@ class LedgerPosted(Event):
     first_number: int = Field(description="A contract's entries are numbered from 1, without gaps.")
     debtor_number: int = Field(description="Counts the accounts from 1, for a bookkeeper's debtor accounts.")
     entries: list[Entry]
+
+    @property
+    def needs_version_2(self) -> bool:
+        return any("opening" in (entry.debit, entry.credit) for entry in self.entries)

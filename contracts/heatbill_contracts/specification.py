@@ -15,11 +15,17 @@ from typing import Any, get_args
 
 from heatbill_contracts import EVENTS, INBOUND, Event
 from heatbill_contracts.customers import MeterRole
+from heatbill_contracts.ledger import Account, Kind
 from heatbill_contracts.prices import Component
 
 Json = dict[str, Any]
 Promises = dict[str, dict[str, str]]
 PROMISED = "promised.json"
+
+
+def _but_opening(choices: object) -> Json:
+    return {"enum": [choice for choice in get_args(choices) if not choice.startswith("opening")]}
+
 
 _EMPTY, _NULL = {"maxItems": 0}, {"const": None}
 # By model and field, what version 1 is limited to. An event's `needs_version_2` says the same of one event.
@@ -43,6 +49,7 @@ _IN_VERSION_1: dict[str, dict[str, Json]] = {
     "Meter": {"role": {"enum": list(get_args(MeterRole))}},
     "InvoiceIssued": {"kind": {"enum": ["heat", "connection"]}},
     "InvoiceReversed": {"credit_notes": _EMPTY},
+    "Entry": {"kind": _but_opening(Kind), "debit": _but_opening(Account), "credit": _but_opening(Account)},
 }
 
 

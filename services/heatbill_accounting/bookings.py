@@ -11,7 +11,6 @@ from decimal import Decimal
 from heatbill_accounting.chart import Chart
 from heatbill_accounting.datev import MAX_TEXT_CHARS, Booking
 from heatbill_accounting.journal import VAT_TAKEN_FROM, Row
-from heatbill_contracts.values import ZERO
 from heatbill_language import GERMAN
 from heatbill_pricing.rounding import cents
 from heatbill_pricing.vat import contained_in
@@ -42,7 +41,8 @@ _NAMES = {
     "returned_debit_fee": "Rücklastschriftgebühr",
     "waiver": "Erlass",
     "write_off": "Forderungsverlust",
-    "opening": "Saldenvortrag",
+    "opening_balance": "Saldenvortrag",
+    "opening_instalments": "Saldenvortrag Abschläge",
 }
 
 
@@ -69,10 +69,8 @@ def _of_invoice(rows: list[Row], chart: Chart) -> Iterator[Booking]:
 
 
 def _of_entry(row: Row, chart: Chart) -> Iterator[Booking]:
-    if "opening" in (row.debit, row.credit):  # net, since its VAT was declared by the old books
-        booking = _booking(row._replace(amount=row.amount - row.vat, vat_percent=ZERO), chart)
-        is_automatic = row.vat_percent and booking.credit not in chart.settings.tax_keys
-        yield booking._replace(key=NO_AUTOMATIC) if is_automatic else booking
+    if "opening" in (row.debit, row.credit):
+        yield _brought_forward(row, chart)
         return
     if row.debit in VAT_TAKEN_FROM and row.credit in VAT_TAKEN_FROM:  # a booking can have one automatic account only
         yield from _of_entry(row._replace(credit="debtors"), chart)
@@ -83,6 +81,13 @@ def _of_entry(row: Row, chart: Chart) -> Iterator[Booking]:
         if role in VAT_TAKEN_FROM and (difference := row.vat - contained_in(row.amount, row.vat_percent)):
             booking = _rounding(row._replace(debit=role, amount=sign * difference), chart)
             yield booking if booking.debit in chart.settings.tax_keys else booking._replace(key=NO_AUTOMATIC)
+
+
+def _brought_forward(row: Row, chart: Chart) -> Booking:
+    """Net, and past the automatic, since the old books have declared its VAT."""
+    booking = _booking(row._replace(amount=row.amount - row.vat), chart)
+    is_automatic = row.vat_percent and booking.credit not in chart.settings.tax_keys
+    return booking._replace(key=NO_AUTOMATIC if is_automatic else None)
 
 
 def _with_interest_summed(rows: Iterable[Row]) -> Iterator[Row]:

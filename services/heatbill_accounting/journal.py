@@ -36,8 +36,8 @@ ROLE_OF: dict[Account, Role] = {
     "interest_income": "interest_income",
     "fee_income": "fee_income",
     "bad_debts": "bad_debts",
+    "opening": "opening",
 }
-_ROLE_IN_OPENING: dict[Account, Role] = {**ROLE_OF, "bank": "opening"}
 
 # The roles that bear VAT, and where it is taken out of them. Advances stay gross, as in the ledger.
 VAT_TAKEN_FROM: dict[Role, Role] = {"advances": "advances_vat", "bad_debts": "bad_debts", "revenue": "revenue"}
@@ -119,12 +119,10 @@ def _is_rebate(lines: Sequence[Line]) -> bool:
 def of_entries(event: LedgerPosted) -> Iterator[Row]:
     source = source_of(event)
     for number, entry in enumerate(event.entries, event.first_number):
-        roles = _ROLE_IN_OPENING if entry.is_opening else ROLE_OF
-        debit, credit = roles[entry.debit], roles[entry.credit]
+        debit, credit = ROLE_OF[entry.debit], ROLE_OF[entry.credit]
         if debit != credit and entry.kind not in BOOKED_BY_INVOICE:
             # The item comes first, because DATEV clears open items by their document number.
-            kind, document = ("opening", "EB") if entry.is_opening else (entry.kind, entry.reference)
-            what = (entry.day, kind, entry.item or document, debit, credit)
+            what = (entry.day, entry.kind, entry.item or entry.reference, debit, credit)
             yield Row(source, number, event.contract_id, *what, entry.amount, entry.vat_percent or ZERO, entry.vat)
 
 

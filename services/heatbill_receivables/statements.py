@@ -7,11 +7,9 @@ from decimal import Decimal
 
 from pydantic import BaseModel, Field
 
-from heatbill_contracts.ledger import OPENING
 from heatbill_contracts.receivables import OpenItem
 from heatbill_contracts.values import ZERO
 from heatbill_receivables import books
-from heatbill_receivables.account import old_balance
 from heatbill_receivables.account.facts import (
     Cancelled,
     Collected,
@@ -63,10 +61,7 @@ class WrittenOff(BaseModel):
 
 class StatementLine(BaseModel):
     day: date
-    kind: str = Field(
-        description="The ledger entry's, or `credit_note`, `write_off_restored`, `refund_returned`, "
-        "`opening_balance` or `opening_instalments`."
-    )
+    kind: str = Field(description="The ledger entry's, or `credit_note`, `write_off_restored` or `refund_returned`.")
     reference: str
     amount: Decimal
     balance: Decimal
@@ -201,9 +196,7 @@ def _lines(book: Book, movements: Iterable[Movement]) -> list[StatementLine]:
 
 
 def _kind_for_people(line: StatementLine, book: Book) -> str:
-    """The ledger posts these as the kind of entry that they take back, or as a set-off."""
-    if line.kind == "set_off" and line.reference.startswith(OPENING):
-        return "opening_balance" if line.reference == old_balance.REFERENCE else "opening_instalments"
+    """The ledger posts these as the kind of entry that they take back."""
     if line.kind == "reversal" and book.has(Credited, line.reference):
         return "credit_note"
     if line.kind == "write_off" and line.amount > 0 and line.reference in book.state().items:

@@ -18,7 +18,7 @@ from heatbill_contracts import (
     specification,
 )
 from heatbill_pricing.sheets import shipped_sheets
-from tests.accounting.events import credit_of, invoice, reversal_of
+from tests.accounting.events import credit_of, entry, invoice, posted, reversal_of
 from tests.customers.people import own
 from tests.network import closing
 
@@ -123,3 +123,10 @@ async def test_billing_takes_a_request_of_version_2_and_no_later_one(network):
     await network.publish(request.type, request.encode().replace(b'"version":2', b'"version":3'))
     await network.settle()
     assert len(await network.dead_letters()) == 3  # billing's, metering's and receivables'
+
+
+@pytest.mark.parametrize(("kind", "debit", "version"), [("payment", "bank", 1), ("opening_balance", "opening", 2)])
+def test_entries_are_version_2_only_if_one_was_taken_over(kind, debit, version):
+    event = posted(1, entry("2025-01-01", kind, debit, "credit", "5.00"))
+    schema = Draft202012Validator(specification.json_schema(type(event), 1))
+    assert (event.version, schema.is_valid(json.loads(event.encode()) | {"version": 1})) == (version, version == 1)

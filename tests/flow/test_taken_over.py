@@ -1,14 +1,17 @@
-"""From `contract.taken_over` to the bill, the debit and the journal. 10,000 kWh cost 1,624.35, of which 259.35 is VAT."""
+"""From a takeover to the bill, the debit and the journal. 10,000 kWh cost 1,624.35, of which 259.35 is VAT."""
 
 import csv
 from datetime import date
 from decimal import Decimal
 
+from heatbill_cli.closing import preview_and_wait
+from heatbill_cli.terminal import Progress
 from heatbill_contracts import ContractTakenOver
 from heatbill_receivables import assigning
 from tests.accounting.events import summary_of
 from tests.accounting.test_export import export
 from tests.documents import examples
+from tests.network import closing
 from tests.receivables.office import CUSTOMER_IBAN, Office
 from tests.samples import contract
 
@@ -44,9 +47,8 @@ async def test_a_closing_right_after_a_takeover_sees_its_readings_and_money(eith
 
 async def test_a_preview_compares_with_the_consumption_that_was_given(network):
     await take_over(network)
-    await network.close(preview=True)
-    [(told,)] = await network.sql("SELECT count(*) FROM billing.previewed_bills WHERE far LIKE '%41 % below%'")
-    assert told == 1
+    preview = await preview_and_wait(network.installation, closing(preview=True), Progress())
+    assert [far.reason for far in preview.far_from_last_year] == ["its consumption is 41 % below last year's"]
 
 
 def test_a_bill_prints_last_years_consumption_as_given():

@@ -68,7 +68,7 @@ def test_a_payment_in_january_is_last_years_only_if_it_says_so(told):
 
 
 def test_old_instalments_pay_none_of_the_new_ones():
-    book = taken_over(*monthly(2026), plan("2026-12-20", "2027-01-15", "100.00"), sums={2025: 1200})
+    book = taken_over(*monthly(2026), plan("2026-12-20", "2027-01-01", "100.00"), sums={2025: 1200})
     assert [item.principal for item in book.state(date(2027, 1, 20)).open_items()] == [100]
 
 

@@ -3,22 +3,19 @@
 from datetime import date
 from itertools import dropwhile
 
-from heatbill_contracts.ledger import OPENING
 from heatbill_contracts.standing import OLD_BALANCE
 from heatbill_receivables.account.facts import Billed, TakenOver
 from heatbill_receivables.account.state import Cause
 from heatbill_receivables.account.steps import AccountReplay
-
-REFERENCE = f"{OPENING}balance"
 
 
 def bring_forward(account: AccountReplay, takeover: TakenOver) -> None:
     """An old credit is there at once. An old debt takes the terms of the bill that asks for it."""
     if takeover is not account.takeover:  # A corrected list has replaced it.
         return
-    cause = Cause(takeover.day, "set_off", REFERENCE)
+    cause = Cause(takeover.day, "opening_balance", "opening/")
     if takeover.balance <= 0:
-        account.state.add_credit(cause, "bank", -takeover.balance)
+        account.state.add_credit(cause, "opening", -takeover.balance)
         return
     if bill := _asking_bill(account):
         item = account.open(OLD_BALANCE, "other", bill.due_on, bill.late)
@@ -26,7 +23,7 @@ def bring_forward(account: AccountReplay, takeover: TakenOver) -> None:
     else:
         item = account.open(OLD_BALANCE, "other", takeover.day, None)
     item.opened_on, item.principal, item.awaits_bill = takeover.day, takeover.balance, True
-    account.state.post(cause, "principal", "bank", item.principal, item)
+    account.state.post(cause, "principal", "opening", item.principal, item)
 
 
 def _asking_bill(account: AccountReplay) -> Billed | None:

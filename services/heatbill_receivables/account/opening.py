@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from heatbill_contracts.ledger import OPENING
 from heatbill_receivables.account.facts import Fact, TakenOver
 from heatbill_receivables.account.state import Cause, State
 
@@ -31,5 +30,5 @@ def sums(takeover: TakenOver, ends_on: date | None) -> Iterator[YearsSum]:
 
 def receive_sum(state: State, contract_id: str, paid: YearsSum) -> None:
     """It holds VAT like any instalment, for the bill to deduct. Billing deducts an id once among all contracts."""
-    cause = Cause(paid.day, "set_off", f"{OPENING}instalments/{paid.year}/{contract_id}")
-    state.receive_instalment(cause, "bank", paid.amount, paid.day)
+    cause = Cause(paid.day, "opening_instalments", f"opening/{paid.year}/{contract_id}")
+    state.receive_instalment(cause, "opening", paid.amount, paid.day)

@@ -135,9 +135,15 @@ def _in_time(turn: _Turn) -> tuple[date, int, bool, str, int]:
     step, is_after_bills = _step_of(turn), _follows_a_bill(turn)
     order = _ORDER_IN_A_DAY[Billed if is_after_bills else type(step)]
     if isinstance(step, Credited):
-        return step.day, order, False, step.item, 1
-    rank = step.id if isinstance(step, Paid | PaidJointly | Billed | Reversed) else ""
-    return step.day, order, is_after_bills, rank, 2 if isinstance(step, Reversed) else 0
+        return step.day, order, False, _by_number(step.item), 1
+    if isinstance(step, Billed | Reversed):
+        return step.day, order, False, _by_number(step.id), 2 if isinstance(step, Reversed) else 0
+    return step.day, order, is_after_bills, step.id if isinstance(step, Paid | PaidJointly) else "", 0
+
+
+def _by_number(number: str) -> str:
+    """A series need not pad its numbers, and `9/26` comes before `10/26`."""
+    return number.rjust(32)
 
 
 def _follows_a_bill(turn: _Turn) -> bool:
