@@ -47,6 +47,11 @@ class Installation:
     is_shared: bool
     """Whether the services are known to run in other processes already."""
     children: list[child.Child] = field(default_factory=list)
+    url: str = field(default="", repr=False)
+    """Of the database."""
+    data: Path | None = None
+    must_restart: asyncio.Event = field(default_factory=asyncio.Event)
+    """Set once a restored backup waits to take the place of the data."""
 
     async def run_services(self) -> None:
         """In this process, until cancelled."""
@@ -171,7 +176,7 @@ async def open_installation(
         if not mending:
             await in_force.utility()
         try:
-            yield Installation(settings, database, services, topics, is_shared, children)
+            yield Installation(settings, database, services, topics, is_shared, children, url, data)
         except Exception as error:
             if is_transient(error) and not isinstance(error, OSError | Refusal):
                 raise Refusal(f"the database or the broker failed: {describe(error)}") from error
@@ -193,7 +198,11 @@ def _with_data_folder(settings: Settings, data: Path) -> Settings:
         raise Refusal("both --data and HEATBILL_DATABASE say where the data is; leave out one of them")
     own_file = data / "utility.toml" if (data / "utility.toml").exists() else None
     return settings.model_copy(
-        update={"utility": settings.utility or own_file, "mail_folder": settings.mail_folder or data / "mail"}
+        update={
+            "utility": settings.utility or own_file,
+            "mail_folder": settings.mail_folder or data / "mail",
+            "backup_folder": settings.backup_folder or data / "backups",
+        }
     )
 
 

@@ -61,8 +61,20 @@ for panel, groups in _PANELS.items():
             command.rich_help_panel = panel
         app.add_typer(group, rich_help_panel=panel)
 
+_ON_WINDOWS = """\
+heatbill läuft unter Windows im Linux-Subsystem (WSL). So richten Sie es ein:
+
+  1. Öffnen Sie PowerShell als Administrator, und geben Sie ein:  wsl --install
+  2. Starten Sie den Computer neu. Öffnen Sie "Ubuntu", und wählen Sie Namen und Passwort.
+  3. Öffnen Sie PowerShell im Ordner von heatbill, und geben Sie ein:  wsl
+  4. Fügen Sie ein:  sudo apt-get update && sudo apt-get install -y make python3-venv && make start
+
+On Windows, heatbill runs under WSL: run `wsl --install`, restart, and run it inside `wsl`."""
+
 
 def main() -> None:
+    if sys.platform == "win32":
+        sys.exit(_ON_WINDOWS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without UTF-8 is no reason to fail
     # The other commands speak to whoever typed them, also in a server's environment.

@@ -1,12 +1,19 @@
 """`heatbill serve` and `heatbill service`: services, their API and the pages in this process."""
 
+import asyncio
 import logging
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from pathlib import Path
+from typing import Any
 
+from fastapi import Depends
+from fastapi.security import HTTPBearer
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from heatbill_cli.backup import api as backup_api
+from heatbill_cli.backup import replacing
+from heatbill_cli.backup.folder import BackupFolder
 from heatbill_cli.installation import Installation, open_installation
 from heatbill_cli.scheduler import keep_time
 from heatbill_cli.terminal import say
@@ -44,19 +51,41 @@ async def serve_services(
     quiet: bool,
     scheduler: bool,
 ) -> None:
-    tell = _teller(settings, quiet=quiet)
+    tell, is_whole = _teller(settings, quiet=quiet), len(services) > 1
+
+    async def greet(installation: Installation) -> None:
+        if not quiet:
+            names = ", ".join(service.name for service in services)
+            how = f"on Kafka at {settings.kafka}" if installation.topics else "embedded"
+            tell(f"Serving {names}, {how}, at {address_of(listener)}")
+        await _say_what_settings_lack(installation, log.info if quiet else tell)
+        if is_whole and settings.log_format == "text":  # Any other output is a log, which is no place for a secret.
+            await _say_how_to_enter(installation)
+
     with listen(host, port) as listener:
-        is_whole = len(services) > 1
         settings = with_public_url(settings, listener) if is_whole else settings
+        await serve_across_restores(settings, services, data, listener, greet, scheduler=scheduler)
+
+
+async def serve_across_restores(
+    settings: Settings,
+    services: Sequence[Service],
+    data: Path | None,
+    listener: socket.socket,
+    greet: Callable[[Installation], Awaitable[None]],
+    *,
+    scheduler: bool,
+) -> None:
+    """After a restore, everything is opened anew. The port stays open meanwhile, so a browser only waits."""
+    while True:
+        if data and replacing.is_waiting(data):
+            replacing.move_in(data)
         async with open_installation(settings, services, data, join=False, mending=True) as installation:
-            if not quiet:
-                names = ", ".join(service.name for service in services)
-                how = f"on Kafka at {settings.kafka}" if installation.topics else "embedded"
-                tell(f"Serving {names}, {how}, at {address_of(listener)}")
-            await _say_what_settings_lack(installation, log.info if quiet else tell)
-            if is_whole and settings.log_format == "text":  # Any other output is a log, which is no place for a secret.
-                await _say_how_to_enter(installation)
-            await keep_serving(installation, listener, scheduler=scheduler)
+            await greet(installation)
+            with listener.dup() as own:  # the HTTP server closes what it is given
+                await keep_serving(installation, own, scheduler=scheduler)
+        if not installation.must_restart.is_set():
+            return
 
 
 async def keep_serving(installation: Installation, listener: socket.socket, *, scheduler: bool) -> None:
@@ -72,18 +101,38 @@ async def keep_serving(installation: Installation, listener: socket.socket, *, s
         from heatbill_cli.mqtt_intake import take_readings
 
         beside.append(take_readings(database, settings.mqtt, settings.mqtt_client_id))
-    app = with_pages(installation) if len(names) > 1 else create_app(database, installation.services, settings)
+    is_whole = len(names) > 1
+    backups = BackupFolder(installation, settings.backup_folder) if is_whole and settings.backup_folder else None
+    if backups and settings.daily_backups:
+        beside.append(backups.keep_taking())
+    app = with_pages(installation, backups) if is_whole else create_app(database, installation.services, settings)
     shutdown = Shutdown()
     probed = Probes(app, shutdown, Monitor(database, installation.services, installation.topics))
-    await shutdown.run(installation.while_running(serve(probed, listener), *beside))
+    await _until(installation.must_restart, shutdown.run(installation.while_running(serve(probed, listener), *beside)))
 
 
-def with_pages(installation: Installation) -> ASGIApp:
+async def _until(event: asyncio.Event, server: Coroutine[Any, Any, None]) -> None:
+    """The event stops the server in order, as a signal does."""
+    running, waiting = asyncio.create_task(server), asyncio.create_task(event.wait())
+    waiting.add_done_callback(lambda _: running.cancel())
+    try:
+        await running
+    except asyncio.CancelledError:
+        if not event.is_set() or ((own := asyncio.current_task()) and own.cancelling()):
+            raise
+    finally:
+        waiting.cancel()
+
+
+def with_pages(installation: Installation, backups: BackupFolder | None = None) -> ASGIApp:
     async def name_in_force() -> tuple[str, bool]:
         async with installation.database.work(SETTINGS) as work:
             return work.utility.name, work.utility.sample
 
     api = create_app(installation.database, installation.services, installation.settings)
+    if backups:
+        api.state.backups = backups
+        api.include_router(backup_api.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     site = _first_site(file_of(installation.database).values, installation.settings)
     pages = create_console(Backend.within(api), site, NameSource(name_in_force, kept_s=0))
 

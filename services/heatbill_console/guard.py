@@ -14,6 +14,8 @@ from heatbill_contracts.problems import Problem
 
 MAX_FILE_BYTES = 20_000_000
 MAX_FORM_BYTES = 100_000
+MAX_BACKUP_BYTES = 250_000_000
+RESTORE = "/system/backups/restore"
 
 FORM_OUT_OF_DATE = Code("form_out_of_date", "this form is out of date; open the page again")
 FORM_TOO_LARGE = Code("form_too_large", "this is too large; a file may have {max_mb:number} MB")
@@ -51,9 +53,10 @@ async def checked_form(request: Request, csrf: str, *, is_known: bool = False) -
         return {}
     # A previewed file comes back in the form, a third larger.
     limit = MAX_FILE_BYTES * 3 // 2 if is_known and request.scope["path"].startswith("/upload") else MAX_FORM_BYTES
+    is_backup = is_known and request.scope["path"] == RESTORE
     length = request.headers.get("content-length", "")
-    if not length.isdecimal() or int(length) > limit:
-        raise too_large()
+    if not length.isdecimal() or int(length) > limit + MAX_BACKUP_BYTES * is_backup:
+        raise too_large(MAX_BACKUP_BYTES if is_backup else MAX_FILE_BYTES)
     form = await request.form(max_files=1, max_fields=2_000, max_part_size=limit)
     is_foreign = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
     if is_foreign or not secrets.compare_digest(str(form.get("csrf")).encode(errors="replace"), csrf.encode()):
@@ -61,8 +64,8 @@ async def checked_form(request: Request, csrf: str, *, is_known: bool = False) -
     return form
 
 
-def too_large() -> Refused:
-    return Refused(413, FORM_TOO_LARGE(max_mb=MAX_FILE_BYTES // 1_000_000))
+def too_large(max_bytes: int = MAX_FILE_BYTES) -> Refused:
+    return Refused(413, FORM_TOO_LARGE(max_mb=max_bytes // 1_000_000))
 
 
 def local(address: str) -> str:

@@ -46,6 +46,9 @@ class Settings(BaseSettings):
     mail_folder: Path | None = None
     send_samples: bool = False
     monthly_letters: bool = False
+    backup_folder: Path | None = None
+    """Where a server of all services keeps its backups. Left out, it is in the data folder, if there is one."""
+    daily_backups: bool = True
 
     @classmethod
     def load(cls) -> "Settings":

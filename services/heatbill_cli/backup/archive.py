@@ -15,17 +15,24 @@ from pydantic import BaseModel, Field, ValidationError
 
 import heatbill_settings
 from heatbill_cli import wiring
+from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.access import keys
 
 FORMAT = 1
 MANIFEST = "heatbill.json"
+DRAFTS = ".heatbill-*.partial"
 _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
+
+_NOT_A_BACKUP = Code("not_a_backup", "{file} is not a heatbill backup")
+_DAMAGED = Code("backup_damaged", "{file} is damaged or cut short; use another copy")
+_TOO_NEW = Code("backup_too_new", "{file} was written by a newer heatbill; upgrade this one")
 
 # These become parts of statements and paths.
 Name = Annotated[str, Field(pattern=r"^\w+$")]
 Qualified = Annotated[str, Field(pattern=r"^\w+\.\w+$")]
-Bounds = Annotated[str, Field(pattern=r"^[\w ()',:.+-]+$")]
+_BOUND = r"\(('[0-9 :.+-]+'|[0-9]+|MINVALUE|MAXVALUE)\)"
+Bounds = Annotated[str, Field(pattern=rf"^(DEFAULT|FOR VALUES FROM {_BOUND} TO {_BOUND})$")]
 SettingsFile = Annotated[str, Field(pattern=r"^(utility\.toml|templates(/[^./][^/]*)+)$")]
 
 
@@ -78,7 +85,8 @@ def creating(file: Path) -> Iterator[ZipFile]:
         raise Refusal(f"{file} exists already, and a backup replaces nothing; choose another name")
     if not file.parent.is_dir():
         raise Refusal(f"there is no folder {file.parent}")
-    handle, draft = tempfile.mkstemp(dir=file.parent, prefix=".heatbill-", suffix=".partial")
+    prefix, suffix = DRAFTS.split("*")
+    handle, draft = tempfile.mkstemp(dir=file.parent, prefix=prefix, suffix=suffix)
     try:
         with os.fdopen(handle, "wb") as output:
             with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as archive:
@@ -100,10 +108,10 @@ def opened(file: Path) -> Iterator[tuple[ZipFile, Manifest]]:
         try:
             archive = stack.enter_context(ZipFile(source)) if is_zip else None
             if archive is None or MANIFEST not in archive.namelist():
-                raise Refusal(f"{file} is not a heatbill backup")
+                raise Refusal(_NOT_A_BACKUP(file=str(file)))
             manifest = _checked(file, archive)
         except (ValidationError, *_DAMAGE):
-            raise Refusal(f"{file} is damaged or cut short; use another copy") from None
+            raise Refusal(_DAMAGED(file=str(file))) from None
         yield archive, manifest
 
 
@@ -119,7 +127,7 @@ def _checked(file: Path, archive: ZipFile) -> Manifest:
     text = archive.read(MANIFEST)
     manifest = Manifest.model_validate_json(text) if _AnyManifest.model_validate_json(text).format <= FORMAT else None
     if manifest is None or not are_known(manifest.revisions):
-        raise Refusal(f"{file} was written by a newer heatbill; upgrade this one")
+        raise Refusal(_TOO_NEW(file=str(file)))
     if {*map(member, manifest.tables), *manifest.files} - set(archive.namelist()) or archive.testzip():
         raise BadZipFile
     return manifest

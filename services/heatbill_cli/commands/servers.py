@@ -21,6 +21,23 @@ _YIELDING = 5  # a third of the usual share, so that requests are still answered
 
 
 @app.command()
+def start(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="Where the data is kept.")] = Path("~/heatbill-daten"),
+    port: Port = 8000,
+    new_password: Annotated[
+        bool, typer.Option("--new-password", help="Print a link at which the admin chooses a new password.")
+    ] = False,
+) -> None:
+    """Like `serve`, for one person's computer: it says in German where to go on in the browser."""
+    with suppress(KeyboardInterrupt):
+        from heatbill_cli import first_start
+        from heatbill_runtime.settings import Settings
+
+        asyncio.run(first_start.start(Settings.load(), data.expanduser().absolute(), port, new_password=new_password))
+    say("\nheatbill ist beendet. Ihre Daten sind gespeichert.")
+
+
+@app.command()
 def serve(
     data: Data = None,
     port: Port = 8000,

@@ -19,6 +19,7 @@ from heatbill_runtime.web.refusals import refusal_for
 from heatbill_utility import UnusableSettings
 
 MAX_BODY_MB = 20
+MAX_BACKUP_MB = 250
 MAX_OPEN_BODY_BYTES = 2_000
 MAX_REQUESTS_PER_MINUTE = 12_000
 MAX_LOGINS_PER_MINUTE = 300
@@ -65,7 +66,8 @@ class Gate:
         if caller.role not in allowed:
             raise HTTPException(403, NOT_FOR_ROLE(role=caller.role))
         self._count(caller.name, MAX_REQUESTS_PER_MINUTE)
-        return await answer(self.app, self.database, request, caller, await body_of(request, MAX_BODY_MB * 1_000_000))
+        max_mb = MAX_BACKUP_MB if request.scope["path"] == "/api/backups/restore" else MAX_BODY_MB
+        return await answer(self.app, self.database, request, caller, await body_of(request, max_mb * 1_000_000))
 
     async def _identify(self, request: Request, *, takes_password: bool) -> Caller | None:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
