@@ -2,7 +2,8 @@
 
 import re
 import sys
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -33,9 +34,9 @@ async def test_the_next_number_is_typed_with_its_zeros(admin):
 
 
 def test_older_backups_are_thinned_out_to_days_months_and_years():
-    daily = [datetime(2026, 12, 20, 1) - timedelta(days=age) for age in range(800)]
+    daily = [datetime(2026, 12, 20, 1, tzinfo=BERLIN) - timedelta(days=age) for age in range(800)]
     days = [f"2026-12-{day}" for day in range(14, 21)]
-    month_ends = [f"{datetime(2026, month, 1) - timedelta(days=1):%F}" for month in range(2, 13)]
+    month_ends = [f"{date(2026, month, 1) - timedelta(days=1):%F}" for month in range(2, 13)]
     assert sorted(f"{kept:%F}" for kept in retention.kept(daily)) == ["2024-12-31", "2025-12-31", *month_ends, *days]
 
 
@@ -92,6 +93,6 @@ async def test_a_download_is_restored_into_a_new_start_and_a_lost_password_is_re
 
 
 def test_on_windows_the_command_says_how_to_use_wsl(monkeypatch):
-    with monkeypatch.context() as patched, pytest.raises(SystemExit, match="wsl --install"):
-        patched.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(main, "sys", SimpleNamespace(platform="win32", exit=sys.exit))
+    with pytest.raises(SystemExit, match="wsl --install"):
         main.main()
