@@ -7,6 +7,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 from sqlalchemy import func
 
+from heatbill_billing import drafts
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party
 from heatbill_billing.settling import Issued
@@ -39,6 +40,9 @@ async def store(work: Work, closing_id: UUID, bills: Sequence[Issued]) -> None:
         for bill in bills
     ]
     await work.insert(PreviewedBill, rows)
+    if not (await work.session.get_one(StoredClosing, closing_id)).settled:
+        await drafts.forget_old(work)
+    await drafts.store(work, closing_id, bills)
 
 
 async def find(work: Work, closing_id: UUID) -> Preview | None:
@@ -64,9 +68,9 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
 
 
 def _oddity(bill: Issued) -> dict[str, str | None]:
-    if bill.oddity is None:
+    if bill.comparison is None or bill.comparison.oddity is None:
         return {"far": None, "details": None}
-    far = Held.because(bill.oddity, bill.event.contract_id, Party.of_bill(bill.event))
+    far = Held.because(bill.comparison.oddity, bill.event.contract_id, Party.of_bill(bill.event))
     return {"far": far.reason, "details": far.details}
 
 

@@ -1,14 +1,16 @@
-"""Which bills deserve a second look."""
+"""How a bill compares with last year's, and which bills deserve a second look."""
 
-from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from collections.abc import Sequence
+from datetime import date, timedelta
 from fractions import Fraction
+
+from pydantic import BaseModel, Field
 
 from heatbill_billing.continuity import Span
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.metering import HeatUsed
-from heatbill_contracts.values import ZERO
+from heatbill_contracts.values import ZERO, Money
 from heatbill_pricing.rounding import whole
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.seasons import seasonal
@@ -18,23 +20,41 @@ _ABOVE_LAST_YEAR = Code("above_last_year", "its {figure:figure} is {percent:numb
 _BELOW_LAST_YEAR = Code("below_last_year", "its {figure:figure} is {percent:number} % below last year's")
 _ODDITIES = Code("oddities", "{oddities:and}")
 
-_FIGURES = (("consumption", "kwh"), ("amount", "gross"))
+_ATTRIBUTE_BY_FIGURE = {"consumption": "kwh", "amount": "gross"}
 
 MIN_WEIGHT = 250
 """Of a year's 1,000. A few summer months say too little."""
+_MAX_ODDNESS = 1e9
 
 
-def far_from_last_year(
+class Figures(BaseModel):
+    first_day: date
+    last_day: date
+    kwh: int
+    gross: Money | None = Field(description="None where readings tell the consumption, and no bill the amount.")
+
+
+class Comparison(BaseModel):
+    last_year: Figures
+    this_year: Figures = Field(description="The bill with the earlier ones of its billing year.")
+    percent: dict[str, int | None] = Field(
+        description="The change in `consumption` and `amount`, by seasonal weight. None: last year's was none. "
+        "Empty where either side has less than a quarter of a year's weight."
+    )
+    oddity: Message | None = Field(description="How it is far from last year's, if it is.")
+
+
+def compare(
     bill: InvoiceIssued, spans: Sequence[Span], rules: BillingRules, measured: HeatUsed | None = None
-) -> Message | None:
+) -> Comparison | None:
     """Part years are compared by seasonal weight, and a bill counts with the earlier ones of its year.
 
     Where last year has no bill, its readings tell the consumption, though no amount.
     """
     start = (bill.billing_year or bill.period).first_day
     before = [span for span in spans if start - timedelta(days=366) < span.last_day < start]
-    figures = _FIGURES if before else _FIGURES[:1]
-    if not before and measured:
+    was_billed = bool(before)
+    if not was_billed and measured:
         before = [Span("", measured.supplied.first_day, measured.supplied.last_day, measured.kwh, ZERO)]
     if not before:
         return None
@@ -42,26 +62,68 @@ def far_from_last_year(
     before = [span for span in before if (bill.period.last_day - span.last_day).days >= 365] or before
     now = [span for span in spans if start <= span.first_day <= bill.supplied.first_day]
     now.append(Span(bill.number, bill.supplied.first_day, bill.supplied.last_day, bill.consumption_kwh, bill.gross))
-    oddities = list(_differences(before, now, rules, figures))
-    if len(oddities) > 1:
-        return _ODDITIES(oddities=oddities)
-    return oddities[0] if oddities else None
+    changes = _changes(before, now, rules, list(_ATTRIBUTE_BY_FIGURE) if was_billed else ["consumption"])
+    return Comparison(
+        last_year=_summed(before, has_gross=was_billed),
+        this_year=_summed(now, has_gross=True),
+        percent={figure: None if change is None else whole(change) for figure, change in changes.items()},
+        oddity=_oddity(changes, rules),
+    )
 
 
-def _differences(
-    before: Sequence[Span], now: Sequence[Span], rules: BillingRules, figures: Sequence[tuple[str, str]]
-) -> Iterator[Message]:
+def oddness(bill: InvoiceIssued, comparison: Comparison | None, rules: BillingRules) -> float:
+    """What a preview is sorted by: the largest change in per cent, so that the far bills come first.
+
+    A bill that is estimated, has no heat or cannot be compared comes right after those.
+    """
+    changes = list(comparison.percent.values()) if comparison else []
+    largest = max((_MAX_ODDNESS if change is None else abs(change) for change in changes), default=0)
+    limit = float(rules.far_percent)
+    if comparison and comparison.oddity:
+        return max(largest, limit + 1)
+    if bill.estimated or not bill.consumption_kwh:
+        return limit + 0.75
+    return largest if changes else limit + 0.5
+
+
+def _summed(spans: Sequence[Span], *, has_gross: bool) -> Figures:
+    return Figures(
+        first_day=spans[0].first_day,
+        last_day=spans[-1].last_day,
+        kwh=sum(span.kwh for span in spans),
+        gross=sum((span.gross for span in spans), ZERO) if has_gross else None,
+    )
+
+
+def _changes(
+    before: Sequence[Span], now: Sequence[Span], rules: BillingRules, figures: Sequence[str]
+) -> dict[str, Fraction | None]:
+    """By figure, in per cent. None where something follows on nothing."""
     scale = seasonal(rules.month_weights)
     weights = [sum(scale.weight(span.first_day, span.last_day) for span in spans) for spans in (before, now)]
     if min(weights) < MIN_WEIGHT:
-        return
-    for figure, name in figures:
+        return {}
+    changes: dict[str, Fraction | None] = {}
+    for figure in figures:
         old, new = (
-            sum(Fraction(getattr(span, name)) for span in spans) / Fraction(weight)
+            sum(Fraction(getattr(span, _ATTRIBUTE_BY_FIGURE[figure])) for span in spans) / Fraction(weight)
             for spans, weight in zip((before, now), weights, strict=True)
         )
-        if new and old <= 0:
-            yield _NONE_LAST_YEAR(figure=figure)
-        elif abs(new - old) * 100 > rules.far_percent * old:
-            differs = _ABOVE_LAST_YEAR if new > old else _BELOW_LAST_YEAR
-            yield differs(figure=figure, percent=whole(abs(new / old - 1) * 100))
+        if old > 0:
+            changes[figure] = (new / old - 1) * 100
+        else:
+            changes[figure] = None if new else Fraction(0)
+    return changes
+
+
+def _oddity(changes: dict[str, Fraction | None], rules: BillingRules) -> Message | None:
+    oddities = []
+    for figure, change in changes.items():
+        if change is None:
+            oddities.append(_NONE_LAST_YEAR(figure=figure))
+        elif abs(change) > rules.far_percent:
+            differs = _ABOVE_LAST_YEAR if change > 0 else _BELOW_LAST_YEAR
+            oddities.append(differs(figure=figure, percent=whole(abs(change))))
+    if len(oddities) > 1:
+        return _ODDITIES(oddities=oddities)
+    return oddities[0] if oddities else None

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from heatbill_billing import amount_due, editions, invoice, planning, registers
+from heatbill_billing import amount_due, editions, invoice, planning, registers, review
 from heatbill_billing.continuity import EarlierBills, Remainder
 from heatbill_billing.invoice import BillInputs
-from heatbill_billing.review import far_from_last_year
+from heatbill_billing.review import Comparison
 from heatbill_contracts import (
     ConsumptionMeasured,
     InstalmentsTotalled,
@@ -27,6 +27,9 @@ SETTINGS_LACKING = Code("bill_lacks_settings", "a bill must state what utility.t
 NO_METER_MEASURED = Code("no_meter_measured", "no meter was measured")
 FAR_FROM_LAST_YEAR = Code("far_from_last_year", "{oddity}; check it, and release it by closing again with --release")
 
+DRAFT = "draft"
+"""What a preview's bill has in place of a number."""
+
 
 class Answers(NamedTuple):
     request: SettlementRequested
@@ -40,8 +43,8 @@ class Issued(NamedTuple):
     inputs: bytes
     """`BillInputs` as JSON, written while they are at hand."""
     message: bytes
-    oddity: Message | None
-    """In a preview, how it is far from last year's."""
+    comparison: Comparison | None
+    """With last year, where it was asked for."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Biller:
         """None if all its days are billed already. Raises Hold."""
         if (inputs := self._inputs(answers)) is None:
             return None
-        event = invoice.compute(number, inputs, self.prices)
+        event = invoice.compute(DRAFT if self.prices.closing.preview else number, inputs, self.prices)
         message = encoded(event)  # which refuses one that is too large, while it can be held alone
         return Issued(event, inputs.model_dump_json().encode(), message, self._review(event, answers.consumption))
 
@@ -118,12 +121,12 @@ class Biller:
         bank, contract = self.utility.bank, answers.request.contract
         return bool(bank and bank.creditor_id and contract.mandate_on(self.prices.closing.issued_on))
 
-    def _review(self, bill: InvoiceIssued, consumption: ConsumptionMeasured) -> Message | None:
-        """A preview tells of a bill that is far from last year's. A run holds it, if the utility wants that."""
+    def _review(self, bill: InvoiceIssued, consumption: ConsumptionMeasured) -> Comparison | None:
+        """A preview compares each bill with last year's. A run holds one that is far, if the utility wants that."""
         closing, rules = self.prices.closing, self.utility.billing
         if not closing.preview and (closing.release or not rules.hold_far_bills):
             return None
-        oddity = far_from_last_year(bill, self.earlier.spans.get(bill.contract_id, []), rules, consumption.year_before)
-        if oddity and not closing.preview:
-            raise Hold(FAR_FROM_LAST_YEAR(oddity=oddity))
-        return oddity
+        comparison = review.compare(bill, self.earlier.spans.get(bill.contract_id, []), rules, consumption.year_before)
+        if comparison and comparison.oddity and not closing.preview:
+            raise Hold(FAR_FROM_LAST_YEAR(oddity=comparison.oddity))
+        return comparison

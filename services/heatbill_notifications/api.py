@@ -1,12 +1,14 @@
 import asyncio
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, HTTPException, Path, Query, Request, Response
 
 from heatbill_contracts.customers import Email
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.values import Id
-from heatbill_notifications import login_links, portal, printing, resending, sheet_usage_api
+from heatbill_contracts.problems import checked
+from heatbill_contracts.values import Day, Id, Period
+from heatbill_notifications import login_links, outgoing_api, portal, printing, resending, sheet_usage_api
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
 from heatbill_notifications.repository import documents, print_batches, queue
@@ -23,6 +25,7 @@ _NO_PUBLIC_URL = Code("login_mail_needs_public_url", "the portal needs HEATBILL_
 
 router = APIRouter(tags=[SCHEMA])
 router.include_router(sheet_usage_api.router)
+router.include_router(outgoing_api.router)
 open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
@@ -46,11 +49,25 @@ async def list_documents(
     kind: Kind | None = None,
     customer_id: Id | None = None,
     enclosed: Annotated[bool, Query(description="False leaves out the bills that go with a cover page.")] = True,
+    contract_ids: Annotated[Sequence[Id], Query(max_length=100, description="Any of these.")] = (),
+    first_day: Annotated[Day | None, Query(description="With `last_day`: those that this run holds.")] = None,
+    last_day: Day | None = None,
+    newest_first: bool = False,
 ) -> Page[Status]:
     """A letter about several contracts is listed for each. A customer's include the earlier ones of their contracts."""
-    wanted = Filter(customer_id=customer_id, contract_id=contract_id, state=state, kind=kind, enclosed=enclosed)
-    query = documents.query(wanted)
-    return await paging.page(work, query, StoredDocument.message_id, Status.model_validate)
+    wanted = Filter(
+        customer_id=customer_id,
+        contract_id=contract_id,
+        contract_ids=contract_ids,
+        held_in=checked(Period, first_day=first_day, last_day=last_day) if first_day or last_day else None,
+        state=state,
+        kind=kind,
+        enclosed=enclosed,
+    )
+    if not newest_first:
+        return await paging.page(work, documents.query(wanted), StoredDocument.message_id, Status.model_validate)
+    newest = await documents.newest_first(work, wanted, paging.after, paging.limit + 1)
+    return Page.of([Status.model_validate(stored) for stored in newest], paging.limit, lambda status: status.message_id)
 
 
 @router.post("/documents/send", status_code=202)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
-from heatbill_notifications import mail
+from heatbill_notifications import mail, outgoing
 from heatbill_notifications.file_names import attachment_stem
 from heatbill_notifications.rendering import state_without_mail
 from heatbill_notifications.repository import documents, queue
@@ -40,6 +40,9 @@ class Mailer:
 
     async def _send_next(self) -> bool:
         async with shutdown.step(), self.database.work(SCHEMA) as work:
+            if outgoing.prints_mails(work, self.settings):
+                await outgoing.divert_to_print(work, self.settings)
+                return False
             if (stored := await queue.claim_mail(work)) is None:
                 return False
             failure = await self._try(work, stored)

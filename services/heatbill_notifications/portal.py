@@ -1,4 +1,4 @@
-"""Which documents a customer may see: those addressed to them and not withdrawn, about contracts that they all hold."""
+"""Which documents a customer may see: those addressed to them and not kept back, about contracts that they all hold."""
 
 from collections.abc import Mapping, Sequence
 
@@ -49,7 +49,8 @@ async def _own(work: Work, holdings: Sequence[Holding], candidates: Sequence[Sto
     return [
         Status.model_validate(stored).model_copy(update={"problem": None, "code": None, "params": {}})
         for stored in candidates
-        if stored.state != "withdrawn" and (document := _parsed(stored)) and may_see(document, held, known)
+        if stored.state != "withdrawn" and not stored.hold
+        if (document := _parsed(stored)) and may_see(document, held, known)
     ]
 
 

@@ -31,7 +31,8 @@ async def create(work: Work, *, duplex: bool = False) -> NewBatch:
     async with Pool(1) as pool:
         pdf, pages = await pool.call(renderer.merged, pdfs, duplex)
     batch = await print_batches.add(work, chosen, pdf, pages)
-    return NewBatch(**dict(batch), still_waiting=await print_batches.count_letters(work))
+    waiting = await documents.count_letters(work, ["to_print"])
+    return NewBatch(**dict(batch), still_waiting=waiting["to_print"])
 
 
 def _as_many_as_fit(letters: Sequence[tuple[str, int]]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from io import BytesIO
+from typing import Literal
 
 from heatbill_notifications.document import Document, Invoice
 from heatbill_utility import Utility
@@ -17,6 +18,14 @@ def files_for(stored: str, utility: Utility) -> tuple[bytes, bytes | None]:
         return pages, None
     xml = einvoice.xml_for(about, utility)
     return einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None
+
+
+def draft(stored: str, utility: Utility, form: Literal["pdf", "png"]) -> bytes:
+    """Marked on every page, and with no e-invoice inside."""
+    from heatbill_notifications import pdf
+    from heatbill_notifications.pdf.draft_mark import marked
+
+    return marked(pdf.render(Document.model_validate_json(stored), utility), form)
 
 
 def merged(pdfs: Sequence[bytes], duplex: bool) -> tuple[bytes, int]:

@@ -98,6 +98,8 @@ async def _render(work: Work, settings: Settings, pool: Pool, stored: StoredDocu
 
 
 def _state_once_rendered(stored: StoredDocument, settings: Settings) -> State:
+    if stored.hold:
+        return stored.hold
     if stored.envelope_id:
         return "waiting"
     return "to_mail" if stored.email else state_without_mail(stored, settings)

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field, StringConstraints
 
 from heatbill_contracts.messages import Code, Coded
-from heatbill_contracts.values import Id, Input
+from heatbill_contracts.values import Id, Input, Period
 from heatbill_notifications.document import Kind
 from heatbill_notifications.tables import State
 
@@ -24,6 +24,7 @@ class Status(Coded):
     message_id: str
     kind: Kind
     customer_id: str
+    name: str | None = Field(default=None, description="The customer's, as the document has it.")
     contract_id: str = Field(description="The first, if it is about several.")
     issued_on: date
     subject: str
@@ -35,11 +36,15 @@ class Status(Coded):
     sha256: str | None
     batch: int | None
     cover_id: str | None = Field(description="The cover page that this bill goes out with.")
+    held_in: Period | None = Field(default=None, description="The run whose release it waits for, or is left out of.")
 
 
 class Filter(Input):
     customer_id: Id | None = None
     contract_id: Id | None = None
+    contract_ids: list[Id] = []
+    """Any of these."""
+    held_in: Period | None = None
     state: State | None = None
     kind: Kind | None = None
     enclosed: bool = True

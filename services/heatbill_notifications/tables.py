@@ -1,23 +1,33 @@
 from datetime import date, datetime
 from typing import Literal
 
+from pydantic import AliasPath, BaseModel, ValidationError
+from pydantic import Field as ModelField
 from sqlalchemy import DateTime, Index, MetaData, String, func, text
 from sqlmodel import Field, SQLModel
 
 from heatbill_contracts import SheetPublished
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Message, Params
+from heatbill_contracts.values import Period
 from heatbill_notifications.document import DebitEvent
 from heatbill_runtime import columns
 
 SCHEMA = "notifications"
 MAX_PROBLEM_CHARS = 2000
 
-State = Literal["new", "waiting", "to_mail", "sent", "saved", "to_print", "printed", "stored", "failed", "withdrawn"]
+Hold = Literal["held", "left_out"]
+State = Literal[
+    "new", Hold, "waiting", "to_mail", "sent", "saved", "to_print", "printed", "stored", "failed", "withdrawn"
+]
 
 
 class Table(SQLModel):
     metadata = MetaData(schema=SCHEMA)
+
+
+class _Addressee(BaseModel):
+    name: str = ModelField(validation_alias=AliasPath("customer", "name"))
 
 
 class StoredDocument(Table, table=True):
@@ -29,6 +39,8 @@ class StoredDocument(Table, table=True):
         Index("messages_by_state", "state", "message_id"),
         Index("messages_by_envelope", "envelope_id", postgresql_where=text("envelope_id IS NOT NULL")),
         Index("messages_by_cover", "cover_id", postgresql_where=text("cover_id IS NOT NULL")),
+        Index("messages_held", "run_first_day", "run_last_day", postgresql_where=text("hold IS NOT NULL")),
+        Index("messages_by_day", "issued_on", "message_id"),
     )
 
     message_id: str = Field(primary_key=True)
@@ -60,6 +72,24 @@ class StoredDocument(Table, table=True):
     sha256: str | None
     """Of the PDF. None until it is rendered."""
     batch: int | None
+    hold: Hold | None = Field(sa_type=String, exclude=True)
+    """Until its run is released. It is also its state, once it is rendered."""
+    run_first_day: date | None = Field(exclude=True)
+    run_last_day: date | None = Field(exclude=True)
+
+    @property
+    def held_in(self) -> Period | None:
+        if not (self.hold and self.run_first_day and self.run_last_day):
+            return None
+        return Period(first_day=self.run_first_day, last_day=self.run_last_day)
+
+    @property
+    def name(self) -> str | None:
+        """Of the customer whom it is addressed to. None if the document is damaged."""
+        try:
+            return _Addressee.model_validate_json(self.document).name
+        except ValidationError:
+            return None
 
     def note_problem(self, problem: Message | None) -> None:
         if problem is None:

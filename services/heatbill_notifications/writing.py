@@ -16,7 +16,7 @@ from heatbill_contracts import (
     ReminderIssued,
     RepaymentAgreed,
 )
-from heatbill_notifications import mail_text
+from heatbill_notifications import holding, mail_text
 from heatbill_notifications.document import Document, Kind, Standalone
 from heatbill_notifications.repository import documents, withdrawals
 from heatbill_runtime.database import Work
@@ -57,7 +57,7 @@ async def write(work: Work, drafts: Sequence[Draft]) -> None:
         todays = await pins.pin(work)
         utilities[todays] = work.utility
         drafts = [draft._replace(settings_id=todays) if _takes_todays_settings(draft) else draft for draft in drafts]
-    rows = [row_for(draft, utilities[draft.settings_id]) for draft in drafts]
+    rows = [row_for(draft, utilities[draft.settings_id]) | _hold(draft, work.utility) for draft in drafts]
     further = [(draft.message_id, contract_id) for draft in drafts for contract_id in draft.document.contract_ids[1:]]
     await documents.add(work, rows, further)
     await withdrawals.apply(work, [draft.message_id for draft in drafts if draft.document.kind in _MAY_BE_WITHDRAWN])
@@ -98,6 +98,12 @@ def row_for(draft: Draft, utility: Utility) -> dict[str, object]:
         "settings_id": draft.settings_id,
         "envelope_id": document.about.envelope_id if isinstance(document.about, InvoiceIssued) else None,
     }
+
+
+def _hold(draft: Draft, utility: Utility) -> dict[str, object]:
+    if run := holding.run_that_holds(draft.document, utility):
+        return {"hold": "held", "run_first_day": run.first_day, "run_last_day": run.last_day}
+    return {"hold": None, "run_first_day": None, "run_last_day": None}
 
 
 def _takes_todays_settings(draft: Draft) -> bool:

@@ -42,6 +42,7 @@ class MailSettings(Input):
     user: Text | None = None
     sender: Email | None = None  # None: the letterhead's address
     hold_runs: bool = False  # A run's bills wait until a clerk releases them.
+    print_without_server: bool = False  # With no mail server, a mail becomes a letter, and is not saved as a file.
 
     @model_validator(mode="after")
     def _login_is_encrypted(self) -> Self:

@@ -119,12 +119,15 @@ def close(
             run = await close_and_wait(installation, closing, progress)
         async with installation.database.work("billing") as work:
             held = await runs.held(work, closing)
+            holds_documents = work.utility.mail.hold_runs
         if as_json:
             print_json(dict(run) | {"held_contracts": held})
         else:
             say(f"{run}: {run.billed:,} billed, {run.held:,} held.", "bold")
             if run.not_due:
                 say(f"{run.not_due:,} are billed less often, and wait for a longer period.")
+            if holds_documents and run.billed:
+                say("New bills do not go out until `heatbill documents release`.")
             print_list("Held", held, "with --json")
         if run.not_supplied:
             raise Refusal(f"unknown, or not supplied in this period: {', '.join(run.not_supplied)}")
@@ -134,7 +137,15 @@ def close(
 
 @app.command()
 def preview(
-    first_day: FirstDay, last_day: LastDay, issued_on: IssuedOn, data: Data = None, as_json: AsJson = False
+    first_day: FirstDay,
+    last_day: LastDay,
+    issued_on: IssuedOn,
+    draft: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Write this contract's PDF. Repeatable.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the drafts are written.")] = Path(),
+    data: Data = None,
+    as_json: AsJson = False,
 ) -> None:
     """Show what closing a period would give, and issue nothing."""
     closing = checked(PeriodClosed, first_day=first_day, last_day=last_day, issued_on=issued_on, preview=True)
@@ -143,6 +154,7 @@ def preview(
 
     async def task(installation: "Installation") -> previews.Preview | None:
         await follow_up(installation, "billing", lambda work: runs.close(work, closing))
+        await _write_drafts(installation, closing, draft or [], out)
         async with installation.database.work("billing") as work:
             return await previews.find(work, closing.event_id)
 
@@ -168,6 +180,22 @@ def list_runs(data: Data = None, as_json: AsJson = False) -> None:
         return print_json({"runs": found})
     rows = ((run, run.billed, run.held, run.waiting) for run in found)
     return print_table(("Period", ">Billed", ">Held", ">Waiting"), rows)
+
+
+async def _write_drafts(installation: "Installation", preview: PeriodClosed, ids: Sequence[str], out: Path) -> None:
+    from heatbill_billing.drafts import find
+    from heatbill_notifications.drafts import render
+    from heatbill_notifications.file_names import file_stem
+
+    async with installation.database.work("billing") as work:
+        drafts = {contract_id: await find(work, preview.event_id, contract_id) for contract_id in ids}
+    if lacking := [contract_id for contract_id, draft in drafts.items() if draft is None]:
+        raise Refusal(f"unknown, held or billed already, and so without a draft: {', '.join(lacking)}")
+    for draft in filter(None, drafts.values()):
+        async with installation.database.work("notifications") as work:
+            pdf = await render(work, draft.bill, "pdf")
+        out.mkdir(parents=True, exist_ok=True)
+        (out / f"{file_stem(f'draft-{draft.contract_id}')}.pdf").write_bytes(pdf)
 
 
 def _as_json(notes: Sequence[Problem]) -> dict[str, object]:

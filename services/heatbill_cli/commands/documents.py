@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data
+from heatbill_cli.commands.options import AsJson, Data, FirstDay, LastDay
 from heatbill_cli.commands.session import in_transaction, on_installation
 from heatbill_cli.terminal import Progress, print_json, print_table, say
 from heatbill_contracts.problems import Refusal, checked
+from heatbill_contracts.values import Period
 
 if TYPE_CHECKING:
     from heatbill_cli.installation import Installation
@@ -25,7 +26,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the files are writ
 def list_documents(
     customer: Annotated[str | None, typer.Option(metavar="ID")] = None,
     contract: Annotated[str | None, typer.Option(metavar="ID")] = None,
-    state: Annotated[str | None, typer.Option(help="Such as failed, to_mail, to_print or withdrawn.")] = None,
+    state: Annotated[str | None, typer.Option(help="Such as failed, held, to_mail, to_print or withdrawn.")] = None,
     kind: Annotated[str | None, typer.Option(help="Such as invoice or reminder.")] = None,
     after: Annotated[str, typer.Option(metavar="ID", help="The last document of the page before.")] = "",
     limit: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
@@ -145,12 +146,47 @@ def retry(
     print_json({"queued": queued}) if as_json else say(f"{queued:,} queued for the server, or for `documents send`.")
 
 
+@app.command()
+def release(first_day: FirstDay, last_day: LastDay, data: Data = None, as_json: AsJson = False) -> None:
+    """Let a run's held documents go, but for those that are left out."""
+    from heatbill_notifications import holding
+
+    run = checked(Period, first_day=first_day, last_day=last_day)
+
+    async def task(installation: "Installation") -> int:
+        await installation.deliver_waiting()
+        async with installation.database.work(SERVICE) as work:
+            return await holding.release(work, run)
+
+    released = on_installation(data, task)
+    print_json({"released": released}) if as_json else say(f"{released:,} released to be mailed or printed.")
+
+
+@app.command("leave-out")
+def leave_out(
+    message_ids: Annotated[list[str], typer.Argument(metavar="ID...", help="From `documents list --state held`.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Take them in again.")] = False,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Keep held documents back when their run is released."""
+    from heatbill_notifications import holding
+
+    order = checked(holding.LeaveOut, message_ids=message_ids, undo=undo)
+    in_transaction(data, SERVICE, lambda work: holding.leave_out(work, order))
+    outcome = "They go out with their run's next release." if undo else "They stay when their run is released."
+    print_json(order) if as_json else say(outcome)
+
+
 async def _render(installation: "Installation") -> None:
+    from heatbill_notifications import outgoing
     from heatbill_notifications.rendering import render_all
 
     await installation.deliver_waiting()
     with Progress() as progress:
         await render_all(installation.database, installation.settings, report=lambda n: progress.count("Rendering", n))
+    async with installation.database.work(SERVICE) as work:
+        await outgoing.divert_to_print(work, installation.settings)
 
 
 def _row(status: "Status") -> tuple[object, ...]:

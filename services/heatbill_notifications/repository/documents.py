@@ -3,13 +3,14 @@
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from datetime import date
 
-from sqlalchemy import ColumnElement, exists, func, union_all
+from sqlalchemy import ColumnElement, exists, func, literal, tuple_, union_all
 from sqlalchemy.orm import aliased
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from heatbill_contracts.values import Period
 from heatbill_notifications.status import Filter, Status
-from heatbill_notifications.tables import File, FurtherContract, KnownContract, StoredDocument
+from heatbill_notifications.tables import File, FurtherContract, KnownContract, State, StoredDocument
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
@@ -30,6 +31,12 @@ def of_run(first_day: date, last_day: date, invoices: Iterable[str]) -> Scope:
     return named(f"invoice-{number}" for number in invoices) | of_days
 
 
+def held_in(run: Period) -> Scope:
+    """Those that wait for its release, or are left out of it."""
+    first_day, last_day = col(StoredDocument.run_first_day), col(StoredDocument.run_last_day)
+    return col(StoredDocument.hold).is_not(None) & (first_day == run.first_day) & (last_day == run.last_day)
+
+
 def is_enclosed() -> Scope:
     """A bill that is in the same queue as its cover page, and so goes out with it."""
     cover = aliased(StoredDocument)
@@ -42,6 +49,10 @@ def query(wanted: Filter) -> SelectOfScalar[StoredDocument]:
         found = found.where(_of_customer(wanted.customer_id))
     if wanted.contract_id:
         found = found.where(_ID.in_(union_all(*_listing([wanted.contract_id]))))
+    if wanted.contract_ids:
+        found = found.where(_ID.in_(union_all(*_listing(wanted.contract_ids))))
+    if wanted.held_in:
+        found = found.where(held_in(wanted.held_in))
     if wanted.state:
         found = found.filter_by(state=wanted.state)
     if kind := wanted.kind:  # An id starts with its kind, so the key is an index of kinds too.
@@ -65,6 +76,13 @@ async def counts(work: Work) -> dict[str, int]:
     return dict((await work.session.exec(select(state, func.count()).group_by(state).order_by(state))).all())
 
 
+async def count_letters(work: Work, states: Sequence[State]) -> dict[str, int]:
+    """By state. An envelope counts once."""
+    state = col(StoredDocument.state)
+    counted = select(state, func.count()).where(among(StoredDocument.state, states), ~is_enclosed()).group_by(state)
+    return dict.fromkeys(states, 0) | dict((await work.session.exec(counted)).all())
+
+
 async def get(work: Work, message_id: str) -> StoredDocument | None:
     return await work.session.get(StoredDocument, message_id)
 
@@ -79,10 +97,17 @@ async def listed(work: Work, wanted: Filter, after: str, limit: int) -> list[Sta
     return [Status.model_validate(stored) for stored in await work.session.exec(page)]
 
 
+async def newest_first(work: Work, wanted: Filter, after: str | None, limit: int) -> Sequence[StoredDocument]:
+    """`after` is the id of the last document of the page before."""
+    found, issued_on = query(wanted), col(StoredDocument.issued_on)
+    if after:
+        its_day = select(issued_on).filter_by(message_id=after).correlate(None).scalar_subquery()
+        found = found.where(tuple_(issued_on, _ID) < tuple_(its_day, literal(after)))
+    return (await work.session.exec(found.order_by(issued_on.desc(), _ID.desc()).limit(limit))).all()
+
+
 async def newest_of_contracts(work: Work, contract_ids: Sequence[str], limit: int) -> Sequence[StoredDocument]:
-    found = select(StoredDocument).where(_ID.in_(union_all(*_listing(contract_ids))))
-    newest_first = found.order_by(col(StoredDocument.issued_on).desc(), _ID.desc())
-    return (await work.session.exec(newest_first.limit(limit))).all()
+    return await newest_first(work, Filter(contract_ids=contract_ids), None, limit) if contract_ids else []
 
 
 async def unrenderable(work: Work, scope: Scope) -> Sequence[StoredDocument]:

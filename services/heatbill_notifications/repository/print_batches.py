@@ -39,10 +39,6 @@ async def claim_letters(work: Work, limit: int) -> Sequence[tuple[str, int]]:
     return (await work.session.exec(letters.limit(limit).with_for_update(of=StoredDocument))).all()
 
 
-async def count_letters(work: Work) -> int:
-    return (await work.session.exec(select(func.count()).select_from(StoredDocument).where(_IS_WAITING_LETTER))).one()
-
-
 async def add(work: Work, message_ids: Sequence[str], pdf: bytes, pages: int) -> Batch:
     """Under the next number. Its letters count as printed."""
     number = (await work.session.scalar(select(func.max(PrintBatch.number))) or 0) + 1

@@ -49,8 +49,16 @@ async def make_due(work: Work) -> int:
     return (await work.session.exec(due)).rowcount
 
 
+async def turn_into_letters(work: Work, *, monthly_letters: bool) -> None:
+    """All waiting mails. Monthly information is only stored, unless that is printed too."""
+    is_printed = (col(StoredDocument.kind) != "consumption") | monthly_letters
+    state = case((is_printed, "to_print"), else_="stored")
+    letters = update(StoredDocument).values(state=state, problem=None, code=None, params={})
+    await work.session.exec(letters.where(_STATE == "to_mail"))
+
+
 async def requeue(work: Work, scope: Scope, *, by_letter: bool = False) -> int:
-    """Returns how many documents go out again. A PDF that exists is kept.
+    """Returns how many documents go out again. A PDF that exists is kept, and ends a hold.
 
     A letter that could not be rendered forgets its settings, since mending those may be what it needs. A bill's were
     checked when it was issued, and stay.
@@ -59,6 +67,7 @@ async def requeue(work: Work, scope: Scope, *, by_letter: bool = False) -> int:
     is_letter = col(StoredDocument.email).is_(None) | by_letter
     again = update(StoredDocument).values(
         state=case((_IS_UNRENDERED, "new"), (is_letter, "to_print"), else_="to_mail"),
+        hold=case((_IS_UNRENDERED, StoredDocument.hold), else_=null()),
         email=None if by_letter else StoredDocument.email,
         settings_id=case((needs_new_settings, null()), else_=StoredDocument.settings_id),
         problem=None,
