@@ -1,4 +1,4 @@
-"""Billing runs: preview, start, progress and release."""
+"""Billing runs: start, progress, and what is held."""
 
 import asyncio
 from datetime import date
@@ -8,9 +8,11 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console import spreadsheets
+from heatbill_console import readiness, spreadsheets
 from heatbill_console.addresses import link, part
+from heatbill_console.backend import unless_down
 from heatbill_console.language import _
+from heatbill_console.pages import documents
 from heatbill_console.visit import Member, Visit, clock
 from heatbill_contracts.customers import Address
 from heatbill_contracts.messages import Code, Message
@@ -32,25 +34,15 @@ async def billing(visit: Member) -> Response:
         visit.today(),
     )
     period = _next_year(runs["items"], today)
-    return visit.show("billing", runs=runs, held=held, corrections=corrections, period=period, today=today)
-
-
-@router.post("/billing/preview")
-async def start_preview(visit: Member) -> Response:
-    closing = visit.form.fields("first_day last_day issued_on")
-    preview = await visit.post("billing", "runs", closing | {"preview": True})
-    return visit.go(link("/billing/preview", id=preview["closing_id"], **closing))
-
-
-@router.get("/billing/preview")
-async def show_preview(visit: Member) -> Response:
-    preview = await visit.get("billing", f"previews/{part(visit.query.needed('id'))}")
-    closing = {name: visit.query.day(name) for name in ("first_day", "last_day", "issued_on")}
-    return visit.show("preview", preview=preview, closing=closing, is_over=closing["last_day"] <= clock())
+    setup, delivery = await asyncio.gather(
+        unless_down(readiness.state(visit, **period)), unless_down(visit.get("notifications", "delivery"))
+    )
+    shown = {"runs": runs, "held": held, "corrections": corrections, "setup": setup, "delivery": delivery}
+    return visit.show("billing", period=period, today=today, **shown)
 
 
 @router.post("/billing/start")
-async def start_run(visit: Member) -> Response:
+async def start_run(visit: readiness.HeatIssuer) -> Response:
     """Also tries held contracts again, and releases them."""
     if visit.form.day("last_day") > clock():
         raise Refusal(Problem(field("last_day"), _NOT_OVER()))
@@ -68,7 +60,8 @@ async def show_run(visit: Member) -> Response:
         visit.window("billing", f"{path}/held", cursor="held"), visit.page("billing", f"{path}/invoices"), visit.today()
     )
     releasable = {hold["contract_id"] for hold in held["items"] if _is_releasable(hold)}
-    return visit.show("run", run=run, held=held, releasable=releasable, page=page, today=today)
+    sending = await unless_down(_sending(visit, run, page["items"]))
+    return visit.show("run", run=run, held=held, releasable=releasable, page=page, today=today, sending=sending)
 
 
 @router.get("/run/bills")
@@ -97,6 +90,14 @@ async def download_bills(visit: Member) -> Response:
     )
     bills = spreadsheets.every(visit, "billing", f"{_run(visit)}/invoices")
     return await spreadsheets.of_list(visit, f"bills-{visit.query.day('last_day')}", titles, bills, row)
+
+
+async def _sending(visit: Visit, run: Any, bills: list[Any]) -> dict[str, Any]:
+    """Documents follow their bills a moment later, and only then can they be counted."""
+    last = f"documents/invoice-{part(bills[-1]['number'])}" if bills else None
+    is_preparing = last is not None and await visit.find("notifications", last) is None
+    delivery = await visit.get("notifications", "delivery")
+    return {"is_preparing": is_preparing, "held": documents.held_run(delivery, run)}
 
 
 def _next_year(runs: list[Any], today: date) -> dict[str, date]:
