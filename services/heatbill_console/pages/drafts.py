@@ -31,7 +31,7 @@ async def start_preview(visit: readiness.HeatIssuer) -> Response:
 async def show_preview(visit: Member) -> Response:
     preview, closing = await visit.get("billing", _preview_path(visit)), _closing(visit.query)
     searched = await documents.searched_contracts(visit)
-    page = {"items": [], "next": None}
+    page: dict[str, Any] = {"items": [], "next": None}
     if preview["finished"] and searched != []:
         page = await visit.window("billing", f"{_preview_path(visit)}/drafts", contract_ids=searched)
     return visit.show("preview", preview=preview, page=page, closing=closing, is_over=closing["last_day"] <= clock())

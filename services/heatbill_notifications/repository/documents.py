@@ -80,7 +80,8 @@ async def count_letters(work: Work, states: Sequence[State]) -> dict[str, int]:
     """By state. An envelope counts once."""
     state = col(StoredDocument.state)
     counted = select(state, func.count()).where(among(StoredDocument.state, states), ~is_enclosed()).group_by(state)
-    return dict.fromkeys(states, 0) | dict((await work.session.exec(counted)).all())
+    found = dict((await work.session.exec(counted)).all())
+    return {wanted: found.get(wanted, 0) for wanted in states}
 
 
 async def get(work: Work, message_id: str) -> StoredDocument | None:
