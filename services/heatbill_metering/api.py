@@ -9,11 +9,12 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import Moment, Reading
 from heatbill_contracts.problems import NO_SUCH_CONTRACT
 from heatbill_contracts.values import BERLIN, Day, Id
-from heatbill_metering import attention, estimating, feeds, months, self_reading
+from heatbill_metering import attention, estimating, feeds, months, reading_lists, self_reading
 from heatbill_metering.intake import files, messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.repository import estimates
+from heatbill_metering.repository.reading_lists import Order
 from heatbill_metering.tables import SCHEMA, Estimate, KnownContract, StoredReading
 from heatbill_runtime.access.holdings import Holding
 from heatbill_runtime.database import Work
@@ -71,11 +72,30 @@ async def list_readings(
 
 @router.get("/readings/attention/{kind}")
 async def list_notices(
-    kind: attention.Kind, work: Transaction, window: Window, since: Day | None = None
-) -> list[attention.Notice]:
-    """`since` is for silent meters and errors, and by default a week ago."""
+    kind: attention.Kind, work: Transaction, window: Window, since: Day | None = None, overdue: bool = False
+) -> list[attention.NamedNotice]:
+    """`since` is for silent meters and errors, and by default a week ago.
+
+    With `overdue`, a meter that is read yearly is silent only a year later.
+    """
     since = since or datetime.now(BERLIN).date() - attention.SILENT_AFTER
-    return (await attention.notices(work, kind, since, window.stop or attention.MAX_LISTED))[window]
+    notices = await attention.notices(work, kind, since, window.stop or attention.MAX_LISTED, overdue=overdue)
+    return await attention.named(work, notices[window])
+
+
+@router.get("/reading-list")
+async def get_reading_list(
+    day: Day, work: Transaction, window: Window, order: Order = "address", unread: bool = False
+) -> reading_lists.ReadingList:
+    """The meters in service at that day's end, with their last readings and what to expect. At most 1,000 at a time."""
+    part = slice(window.start, window.stop or window.start + reading_lists.MAX_LINES)
+    return await reading_lists.of_day(work, day, order, part, only_unread=unread)
+
+
+@router.post("/reading-list")
+async def store_reading_list(typed: reading_lists.TypedList, work: Transaction) -> Receipt:
+    """All are stored, or none. An unusual reading must be confirmed, and one that cannot be is refused."""
+    return await reading_lists.store(work, typed, datetime.now(BERLIN).date())
 
 
 @router.post("/readings/verdicts", status_code=204)

@@ -6,11 +6,12 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
 
+from heatbill_contracts.customers import Address
 from heatbill_contracts.messages import Code, Coded, Message
 from heatbill_contracts.metering import Moment, as_sent, meter_errors
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import Id, Input, Text
-from heatbill_metering import screening
+from heatbill_metering import meters, screening
 from heatbill_metering.plausibility import Point, of_kind, screen
 from heatbill_metering.repository import notices as repository
 from heatbill_metering.tables import (
@@ -65,6 +66,13 @@ class Notice(Coded):
         return cls(meter_id=meter_id, at=at, what=what, contract_id=contract_id, **what.coded)
 
 
+class NamedNotice(Notice):
+    """With the contract that its meter served last, and whose that is."""
+
+    name: str | None = None
+    supply_address: Address | None = None
+
+
 class Judgement(Input):
     meter_id: Id
     read_at: Moment
@@ -83,10 +91,12 @@ async def judge(work: Work, order: Judgement) -> None:
         await screening.note_changed(work, [(order.meter_id, order.read_at)])
 
 
-async def notices(work: Work, kind: Kind, since: date, limit: int = MAX_LISTED) -> list[Notice]:
+async def notices(
+    work: Work, kind: Kind, since: date, limit: int = MAX_LISTED, *, overdue: bool = False
+) -> list[Notice]:
     match kind:
         case "silent":
-            return await silent(work, since, limit)
+            return await silent(work, since, limit, overdue=overdue)
         case "set-aside":
             return await set_aside(work, limit)
         case "errors":
@@ -101,9 +111,25 @@ async def notices(work: Work, kind: Kind, since: date, limit: int = MAX_LISTED) 
             return await breaches(work)
 
 
-async def silent(work: Work, since: date, limit: int = MAX_LISTED) -> list[Notice]:
-    """Meters in service on that day that have not been read on it or later. Those that never were come first."""
-    rows = await repository.silent_meters(work, since, limit)
+async def named(work: Work, found: Sequence[Notice]) -> list[NamedNotice]:
+    of_meters = await meters.newest_contract_ids(work, filter(None, (notice.meter_id for notice in found)))
+    contract_ids = [notice.contract_id or of_meters.get(notice.meter_id or "", "") for notice in found]
+    whose = {
+        contract_id: {"contract_id": contract_id, "name": contract.name, "supply_address": contract.supply_address}
+        for contract_id, contract in (await meters.contracts(work, contract_ids)).items()
+    }
+    return [
+        NamedNotice(**dict(notice) | whose.get(contract_id, {}))
+        for notice, contract_id in zip(found, contract_ids, strict=True)
+    ]
+
+
+async def silent(work: Work, since: date, limit: int = MAX_LISTED, *, overdue: bool = False) -> list[Notice]:
+    """Meters in service on that day that have not been read on it or later. Those that never were come first.
+
+    With `overdue`, a meter that is read yearly has a year longer.
+    """
+    rows = await repository.silent_meters(work, since, limit, overdue=overdue)
     return [
         Notice.of((_METER_LAST_READ if at else _METER_NEVER_READ)(contract_id=contract_id), meter_id, at, contract_id)
         for meter_id, at, contract_id in sorted(rows, key=lambda row: (row[1] is not None, row[1], row[0]))

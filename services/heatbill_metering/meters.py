@@ -1,10 +1,12 @@
 """Which meter serves which contract, as customers has announced it."""
 
+from collections.abc import Iterable
 from datetime import date
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from heatbill_contracts import ContractRecorded
+from heatbill_contracts.customers import Contract
 from heatbill_metering.tables import KnownContract, MeterUse
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
@@ -60,6 +62,17 @@ async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
         ],
     )
     await work.sql(_HEARD, contract_ids=list(newer))
+
+
+async def contracts(work: Work, contract_ids: Iterable[str]) -> dict[str, Contract]:
+    query = select(col(KnownContract.contract)).where(among(KnownContract.contract_id, contract_ids))
+    return {contract.contract_id: contract for contract in await work.session.exec(query)}
+
+
+async def newest_contract_ids(work: Work, meter_ids: Iterable[str]) -> dict[str, str]:
+    """By meter, the contract that it served last."""
+    query = select(MeterUse.meter_id, MeterUse.contract_id).where(among(MeterUse.meter_id, meter_ids))
+    return dict((await work.session.exec(query.order_by(col(MeterUse.first_day)))).all())
 
 
 async def all_ids(work: Work) -> set[str]:

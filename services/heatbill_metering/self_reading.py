@@ -10,7 +10,7 @@ from heatbill_contracts.metering import LEVEL_PER, LITRES_PER, AnyCaseUnit, end_
 from heatbill_contracts.problems import Problem, Refusal, field
 from heatbill_contracts.values import BERLIN, ONE_DAY, Day, Id, Input, Quantity
 from heatbill_metering import screening
-from heatbill_metering.intake.kinds import METER_COUNTS_HEAT
+from heatbill_metering.intake.kinds import METER_COUNTS_HEAT, METER_COUNTS_WATER
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import Sent
@@ -23,7 +23,6 @@ MOST_LITRES_PER_KWH = Decimal(100)
 
 _OWN_READING_NOT_FRESH = Code("own_reading_not_fresh", "must be today, or at most {max_days} days ago")
 _NOT_YOUR_METER = Code("not_your_meter", "this is not your meter on {day:date}")
-_METER_COUNTS_WATER = Code("meter_counts_water", "meter {meter_id} counts water; give its reading in m³")
 _OWN_READING_DOES_NOT_FIT = Code(
     "own_reading_does_not_fit", "it does not fit the readings before and after; check the figure and its unit"
 )
@@ -49,7 +48,7 @@ async def submit(work: Work, contract: Contract, reading: OwnReading, now: datet
         raise Refusal(Problem(field("meter_id"), _NOT_YOUR_METER(day=day)))
     meter = meters[0]
     if meter.is_water != (reading.unit in LITRES_PER):
-        counts = _METER_COUNTS_WATER if meter.is_water else METER_COUNTS_HEAT
+        counts = METER_COUNTS_WATER if meter.is_water else METER_COUNTS_HEAT
         raise Refusal(Problem(field("unit"), counts(meter_id=meter.meter_id)))
 
     at, day_begins = min(end_of(day), now.astimezone(UTC)), end_of(day - ONE_DAY)

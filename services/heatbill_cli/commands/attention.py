@@ -66,7 +66,7 @@ async def _collect(installation: "Installation") -> list[list[object]]:
             for found in (
                 await runs.held_anywhere(work, None, slice(0, MAX_LISTED)),
                 await corrections.proposed(work),
-                await attention.silent(work, today - attention.SILENT_AFTER),
+                await attention.silent(work, today - attention.SILENT_AFTER, overdue=True),
                 await assigning.waiting_or_of(work, None),
                 await statements.named_balances(work, "overdue", "", MAX_LISTED),
                 [case async for case in cases.waiting(work)],

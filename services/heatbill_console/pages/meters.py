@@ -18,7 +18,7 @@ from heatbill_contracts.problems import FIELD, Problem, Refusal, refuse
 router = APIRouter()
 
 SILENT_AFTER = timedelta(days=35)
-"""A meter that is read once a month is not silent."""
+"""A meter that is read once a month is not overdue before that."""
 
 _READING_BELOW_LAST = Code(
     "reading_below_last",
@@ -30,8 +30,8 @@ _READING_BELOW_LAST = Code(
 async def notices(visit: Member) -> Response:
     kind = kind if (kind := visit.query.text("kind")) in names_in("notice") else "silent"
     since = visit.query.text("since") or await visit.today() - SILENT_AFTER
-    page = await visit.window("metering", f"readings/attention/{kind}", since=since)
-    return visit.show("meters", kind=kind, since=since, page=page)
+    page = await visit.window("metering", f"readings/attention/{kind}", since=since, overdue=True)
+    return visit.show("meters/notices", kind=kind, since=since, page=page)
 
 
 @router.post("/meters/reading")
@@ -44,7 +44,7 @@ async def add_reading(visit: Member) -> Response:
 @router.post("/meters/verdict")
 async def judge_reading(visit: Member) -> Response:
     await visit.post("metering", "readings/verdicts", visit.form.fields("meter_id read_at verdict reason"))
-    return visit.go(done=_("The verdict is on record."))
+    return visit.go(done=_("Your decision on the reading is stored."))
 
 
 @router.post("/meters/estimate")

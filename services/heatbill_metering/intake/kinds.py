@@ -10,6 +10,7 @@ from heatbill_metering.repository import readings
 from heatbill_runtime.database import Work
 
 METER_COUNTS_HEAT = Code("meter_counts_heat", "meter {meter_id} counts heat; give its reading in kWh, MWh or GJ")
+METER_COUNTS_WATER = Code("meter_counts_water", "meter {meter_id} counts water; give its reading in m³")
 
 
 async def volumes_of_heat_meters(work: Work, sent: Sent, valid: Valid) -> Faults:

@@ -13,7 +13,8 @@ from heatbill_metering.tables import Breach, Discarded, Fall, MeterUse, Undelive
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
-# A date to come is no sign of life.
+# A date to come is no sign of life. A meter whose last three readings lie within ten weeks is read monthly or more
+# often. Any other is taken to be read yearly, and is overdue only a year later.
 _SILENT = """
     SELECT meter_id, last_at, contract_id FROM metering.meter_uses AS uses,
         LATERAL (
@@ -22,6 +23,10 @@ _SILENT = """
         ) AS heard
     WHERE first_day <= :since AND coalesce(last_day >= :since, true)
         AND heard_at <= :eve AND coalesce(last_at <= :eve, true)
+        AND (NOT :overdue OR coalesce(last_at + interval '1 year' <= :eve, true) OR EXISTS (
+            SELECT FROM metering.readings
+            WHERE meter_id = uses.meter_id AND read_at BETWEEN last_at - interval '10 weeks' AND last_at OFFSET 2
+        ))
     ORDER BY heard_at, meter_id LIMIT :limit
 """
 _LAST_ERRORS = """
@@ -36,9 +41,9 @@ _WITHOUT_CONTRACT = """
 """
 
 
-async def silent_meters(work: Work, since: date, limit: int) -> Sequence[Any]:
+async def silent_meters(work: Work, since: date, limit: int, *, overdue: bool) -> Sequence[Any]:
     """Meter, last reading's time or None, and contract."""
-    return await work.sql(_SILENT, since=since, eve=end_of(since - ONE_DAY), limit=limit)
+    return await work.sql(_SILENT, since=since, eve=end_of(since - ONE_DAY), limit=limit, overdue=overdue)
 
 
 async def last_errors(work: Work, since: date, limit: int) -> Sequence[Any]:
