@@ -16,9 +16,10 @@ class Axis(NamedTuple):
 
 def axis(values: Iterable[object], *, from_zero: bool = True) -> Axis:
     """About four steps of 1, 2 or 5 times a power of ten."""
-    numbers = [Decimal(str(each)) for each in values] + [Decimal(0)] * from_zero
+    numbers = [Decimal(str(value)) for value in values] + [Decimal(0)] * from_zero
     low, high = min(numbers), max(numbers)
     span = high - low or Decimal(4)
-    step = next(each for times in (1, 2, 5, 10) if (each := times * Decimal(10) ** (span / 4).adjusted()) * 5 >= span)
+    power = Decimal(10) ** (span / 4).adjusted()
+    step = next(times * power for times in (1, 2, 5, 10) if times * power * 5 >= span)
     first = math.floor(low / step)
     return Axis([step * count for count in range(first, max(math.ceil(high / step), first + 1) + 1)])

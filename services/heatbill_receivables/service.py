@@ -7,6 +7,7 @@ from heatbill_contracts import (
     ContractRecorded,
     ContractTakenOver,
     DayClosed,
+    InstalmentGranted,
     InstalmentsRequested,
     InvoiceCredited,
     InvoiceIssued,
@@ -17,7 +18,7 @@ from heatbill_contracts import (
     StandingRequested,
     VatRateAdded,
 )
-from heatbill_receivables import api, calendar, handlers
+from heatbill_receivables import api, calendar, granted, handlers
 from heatbill_receivables.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
 
@@ -38,6 +39,7 @@ SERVICE = Service(
         Subscription(InvoiceIssued, handlers.post_bills, repeatable=True),
         Subscription(InvoiceReversed, handlers.post_reversals, repeatable=True),
         Subscription(InvoiceCredited, handlers.post_credit_notes, repeatable=True),
+        Subscription(InstalmentGranted, granted.plan_instalments, after=[ContractRecorded], repeatable=True),
         Subscription(InstalmentsRequested, handlers.total_instalments_again),
         Subscription(
             StandingRequested,

@@ -33,6 +33,10 @@ EXCEPTIONS = {
     "GET /api/me/documents": {"customer"},
     "GET /api/me/documents/{message_id}": {"customer"},
     "POST /api/me/readings": {"customer"},
+    "GET /api/me/payment": {"customer"},
+    "GET /api/me/requests": {"customer"},
+    "POST /api/me/requests/instalment": {"customer"},
+    "POST /api/me/requests/address": {"customer"},
 }
 
 

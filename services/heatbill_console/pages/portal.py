@@ -3,15 +3,21 @@
 import asyncio
 from collections.abc import Mapping
 from datetime import timedelta
+from decimal import Decimal
+from io import BytesIO
 from typing import Any
 
+import segno
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console.addresses import part
+from heatbill_console import entries
+from heatbill_console.addresses import link, part
+from heatbill_console.backend import Refused
 from heatbill_console.language import _
 from heatbill_console.pages import contracts, login
 from heatbill_console.visit import PAGE, Anyone, Member, Visit, clock
+from heatbill_contracts import girocode
 from heatbill_contracts.messages import Code
 
 READING_AFTER_END = timedelta(days=14)
@@ -27,10 +33,12 @@ async def portal(visit: Member) -> Response:
     contract_id, has_several = visit.query.text("contract_id"), len((visit.user or {})["contract_ids"]) > 1
     if has_several and not contract_id:
         return await _all_houses(visit)
-    contract, use, account, documents = await asyncio.gather(
+    contract, use, account, payment, requests, documents = await asyncio.gather(
         visit.get("customers", "me/contract", contract_id=contract_id),
         visit.find("metering", "me/consumption", contract_id=contract_id, year=visit.query.text("year")),
         visit.find("receivables", "me/account", contract_id=contract_id),
+        visit.find("receivables", "me/payment", contract_id=contract_id),
+        visit.get("customers", "me/requests", contract_id=contract_id),
         visit.get("notifications", "me/documents", contract_id=contract_id),
     )
     return visit.show(
@@ -38,6 +46,9 @@ async def portal(visit: Member) -> Response:
         contract=contract,
         use=use,
         account=contracts.with_total(account),
+        payment=payment,
+        requests=requests,
+        has_ended=bool(contract["ends_on"]) and contract["ends_on"] < str(clock()),
         documents=documents,
         meters=_meters_to_read(contract),
         has_several=has_several,
@@ -48,6 +59,43 @@ async def portal(visit: Member) -> Response:
 @router.get("/portal/document")
 async def download_document(visit: Member) -> Response:
     return await visit.download("notifications", f"me/documents/{part(visit.query.needed('id'))}")
+
+
+@router.get("/portal/girocode")
+async def draw_girocode(visit: Member) -> Response:
+    """A PNG, since a banking app on the same phone can only open it from the pictures."""
+    transfer = (await visit.get("receivables", "me/payment", contract_id=visit.query.text("contract_id")))["transfer"]
+    if transfer is None or (amount := Decimal(transfer["amount"])) > girocode.MAX_EUR:
+        raise Refused(404)
+    content = girocode.payload(transfer["payee"], transfer["iban"], transfer["bic"], amount, transfer["reference"])
+    picture = BytesIO()
+    segno.make_qr(content, error="m", boost_error=False).save(picture, kind="png", scale=10)
+    return Response(picture.getvalue(), media_type="image/png")
+
+
+@router.get("/portal/instalment")
+async def instalment_form(visit: Member) -> Response:
+    own = {"contract_id": visit.query.text("contract_id")}
+    contract, payment = await asyncio.gather(
+        visit.get("customers", "me/contract", **own), visit.find("receivables", "me/payment", **own)
+    )
+    return visit.show("portal/instalment", contract=contract, payment=payment)
+
+
+@router.post("/portal/instalment")
+async def ask_for_instalment(visit: Member) -> Response:
+    return await _ask(visit, "instalment", visit.form.fields("note", numbers="amount"))
+
+
+@router.get("/portal/address")
+async def address_form(visit: Member) -> Response:
+    contract = await visit.get("customers", "me/contract", contract_id=visit.query.text("contract_id"))
+    return visit.show("portal/address", contract=contract, **entries.for_templates(visit.language))
+
+
+@router.post("/portal/address")
+async def ask_for_address(visit: Member) -> Response:
+    return await _ask(visit, "address", visit.form.fields("care_of street postcode city country note"))
 
 
 @router.post("/portal/reading")
@@ -78,6 +126,12 @@ async def link_page(visit: Anyone) -> Response:
 async def enter(visit: Anyone) -> Response:
     token = await login.session_for(visit, "POST", "sessions", login.bearer(visit.form.text("token")), LINK_GONE())
     return visit.keep(visit.go("/portal"), "portal", token)
+
+
+async def _ask(visit: Visit, kind: str, wish: Mapping[str, Any]) -> Response:
+    own = {"contract_id": visit.form.text("contract_id")}
+    await visit.post("customers", f"me/requests/{kind}", wish, **own)
+    return visit.go(link("/portal", **own), _("Thank you. We have your request, and you will see our answer here."))
 
 
 async def _all_houses(visit: Visit) -> Response:

@@ -1,9 +1,10 @@
 from fastapi import APIRouter
 
-from heatbill_customers.api import contracts, customers, takeover
+from heatbill_customers.api import contracts, customers, requests, takeover
 from heatbill_customers.tables import SCHEMA
 
 router = APIRouter(tags=[SCHEMA])
 router.include_router(customers.router)
 router.include_router(contracts.router)
 router.include_router(takeover.router)
+router.include_router(requests.router)
