@@ -55,17 +55,47 @@ Standalone = (
 """An event that makes a document by itself."""
 
 
+class ToldPrice(Value):
+    """A row of a price notice, in its German. A percentage has no gross price."""
+
+    key: str | None
+    """None: the new prices have no such row."""
+    label: str
+    provisions: str
+    unit: str
+    old_net: Decimal | None
+    old_gross: Decimal | None
+    new_net: Decimal | None
+    new_gross: Decimal | None
+
+
+class YearlyEffect(Value):
+    """A year's gross cost at the old and at the new prices."""
+
+    kwh: int
+    is_measured: bool
+    omits_water: bool
+    old: Money
+    new: Money
+
+
 class RepricedContract(Value):
     contract_id: Id
     supply_address: Address
     own_prices: list[str] = []
     """The keys of those prices in the notice that do not apply to it."""
+    effect: YearlyEffect | None = None
 
 
 class PriceChange(Value):
     type: Literal["price.changed"] = "price.changed"
     price_sheet: Id
     adjustment: Adjustment
+    """It has no clauses and no moves if the prices were set by hand."""
+    prices: list[ToldPrice] = []
+    """Empty: the notice has only the adjustment's net prices."""
+    vat_percent: Decimal | None = None
+    reason: str | None = None
     contracts: list[RepricedContract] = []
     """Empty: only the document's own."""
 

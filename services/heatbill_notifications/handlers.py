@@ -37,4 +37,5 @@ async def _write_corrections(work: Work, events: Sequence[Standalone], bill_numb
 
 
 async def note_price_changes(work: Work, events: Sequence[SheetPublished]) -> None:
-    await announcements.add(work, [event for event in events if event.announced_on and event.prices.adjustment])
+    announced = [event for event in events if event.announced_on and (event.notice or event.prices.adjustment)]
+    await announcements.add(work, announced)

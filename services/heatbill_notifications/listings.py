@@ -117,10 +117,12 @@ def _returned_debit(document: Document, first: DebitReturned) -> Data:
 
 
 def _price_change(document: Document, change: PriceChange) -> Data:
+    labels = {price.key: price.label for price in change.prices}
     return {
         "items": [
             _row(document, contract)
-            | {"own_prices": [wording.price(key, change.adjustment) for key in contract.own_prices]}
+            | {"own_prices": [labels.get(key) or wording.price(key, change.adjustment) for key in contract.own_prices]}
+            | {"difference": contract.effect.new - contract.effect.old if contract.effect else None}
             for contract in change.contracts
         ]
     }

@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from heatbill_contracts import SheetPublished
-from heatbill_contracts.charge import CAPACITY, HEAT, METER_SIZE, Charge
+from heatbill_contracts.charge import CAPACITY, HEAT, METER_SIZE
 from heatbill_contracts.customers import Contract, TermsOfDay
 from heatbill_contracts.indices import Adjustment
-from heatbill_contracts.prices import STANDARD, PriceVersion
 from heatbill_notifications import writing
 from heatbill_notifications.document import Document, PriceChange, RepricedContract
+from heatbill_notifications.price_comparison import ComparedPrice, compared
+from heatbill_notifications.price_effects import effect_on, last_years_kwh
 from heatbill_notifications.repository import announcements, contracts
+from heatbill_pricing.memo import remembered
+from heatbill_pricing.priced_rows import charge_tables, table_of
 from heatbill_runtime.database import Work
 
 
@@ -24,21 +27,26 @@ async def write_batch(work: Work) -> None:
         return
     event = current.event
     by_customer = await contracts.on_sheet(work, event.sheet_id, current.done_through or "", work.batch_size)
+    on_sheet = [contract for own_contracts in by_customer.values() for contract in own_contracts]
+    used_kwh = await last_years_kwh(work, on_sheet, event.prices.valid_from)
     drafts = [
         writing.Draft(f"price-change-{customer_id}-{event.sequence}", notice)
         for customer_id, own_contracts in by_customer.items()
-        if (notice := notice_for(own_contracts, event))
+        if (notice := notice_for(own_contracts, event, used_kwh))
     ]
     await writing.write(work, drafts)
     current.done_through = list(by_customer)[-1] if len(by_customer) == work.batch_size else None
 
 
-def notice_for(own_contracts: Sequence[Contract], event: SheetPublished) -> Document | None:
+def notice_for(
+    own_contracts: Sequence[Contract], event: SheetPublished, used_kwh: Mapping[str, int] = {}
+) -> Document | None:
     """For one customer. The sheet's figures would be wrong for a price that a contract has of its own."""
-    prices, day = event.prices, event.announced_on
-    assert day and prices.adjustment, "only an announced adjustment is noted"  # noqa: PT018
-    charges = _moved_charges(prices, prices.adjustment)
-    told: set[str] = set()
+    prices, day, notice = event.prices, event.announced_on, event.notice
+    assert day, "only an announced change is noted"
+    rows = remembered(prices, event.event_id, lambda: _rows_of(event))
+    told: set[str | None] = set()
+    given: set[str | None] = set()
     repriced: list[tuple[Contract, TermsOfDay]] = []
     for contract in own_contracts:
         first_day = max(prices.valid_from, day, contract.starts_on)
@@ -46,10 +54,11 @@ def notice_for(own_contracts: Sequence[Contract], event: SheetPublished) -> Docu
         is_supplied = first_day <= min(prices.valid_to, contract.ends_on or date.max)
         if not is_supplied or terms.price_sheet.lower() != event.sheet_id.lower():
             continue
-        given = _given_quantities(contract, terms, first_day, prices.valid_to)
-        paid = {key for key, charge in charges.items() if charge.when is None or charge.when in given}
-        if keys := paid - terms.own_prices.keys():
-            told |= keys
+        has = {None, *_given_quantities(contract, terms, first_day, prices.valid_to)}
+        paid = [row for row in rows if row.when in has and row.key not in terms.own_prices]
+        if any(row.has_changed for row in paid):
+            told |= {row.key for row in paid}
+            given |= has
             repriced.append((contract, terms))
     if not repriced:
         return None
@@ -57,29 +66,35 @@ def notice_for(own_contracts: Sequence[Contract], event: SheetPublished) -> Docu
         RepricedContract(
             contract_id=contract.contract_id,
             supply_address=contract.supply_address,
-            own_prices=sorted(told & terms.own_prices.keys()),
+            own_prices=sorted(terms.own_prices.keys() & told),
+            effect=effect_on(contract, terms, prices, notice, used_kwh.get(contract.contract_id)) if notice else None,
         )
         for contract, terms in repriced
     ]
+    adjustment = prices.adjustment or Adjustment(valid_from=prices.valid_from, indices=[], clauses=[], moves=[])
+    change = PriceChange(
+        price_sheet=event.sheet_id,
+        adjustment=adjustment.about(told),
+        prices=[row.told for row in rows if row.told and row.key in told and row.when in given],
+        vat_percent=notice.vat_percent if notice else None,
+        reason=notice.reason if notice else None,
+        contracts=listed,
+    )
     first, _terms = repriced[0]
     return Document(
-        kind="price-change",
-        contract_id=first.contract_id,
-        customer=first.customer,
-        issued_on=day,
-        about=PriceChange(price_sheet=event.sheet_id, adjustment=prices.adjustment.about(told), contracts=listed),
+        kind="price-change", contract_id=first.contract_id, customer=first.customer, issued_on=day, about=change
     )
 
 
-def _moved_charges(prices: PriceVersion, adjustment: Adjustment) -> Mapping[str, Charge]:
-    """By the key of each moved price. A connection's prices are of no charge, and are paid already."""
-    by_table = {
-        charge.id if tariff == STANDARD else f"{tariff}.{charge.id}": charge
-        for tariff, owner in prices.by_tariff().items()
-        for charge in owner.own_charges()
-    }
-    tables = {move.key: move.key.rpartition(".")[0] for move in adjustment.moves}
-    return {key: by_table[table] for key, table in tables.items() if table in by_table}
+def _rows_of(event: SheetPublished) -> list[ComparedPrice]:
+    """Those that the clauses have moved, or all of prices that were set by hand. Connection costs are paid already."""
+    prices, notice = event.prices, event.notice
+    rows = compared(prices, notice) if notice else []
+    if prices.adjustment is None:
+        return rows
+    told, tables = {row.key: row.told for row in rows}, charge_tables(prices)
+    moved = (move.key for move in prices.adjustment.moves if table_of(move.key) in tables)
+    return [ComparedPrice(key, told.get(key), tables[table_of(key)].charge.when, has_changed=True) for key in moved]
 
 
 def _given_quantities(contract: Contract, terms: TermsOfDay, first_day: date, last_day: date) -> set[str]:

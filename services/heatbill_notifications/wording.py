@@ -52,7 +52,9 @@ def clause_prices(clause: ClauseResult, change: Adjustment) -> str:
 
 
 def formula(clause: ClauseResult) -> str:
-    text = clause.formula.replace(".", ",").replace("(old)", GERMAN.say(_("(old)")))
+    text = clause.formula.replace(".", ",").replace("(old)", " " + GERMAN.say(_("before")))
+    if clause.formula.startswith("P(old)"):
+        text = GERMAN.say(_("previous price")) + text[text.index(" ×") :]
     if clause.term_places is None:
         return text
     return GERMAN.say(_("{formula}, each term rounded to {places} decimals"), formula=text, places=clause.term_places)

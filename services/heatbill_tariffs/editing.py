@@ -25,6 +25,7 @@ _NAME_TAKEN = Code("sheet_name_taken", "there is a sheet called {name:quoted} al
 _SHIPPED_CLAUSES_STAY = Code(
     "shipped_clauses_stay", "a shipped sheet keeps its clauses; copy it as a new sheet to do without them"
 )
+_DAYS_PRICED = Code("days_priced_already", "other prices hold from {valid_from:date} to {valid_to:date} already")
 _MAX_SLUG_CHARS = 40
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
@@ -68,13 +69,17 @@ async def save(work: Work, edit: SheetEdit) -> str:
 
 
 async def _make_room(work: Work, sheet: Sheet, edit: SheetEdit) -> None:
-    """Any other overlap is refused when the version is published."""
     newest, prices = sheet.versions[-1], edit.prices
+    cuts_newest = not edit.replaces and newest.valid_from < prices.valid_from <= newest.valid_to
+    giving_way = edit.replaces.valid_from if edit.replaces else newest.valid_from if cuts_newest else None
+    staying = [version for version in sheet.versions if version.valid_from != giving_way and version != prices]
+    for other in filter(prices.overlaps, staying):
+        raise Refusal(Problem(field("valid_from"), _DAYS_PRICED(valid_from=other.valid_from, valid_to=other.valid_to)))
     if edit.replaces:
         is_same = prices in sheet.versions and prices.valid_from == edit.replaces.valid_from and sheet.name == edit.name
         if edit.announce or not is_same:
             await _withdraw(work, sheet, edit.replaces.valid_from, edit.replaces.reason)
-    elif newest.valid_from < prices.valid_from <= newest.valid_to <= prices.valid_to:
+    elif cuts_newest:
         await _withdraw(work, sheet, newest.valid_from, f"new prices from {prices.valid_from}")
         shortened = newest.model_copy(update={"valid_to": prices.valid_from - ONE_DAY})
         await catalogue.publish(work, Sheet(id=sheet.id, name=sheet.name, versions=[shortened]))

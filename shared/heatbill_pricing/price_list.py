@@ -10,6 +10,7 @@ from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.units import measure_of
 from heatbill_pricing.price_names import charge_named
 from heatbill_pricing.priced_rows import charge_tables
+from heatbill_pricing.rounding import places_of, rounded
 
 _UNITS = {HEAT: "kWh", CAPACITY: "kW"}
 
@@ -61,6 +62,17 @@ def price_list(version: PriceVersion) -> dict[str, list[ListedCharge]]:
         provisions = list(_provisions(charge, names))
         listed[tariff].append(ListedCharge(charge.id, charge.label, names[charge.id], provisions, rows))
     return listed
+
+
+def gross_prices(version: PriceVersion, vat_percent: Decimal) -> dict[str, Decimal]:
+    """By key, with the net price's decimals and at least two. A percentage has none. `vat_percent` is that on heat."""
+    gross = {}
+    for table, (tariff, _, own) in charge_tables(version).items():
+        charge = next(charge for charge in version.charges_of(tariff) if charge.id == own.id)  # a cap's rate is derived
+        percent = vat_percent if charge.vat_percent is None else charge.vat_percent
+        for number, row in enumerate(charge.rows if charge.basis != "percent" else (), start=1):
+            gross[f"{table}.{number}"] = rounded(row.price, max(places_of(row.price), 2), 100 + percent, 100)
+    return gross
 
 
 def _applies(charge: Charge, row: ChargeRow) -> Message | None:

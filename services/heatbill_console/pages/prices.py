@@ -3,19 +3,22 @@
 import asyncio
 from collections.abc import Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from heatbill_console import readiness
 from heatbill_console.addresses import link, part
 from heatbill_console.backend import Refused, unless_down
 from heatbill_console.language import _
 from heatbill_console.visit import Member, Visit
 from heatbill_contracts.messages import Message
 from heatbill_contracts.prices import PriceVersion
-from heatbill_pricing.price_list import price_list
-from heatbill_pricing.price_names import price_names
+from heatbill_pricing.clauses.model import Clauses
+from heatbill_pricing.price_list import gross_prices, price_list
+from heatbill_pricing.price_names import price_named, price_names
 
 router = APIRouter()
 
@@ -33,8 +36,16 @@ async def sheets_in_use(visit: Visit) -> list[dict[str, Any]]:
 
 @router.get("/prices")
 async def prices(visit: Member) -> Response:
-    sheets, outlooks = await asyncio.gather(visit.get("tariffs", "sheets"), visit.get("tariffs", "proposals"))
-    return visit.show("prices/sheets", sheets=sheets, outlooks={outlook["sheet_id"]: outlook for outlook in outlooks})
+    sheets, known, outlooks, today = await asyncio.gather(
+        sheets_in_use(visit), visit.get("tariffs", "sheets"), visit.get("tariffs", "proposals"), visit.today()
+    )
+    return visit.show(
+        "prices/sheets",
+        sheets=sheets,
+        templates=[sheet for sheet in known if sheet not in sheets],
+        outlooks={outlook["sheet_id"]: outlook for outlook in outlooks},
+        today=today,
+    )
 
 
 @router.get("/prices/sheet")
@@ -42,7 +53,24 @@ async def sheet(visit: Member) -> Response:
     found = await visit.get("tariffs", f"sheets/{part(visit.query.needed('id'))}")
     versions = {version["valid_from"]: version for version in found["versions"]}
     version = versions.get(visit.query.text("from"), found["versions"][-1])
-    return visit.show("prices/sheet", sheet=found, version=version, charges=price_list(_version(version)))
+    prices = _version(version)
+    clauses = Clauses.model_validate(found["adjustment"], extra="ignore").clauses if found["adjustment"] else []
+    in_use, contracts, vat_rates = await asyncio.gather(
+        sheets_in_use(visit),
+        unless_down(visit.get("customers", "contracts", limit=1)),
+        visit.get("tariffs", "vat-rates"),
+    )
+    begun = [Decimal(rate["percent"]) for rate in vat_rates if rate["valid_from"] <= version["valid_from"]]
+    return visit.show(
+        "prices/sheet",
+        sheet=found,
+        version=version,
+        charges=price_list(prices),
+        gross=gross_prices(prices, begun[-1]) if begun else {},
+        clauses=[([price_named(table, version=prices) for table in clause.tables], clause) for clause in clauses],
+        is_template=found not in in_use,
+        lacks_contracts=contracts and not contracts["items"],
+    )
 
 
 @router.post("/prices/withdraw")
@@ -95,7 +123,7 @@ def _version(as_json: Mapping[str, Any]) -> PriceVersion:
 
 
 @router.post("/prices/publish")
-async def publish(visit: Member) -> Response:
+async def publish(visit: readiness.Issuer) -> Response:
     form = visit.form
     lower = {form.text(f"{row}key"): price for row in form.rows("lower") if (price := form.number(f"{row}price"))}
     order = form.fields("announced_on") | {"by": (visit.user or {})["name"], "keep_lower": lower}

@@ -6,9 +6,11 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from heatbill_console import readiness
 from heatbill_console.addresses import part
 from heatbill_console.forms import Form
 from heatbill_console.language import _
+from heatbill_console.pages import prices
 from heatbill_console.visit import Member, Visit
 from heatbill_contracts.customers import Address, Contract
 from heatbill_contracts.messages import Code
@@ -24,8 +26,9 @@ _QUOTE_SUM_DIFFERS = Code(
 
 @router.get("/quotes")
 async def calculator(visit: Member) -> Response:
-    published = await visit.get("tariffs", "sheets")
-    sheets = [sheet for sheet in published if any(version["connection"] for version in sheet["versions"])]
+    sheets = await _offering_sheets(visit)
+    if not sheets:
+        return visit.show("quotes/none")
     sheet = next((sheet for sheet in sheets if sheet["id"] == visit.query.text("price_sheet")), sheets[0])
     versions = [version for version in sheet["versions"] if version["connection"]]
     on = visit.query.text("on") or min(str(await visit.today()), versions[-1]["valid_to"])
@@ -42,13 +45,21 @@ async def calculator(visit: Member) -> Response:
     return visit.show("quotes/calculator", **shown, contract=contract)
 
 
+async def _offering_sheets(visit: Visit) -> list[dict[str, Any]]:
+    """Those in use that have connection costs. A template is among them only if the address names it."""
+    sheets, asked = await prices.sheets_in_use(visit), visit.query.text("price_sheet")
+    if asked and all(sheet["id"] != asked for sheet in sheets):
+        sheets += [sheet for sheet in await visit.get("tariffs", "sheets") if sheet["id"] == asked]
+    return [sheet for sheet in sheets if any(version["connection"] for version in sheet["versions"])]
+
+
 @router.get("/quotes/accepted")
 async def accepted(visit: Member) -> Response:
     return visit.show("quotes/accepted", page=await visit.page("tariffs", "quotes"))
 
 
 @router.post("/quotes/accept")
-async def accept(visit: Member) -> Response:
+async def accept(visit: readiness.Issuer) -> Response:
     form = visit.form
     contract = await _contract(visit, form.text("contract_id"))
     acceptance = _acceptance(form, visit).completed_from(contract)

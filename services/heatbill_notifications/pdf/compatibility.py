@@ -63,6 +63,8 @@ def _would_be_untrue(template: str, data: Shown, source: bytes) -> bool:
             return threatens_wrongly or (about["interest_through"] is not None and b"interest_through" not in source)
         case "return":
             return bool(about["mandate_suspended"]) and b"mandate_suspended" not in source
+        case "price-change":
+            return not data["change"]["clauses"] and b"about.prices" not in source
         case "reversal":
             return about["original"]["kind"] == "one_off" and b"one_off" not in source
     return False

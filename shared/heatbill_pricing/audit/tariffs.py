@@ -33,10 +33,10 @@ _CAP_ALWAYS_APPLIES = Code(
 def check_tariffs(sheet: Sheet, version: PriceVersion) -> Iterator[Finding]:
     if ambiguous := ambiguity(version):
         yield Finding("error", "tariffs", ambiguous)
-    of_standard = list(_heat_oddities(version.charges_of()))
+    of_standard = list(heat_oddities(version.charges_of()))
     yield from (Finding("warning", f"tariff {STANDARD}", oddity) for oddity in of_standard)
     for name in version.tariffs:
-        oddities = [*_heat_oddities(version.charges_of(name)), *_imposed_and_dearer(sheet, version, name)]
+        oddities = [*heat_oddities(version.charges_of(name)), *_imposed_and_dearer(sheet, version, name)]
         yield from (Finding("warning", f"tariff {name}", oddity) for oddity in oddities if oddity not in of_standard)
 
 
@@ -57,7 +57,7 @@ def _imposed_and_dearer(sheet: Sheet, version: PriceVersion, name: str) -> Itera
             yield _IMPOSED_TARIFF_DEARER(kwh=kwh)
 
 
-def _heat_oddities(charges: Sequence[Charge]) -> Iterator[Message]:
+def heat_oddities(charges: Sequence[Charge]) -> Iterator[Message]:
     per_heat = [charge for charge in charges if charge.basis == "heat" and charge.id not in (EMERGENCY, POOL)]
     if not per_heat:
         yield _NO_HEAT_PRICE()
