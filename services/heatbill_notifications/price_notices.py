@@ -74,7 +74,7 @@ def notice_for(
     adjustment = prices.adjustment or Adjustment(valid_from=prices.valid_from, indices=[], clauses=[], moves=[])
     change = PriceChange(
         price_sheet=event.sheet_id,
-        adjustment=adjustment.about(told),
+        adjustment=adjustment.about(set(filter(None, told))),
         prices=[row.told for row in rows if row.told and row.key in told and row.when in given],
         vat_percent=notice.vat_percent if notice else None,
         reason=notice.reason if notice else None,

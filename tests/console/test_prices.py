@@ -36,7 +36,7 @@ async def test_a_sheets_charges_are_shown_and_adjusted_under_their_labels(site, 
     shown = (await admin.open("/prices/sheet", id="dorf")).text
     assert "Winterpreis at least 5,000 kWh only in Nov, Dec, Jan 12 ct/kWh" in shown
     assert "Rabatt of Gasumlage only for contracts with 'mitglied' −5 %" in shown
-    assert "Wenignutzer Item Applies Price Kleine Umlage 0.20 ct/kWh" in shown
+    assert "Wenignutzer Item Applies Net Gross Kleine Umlage 0.20 ct/kWh 0.24" in shown
 
     value = {"series": "G", "period": "2025", "value": "120", "provisional": True}
     async with site.network.database.work("tariffs") as work:

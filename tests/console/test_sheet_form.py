@@ -81,13 +81,13 @@ async def test_every_shipped_and_test_sheet_goes_through_the_form_unchanged(site
 
 async def test_a_clause_and_a_tariff_are_added_and_the_clause_is_taken_away_again(supplied, clerk):
     page = await press(clerk, await clerk.open(FORM, id="plain"), "add adjustment.clauses")
-    page = await press(clerk, await press(clerk, page, "add tariffs"), "add charges levy")
+    page = await press(clerk, page, "add tariffs", {"adjustment.clauses.0.tables.1": "energy"})
+    page = await press(clerk, page, "add charges levy")
     typed = {
         "reason": "forgotten",
         "charges.2.rows.0.price": "0.5",
         "tariffs.0.max_kw": "10",
         "tariffs.0.charges.0.rows.0.price": "100",
-        "adjustment.clauses.0.tables.1": "energy",
         "adjustment.clauses.0.fixed": "0.4",
         "adjustment.clauses.0.weights.0.name": "H",
         "adjustment.clauses.0.weights.0.value": "0.6",

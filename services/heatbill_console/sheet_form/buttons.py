@@ -1,5 +1,6 @@
 """What a blank form starts with, and the buttons that add and remove its parts."""
 
+import re
 from collections.abc import Collection
 from itertools import count
 from typing import Any
@@ -74,11 +75,17 @@ def _add(draft: Draft, path: str, preset: str) -> str:
             main_prices = [_blank_copy(charge) for charge in draft.charges if charge.id in _MAIN_PRICES]
             entries.append(Tariff(id=tariff_id, label="Kleinverbrauchstarif", charges=main_prices))
         case "clauses":
-            entries.append(Clause(weights=[Pair(), Pair()]))
+            entries.append(Clause(weights=[Pair(), Pair()], places=_places_for(draft)))
             owner.months, owner.indices = owner.months or ["1"], owner.indices or [Index(), Index()]
         case _:
             entries.append(_BLANKS[name]())
     return f"{path}.{len(entries) - 1}"
+
+
+def _places_for(draft: Draft) -> str:
+    """A clause rounds to its price's decimals, which for a price typed as "30" would be whole euros."""
+    prices = (row.price for _, charge in draft.tables.values() for row in charge.rows)
+    return "" if any(re.search(r"[.,]\d{3,}$", price) for price in prices) else "2"
 
 
 def _new_charge(draft: Draft, owner: Draft | Tariff, name: str) -> Charge:

@@ -9,7 +9,7 @@ from heatbill_console.sheet_form.fields import Fields
 from heatbill_console.sheet_form.filling import connection_rows
 from heatbill_contracts.charge import METER_SIZE, SHORT_FORM_LABELS, Charge, ChargeRow
 from heatbill_contracts.prices import Fees, PriceVersion, Tariff
-from heatbill_contracts.problems import field
+from heatbill_contracts.problems import field, place
 from heatbill_contracts.validation import MISSING
 from heatbill_pricing.price_names import price_named
 from heatbill_pricing.priced_rows import repriced
@@ -53,7 +53,7 @@ def _charges(form: Fields, priced: Collection[str], short_forms: Collection[str]
     for number, typed in enumerate(form.typed.charges):
         if typed.is_blank:
             continue
-        part = form.within(f"charges.{number}", typed, *([typed.label] if typed.label else [field("charges"), number]))
+        part = form.within(f"charges.{number}", typed, typed.label or place(field("charges"), number))
         rows = _rows(part)
         if (charge := _charge(part, rows, priced)) is None:
             continue
@@ -90,7 +90,7 @@ def _rows(form: Fields) -> list[Fields]:
     rows: list[draft.Row] = form.typed.rows
     used = [(number, row) for number, row in enumerate(rows) if row.price or row.up_to or row.was]
     return [
-        form.within(f"rows.{number}", row, *([field("rows"), number] if rows[1:] else []))
+        form.within(f"rows.{number}", row, place(field("rows"), number) if rows[1:] else "")
         for number, row in used or enumerate(rows)
     ]
 
