@@ -4,7 +4,17 @@ from uuid import UUID
 from fastapi import APIRouter, Depends
 from sqlmodel import select
 
-from heatbill_billing import corrections, draft_api, invoices, one_off_api, previews, reversals, runs, single_bills
+from heatbill_billing import (
+    corrections,
+    draft_api,
+    invoice_list,
+    invoices,
+    one_off_api,
+    previews,
+    reversals,
+    runs,
+    single_bills,
+)
 from heatbill_billing.numbering import api as numbering_api
 from heatbill_billing.numbering.order import page_of_events
 from heatbill_billing.tables import SCHEMA, Invoice, Reversal
@@ -24,6 +34,7 @@ router = APIRouter(tags=[SCHEMA])
 router.include_router(one_off_api.router)
 router.include_router(numbering_api.router)
 router.include_router(draft_api.router)
+router.include_router(invoice_list.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

@@ -15,6 +15,16 @@ from heatbill_console.visit import Visit
 Cell = str | int | Decimal | None
 
 
+def amount(text: str | None) -> Decimal | None:
+    """A number from JSON, which the file then has with the language's decimal mark."""
+    return None if text is None else Decimal(text)
+
+
+def day(text: str | None, language: PageLanguage) -> str | None:
+    """As a spreadsheet in that language knows it for a date."""
+    return language.day(text) if language.is_german else text
+
+
 def cell(value: Cell, language: PageLanguage) -> str:
     if isinstance(value, int | Decimal):
         return language.typed(value)
@@ -29,7 +39,7 @@ async def of_list(
     writer = csv.writer(file, delimiter=";" if language.is_german else ",", quoting=csv.QUOTE_ALL)
     writer.writerow(map(language.say, titles))
     async for item in items:
-        writer.writerow(cell(each, language) for each in row(item))
+        writer.writerow(cell(value, language) for value in row(item))
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     return Response(file.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
 

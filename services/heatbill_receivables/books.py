@@ -9,7 +9,7 @@ from itertools import count
 from heatbill_contracts import LedgerPosted
 from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS, Entry
 from heatbill_contracts.values import ONE_DAY, ZERO
-from heatbill_receivables import days, rates
+from heatbill_receivables import days, open_items, rates
 from heatbill_receivables.account.postings import Postings, entries_between
 from heatbill_receivables.book import Book, Group
 from heatbill_receivables.dunning import withdrawals
@@ -86,6 +86,7 @@ async def _save(work: Work, books: Sequence[Book]) -> None:
     await work.insert(StoredFact, facts)
     await work.insert(LedgerEntry, rows)
     await work.upsert(StoredAccount, [_account_row(book, work.utility.receivables) for book in books])
+    await open_items.store(work, books)
     await work.publish(events)
 
 

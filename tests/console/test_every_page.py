@@ -38,7 +38,8 @@ GARBAGE = ["\x00", "../..", "-1", "9" * 30, "0001-01", "9999-12-31", "<b>ü%{x}'
 NAMES_IN_THE_DATA = {"admin", "plain", "heat", "english"}
 QUERY_NAMES = (
     "id number q after held corrections year meter month kind state status only since series from on kw dn "
-    "contract_id price_sheet calculate through first_day last_day issued_on who form token next back count.x with.x"
+    "contract_id price_sheet calculate through first_day last_day issued_on who form token next back count.x with.x "
+    "words sort"
 )
 
 
@@ -167,7 +168,7 @@ async def test_every_reply_has_the_security_headers(billed, site, admin, monkeyp
         await stranger.client.get("/", follow_redirects=False),
         await stranger.client.post("/login", data={"name": "x" * guard.MAX_FORM_BYTES}),
     ]
-    monkeypatch.setattr("heatbill_console.pages.contracts.clock", lambda: 1 / 0)
+    monkeypatch.setattr("heatbill_console.pages.directories.clock", lambda: 1 / 0)
     replies.append(await admin.client.get("/contracts"))
     assert [reply.status_code for reply in replies] == [200, 200, 404, 404, 422, 200, 403, 405, 303, 413, 500]
     assert "ZeroDivisionError" not in replies[-1].text
@@ -267,7 +268,7 @@ async def test_the_start_page_shows_the_rest_when_one_service_is_down(supplied, 
     site.app = app.create_console(backend, app.Site("Musterwärme", False, "http://test"))
     clerk = await site.member("clerk")
     page = await clerk.open("/")
-    assert "Silent meters This service does not answer." in page.text
+    assert "Missing readings This service does not answer." in page.text
     assert "1 Held bills unread" in page.text
     for each in (page, await clerk.open("/system/dead-letters")):
         assert "Payment received" in each.text
@@ -278,7 +279,7 @@ async def test_the_start_page_shows_the_rest_when_one_service_fails_in_this_proc
     await supplied.sql("ALTER TABLE notifications.messages RENAME TO gone")
     page = await clerk.open("/")
     assert "Failed deliveries This service does not answer." in page.text
-    assert "Silent meters" in page.text
+    assert "Missing readings" in page.text
     assert "messages" in caplog.text
 
 
@@ -317,7 +318,7 @@ async def crawl(visitor, addresses):
     seen, forms = set(), {}
     while addresses:
         url = httpx.URL(addresses.pop())
-        kind = (url.path, *(pair for pair in url.params.items() if pair[0] not in ("year", "month", "q")))
+        kind = (url.path, *(pair for pair in url.params.items() if pair[0] not in ("year", "month", "q", "sort")))
         if kind in seen or url.path == "/language":
             continue
         seen.add(kind)

@@ -10,6 +10,7 @@ from heatbill_console.pages import (
     contracts,
     customers,
     debits,
+    directories,
     documents,
     drafts,
     dunning,
@@ -42,7 +43,19 @@ from heatbill_console.pages import (
 
 _AREAS = (
     *(login, second_factor, handbook, start, setup, numbering, settings, backups, system, portal),
-    *(customers, contracts, contract_forms, holders, moves, requests, takeover, uploads, meters, reading_lists),
+    *(
+        directories,
+        customers,
+        contracts,
+        contract_forms,
+        holders,
+        moves,
+        requests,
+        takeover,
+        uploads,
+        meters,
+        reading_lists,
+    ),
     *(prices, sheet_forms, network, quotes, runs, drafts, invoices, bills, one_offs, documents),
     *(accounts, payments, bank, debits, refunds, dunning, accounting),
 )

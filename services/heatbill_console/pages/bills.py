@@ -7,9 +7,10 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from heatbill_console import readiness
 from heatbill_console.addresses import link, part
 from heatbill_console.language import _
-from heatbill_console.pages import contracts
+from heatbill_console.pages import contracts, invoices
 from heatbill_console.visit import Member, Visit
 
 router = APIRouter()
@@ -26,7 +27,8 @@ async def list_bills(visit: Member) -> Response:
         visit.get("billing", "waiting-lines", **own),
     )
     shown = {"page": page, "credit_notes": notes["items"], "reversals": reversals, "waiting": waiting}
-    return visit.show("contract/bills", contract=contract, **shown)
+    standings = await invoices.standings(visit, page["items"])
+    return visit.show("contract/bills", contract=contract, standings=standings, **shown)
 
 
 @router.get("/bill")
@@ -37,25 +39,28 @@ async def show_bill(visit: Member) -> Response:
         return await _show_credit_note(visit, note)
     bill, today = await asyncio.gather(visit.get("billing", f"invoices/{number}"), visit.today())
     day = max(str(today), bill["issued_on"])
-    reversals, document, rest = await asyncio.gather(
+    reversals, document, rest, standings, sheet_names = await asyncio.gather(
         contracts.reversals_of(visit, bill["contract_id"]),
         visit.find("notifications", f"documents/invoice-{number}"),
         visit.get("billing", f"invoices/{number}/rest", issued_on=day),
+        invoices.standings(visit, [bill]),
+        contracts.sheet_names(visit),
     )
     day = max([day, *(note["issued_on"] for note in rest["credit_notes"])])
-    return visit.show("bill", bill=bill, reversal=reversals.get(bill["number"]), document=document, rest=rest, day=day)
+    shown = {"reversal": reversals.get(bill["number"]), "standing": standings.get(bill["number"]), "document": document}
+    return visit.show("bill", bill=bill, rest=rest, day=day, sheet_names=sheet_names, **shown)
 
 
 async def _show_credit_note(visit: Visit, note: Mapping[str, Any]) -> Response:
     reversals, document = await asyncio.gather(
         contracts.reversals_of(visit, note["contract_id"]),
-        visit.find("notifications", f"documents/credit-note-{note['number']}"),
+        visit.find("notifications", f"documents/credit-note-{part(note['number'])}"),
     )
     return visit.show("credit-note", note=note, reversal=reversals.get(note["original_number"]), document=document)
 
 
 @router.post("/bill/reverse")
-async def reverse(visit: Member) -> Response:
+async def reverse(visit: readiness.Issuer) -> Response:
     numbers = [visit.form.needed("number"), *visit.form.text("also").replace(",", " ").split()]
     order = visit.form.fields("issued_on reason") | {"numbers": numbers, "rebill": visit.form.flag("rebill")}
     closings = (await visit.post("billing", "reversals", order))["closings"]

@@ -1,7 +1,6 @@
-"""Finding a contract, and its pages."""
+"""A contract's pages."""
 
 import asyncio
-import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -22,18 +21,6 @@ ADDRESS = ("street", "postcode", "city")
 router = APIRouter()
 
 
-@router.get("/contracts")
-async def search(visit: Member) -> Response:
-    query, bill = visit.query.text("q")[:200], None
-    if number := re.fullmatch(r"([0-9]{4})-([0-9]{1,7})", query):
-        wanted = f"{number[1]}-{int(number[2]):07}"
-        if note := await visit.find("billing", f"credit-notes/{wanted}"):
-            wanted = note["original_number"]
-        reversal = await visit.find("billing", f"reversals/{wanted}")
-        bill = reversal["original"] if reversal else await visit.find("billing", f"invoices/{wanted}")
-    return visit.show("contracts", page=await visit.page("customers", "contracts", q=query), bill=bill, clock=clock())
-
-
 @router.get("/contract")
 async def overview(visit: Member) -> Response:
     contract = await named(visit)
@@ -45,6 +32,7 @@ async def overview(visit: Member) -> Response:
     )
     shown = {"use": use, "account": account, "held": held, "dated": contract_terms.as_rows(contract), "today": clock()}
     price_names = await contract_terms.own_price_names(visit, [contract])
+    shown["sheet_names"] = await sheet_names(visit)
     return visit.show("contract/overview", contract=contract, price_names=price_names, **shown)
 
 
@@ -88,6 +76,11 @@ async def end_portal_sessions(visit: Member) -> Response:
 
 async def named(visit: Visit) -> Any:
     return await visit.get("customers", f"contracts/{part(visit.query.needed('id'))}")
+
+
+async def sheet_names(visit: Visit) -> dict[str, str]:
+    """By id. Empty while tariffs does not answer."""
+    return {sheet["id"]: sheet["name"] for sheet in await unless_down(visit.get("tariffs", "sheets")) or []}
 
 
 def house_of(contract: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Finding a customer, their page, and what a clerk changes there."""
+"""A customer's page, and what a clerk changes there."""
 
 import asyncio
 from typing import Any
@@ -17,11 +17,6 @@ from heatbill_contracts.sepa import Mandate
 DOCUMENTS_A_PAGE = 10
 
 router = APIRouter()
-
-
-@router.get("/customers")
-async def search(visit: Member) -> Response:
-    return visit.show("customers", page=await visit.page("customers", "customers", q=visit.query.text("words")[:200]))
 
 
 @router.get("/customer")

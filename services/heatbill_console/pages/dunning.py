@@ -6,9 +6,11 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console import claims_file, forms, spreadsheets
+from heatbill_console import claims_file, forms, lists, spreadsheets
 from heatbill_console.addresses import part
 from heatbill_console.language import PageLanguage, _, names_in
+from heatbill_console.lists import Column, Row, Sort
+from heatbill_console.spreadsheets import Cell, amount
 from heatbill_console.visit import Member, Visit, clock
 from heatbill_contracts.messages import Code
 from heatbill_contracts.values import ONE_DAY
@@ -18,11 +20,45 @@ _DAY_NOT_OVER = Code("day_not_over", "only a day that is over can be closed")
 router = APIRouter()
 
 
+def _exported(row: Row, language: PageLanguage) -> dict[str, Cell]:
+    return {
+        _("Customer number"): row["customer_id"],
+        _("Name"): row["name"],
+        _("Contracts"): " ".join(row["contract_ids"]),
+        _("Overdue since"): spreadsheets.day(row["overdue_since"], language),
+        _("Last reminder"): row["level"] or None,
+        _("Principal"): amount(row["principal"]),
+        _("Interest"): amount(row["interest"]),
+        _("Fees"): amount(row["fees"]),
+        _("Overdue amount"): amount(row["overdue"]),
+        _("Balance"): amount(row["balance"]),
+    }
+
+
+_ACCOUNTS = lists.Table(
+    _("accounts"),
+    "receivables",
+    "account-list",
+    (
+        Column("name", _("Customer")),
+        Column("overdue_since", _("Overdue since"), "day", is_minor=True),
+        Column("level", _("Last reminder"), sorted_by=None, is_minor=True),
+        Column("interest", _("Interest"), "euro", is_minor=True),
+        Column("fees", _("Fees"), "euro", is_minor=True),
+        Column("overdue", _("Overdue"), "euro"),
+        Column("balance", _("Balance"), "euro"),
+    ),
+    Sort("overdue_since", True),
+    _exported,
+)
+
+
 @router.get("/dunning")
 async def dunning(visit: Member) -> Response:
-    calendar = await visit.get("receivables", "calendar")
-    page = await visit.page("receivables", "customer-accounts", only=_which(visit))
-    return visit.show("dunning", calendar=calendar, page=page, which=_which(visit), yesterday=clock() - ONE_DAY)
+    calendar, which = await visit.get("receivables", "calendar"), _which(visit)
+    filters = {"only": which, "q": lists.words(visit)}
+    shown = {"calendar": calendar, "which": which, "yesterday": clock() - ONE_DAY}
+    return await lists.show(visit, "dunning", _ACCOUNTS, filters, **shown)
 
 
 @router.post("/dunning/close-days")
@@ -35,6 +71,8 @@ async def close_days(visit: Member) -> Response:
 
 @router.get("/dunning/accounts")
 async def download_accounts(visit: Member) -> Response:
+    """One row for each contract, where the page's own download has one for each customer."""
+
     def row(account: Any) -> list[spreadsheets.Cell]:
         sums = (Decimal(account[name]) for name in ("principal", "interest", "fees"))
         whose = (account["contract_id"], account["name"])
@@ -124,4 +162,4 @@ async def announce_cut_off(visit: Member) -> Response:
 
 
 def _which(visit: Visit) -> str:
-    return which if (which := visit.query.text("only")) in names_in("accounts") else "overdue"
+    return lists.choice(visit, "only", names_in("accounts"), "overdue")

@@ -1,14 +1,17 @@
-"""What needs attention."""
+"""The dashboard: the utility's figures, and what needs attention."""
 
 import asyncio
+from collections.abc import Awaitable, Sequence
 from datetime import date
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from heatbill_console import readiness
 from heatbill_console.backend import unless_down
-from heatbill_console.pages import contracts, meters, prices, system
-from heatbill_console.visit import Member, clock
+from heatbill_console.pages import meters, prices, system
+from heatbill_console.visit import Member, Visit, clock
 from heatbill_contracts.values import ONE_DAY
 
 router = APIRouter()
@@ -18,18 +21,39 @@ COUNTED = 100
 
 
 @router.get("/")
-async def attention(visit: Member) -> Response:
-    some = {"limit": COUNTED}
+async def dashboard(visit: Member) -> Response:
+    setup = await readiness.progress(visit)
+    if setup and setup.leads_to_guide:
+        return visit.go("/setup")
     calendar = await unless_down(visit.get("receivables", "calendar", warnings=False))
-    today = (
-        date.fromisoformat(calendar["closed_through"]) + ONE_DAY if calendar and calendar["closed_through"] else clock()
-    )
+    closed = calendar and calendar["closed_through"]
+    today = date.fromisoformat(closed) + ONE_DAY if closed else clock()
     asked = {
+        "years": visit.get("billing", "billed-years"),
+        "accounts": visit.get("receivables", "account-figures", day=today),
+        **_topics(visit, today),
+    }
+    answers = await asyncio.gather(*map(unless_down, asked.values()))
+    found = {name: _rows(answer) for name, answer in zip(asked, answers, strict=True)}
+    if found["proposals"]:
+        found["proposals"] = [outlook for outlook in found["proposals"] if outlook["proposal"]]
+    if found["base_rates"]:
+        found["base_rates"] = prices.missing_base_rates(found["base_rates"], today)
+    year = _year_to_show(found["years"] or [], today)
+    return visit.show("start", today=today, counted=COUNTED, setup=setup, year=year, **found)
+
+
+def _topics(visit: Visit, today: date) -> dict[str, Awaitable[Any]]:
+    some = {"limit": COUNTED}
+    return {
         "held": visit.get("billing", "held", **some),
         "corrections": visit.get("billing", "corrections", **some),
-        "silent": visit.get("metering", "readings/attention/silent", since=today - meters.SILENT_AFTER, **some),
+        "silent": visit.get(
+            "metering", "readings/attention/silent", since=today - meters.SILENT_AFTER, overdue=True, **some
+        ),
         "payments": visit.get("receivables", "payments", status="waiting", **some),
-        "overdue": visit.get("receivables", "accounts", only="overdue", **some),
+        "debits": visit.get("receivables", "due-debits", day=today, **some),
+        "overdue": visit.get("receivables", "account-list", only="overdue", sort="overdue", **some),
         "reminders": visit.get("receivables", "dunning/waiting", **some),
         "escalated": visit.get("receivables", "dunning/escalated", **some),
         "refunds": visit.get("receivables", "refunds/due", day=today, **some),
@@ -40,15 +64,15 @@ async def attention(visit: Member) -> Response:
         "failed": visit.get("notifications", "documents", state="failed", **some),
         "to_print": visit.get("notifications", "documents", state="to_print", enclosed=False, **some),
         "dead_letters": system.dead_letters(visit, COUNTED),
-        "contracts": visit.get("customers", "contracts", limit=1),
-        "runs": visit.get("billing", "runs", limit=1),
     }
-    answers = await asyncio.gather(*map(unless_down, asked.values()))
-    found = {name: each["items"] if isinstance(each, dict) else each for name, each in zip(asked, answers, strict=True)}
-    if found["overdue"]:
-        found["overdue"] = [contracts.with_total(each) for each in found["overdue"]]
-    if found["proposals"]:
-        found["proposals"] = [each for each in found["proposals"] if each["proposal"]]
-    if found["base_rates"]:
-        found["base_rates"] = prices.missing_base_rates(found["base_rates"], today)
-    return visit.show("start", today=today, calendar=calendar, counted=COUNTED, **found)
+
+
+def _rows(answer: Any) -> Any:
+    """Of a page, its items."""
+    return answer.get("items", answer) if isinstance(answer, dict) else answer
+
+
+def _year_to_show(years: Sequence[Any], today: date) -> Any:
+    """The last that is over and has heat on its bills, so that one move-out in March does not replace a whole year."""
+    whole = [billed for billed in years if billed["year"] < today.year and billed["kwh"]]
+    return next(reversed(whole or years), None)

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from heatbill_customers.api import contracts, customers, requests, takeover
+from heatbill_customers.api import contracts, customers, lists, requests, takeover
 from heatbill_customers.tables import SCHEMA
 
 router = APIRouter(tags=[SCHEMA])
@@ -8,3 +8,4 @@ router.include_router(customers.router)
 router.include_router(contracts.router)
 router.include_router(takeover.router)
 router.include_router(requests.router)
+router.include_router(lists.router)
