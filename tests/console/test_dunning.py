@@ -8,8 +8,9 @@ async def test_a_clerk_sees_a_customer_once_and_assigns_a_transfer_to_all_their_
     await office.skip_to("2026-02-09")
     await office.live_until("2026-02-09")
     page = await clerk.open("/dunning")
-    assert "K1 H1 , H2 , H3" in page.text
-    assert "reminder 1 4,873.05" in page.text  # 3 × 1,624.35
+    assert "K1 · H1 , H2 , H3" in page.text
+    assert "reminder 1" in page.text
+    assert (await clerk.client.get("/dunning?format=csv")).text.count('"4873.05"') == 1  # 3 × 1,624.35
 
     await office.book(camt([{"day": "2026-02-02", "amount": "4873.05", "reference": "Danke"}]))
     await clerk.mends("/payments", "/payments/assign", {"customer_id": "K1"}, wrong={"contract_id": "H1"})

@@ -180,7 +180,7 @@ async def test_the_first_steps_stay_until_the_first_run_and_a_held_bill_leads_ba
 async def test_indices_lead_to_a_proposal_that_is_published_with_a_lower_price(clerk):
     await clerk.upload("indices", "all.csv", (CASES / "indices" / "pullach.csv").read_bytes())
     await clerk.open("/prices/indices")
-    page = await clerk.open((await clerk.open("/")).link("pullach"))
+    page = await clerk.open((await clerk.open("/")).link("Innovative Energie für Pullach GmbH"))
     [key] = page.html.xpath("//input[@value='energy.1']/@name")
     price = key.replace("key", "price")
     page = await clerk.mends(page, "/prices/publish", {price: "75.00"}, wrong={price: "99.00"})
