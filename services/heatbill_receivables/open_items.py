@@ -59,7 +59,7 @@ def _rows(book: Book) -> Iterator[dict[str, object]]:
                 "item": name,
                 "kind": item.kind if item else "credit",
                 "state": _state_of(item) if is_open else "written_off",
-                "due_on": item.due_on if item else None,
+                "due_on": item.due_on if item and not item.awaits_bill else None,
                 "is_overdue": item is not None and item.is_overdue(book.through),
                 **amounts,
             }

@@ -11,6 +11,7 @@ from heatbill_console.language import PageLanguage, _, names_in
 from heatbill_console.lists import Column, Row, Sort
 from heatbill_console.spreadsheets import Cell, amount, day
 from heatbill_console.visit import Member, Visit
+from heatbill_contracts.standing import OLD_BALANCE
 
 router = APIRouter()
 
@@ -52,7 +53,7 @@ def _exported_bill(row: Row, language: PageLanguage) -> dict[str, Cell]:
 def _exported_item(row: Row, language: PageLanguage) -> dict[str, Cell]:
     return {
         _("Kind"): language.term(row["kind"], "item"),
-        _("Item"): None if row["kind"] == "other" else row["item"],
+        _("Item"): row["item"] if row["kind"] != "other" or row["item"] == OLD_BALANCE else None,
         _("Contract"): row["contract_id"],
         _("Customer number"): row["customer_id"],
         _("Name"): row["name"],

@@ -31,6 +31,7 @@ async def dashboard(visit: Member) -> Response:
     asked = {
         "years": visit.get("billing", "billed-years"),
         "accounts": visit.get("receivables", "account-figures", day=today),
+        "backups": _backups(visit),
         **_topics(visit, today),
     }
     answers = await asyncio.gather(*map(unless_down, asked.values()))
@@ -63,9 +64,14 @@ def _topics(visit: Visit, today: date) -> dict[str, Awaitable[Any]]:
         "proposals": visit.get("tariffs", "proposals"),
         "base_rates": visit.get("tariffs", "base-rates"),
         "failed": visit.get("notifications", "documents", state="failed", **some),
-        "to_print": visit.get("notifications", "documents", state="to_print", enclosed=False, **some),
+        "delivery": visit.get("notifications", "delivery"),
         "dead_letters": system.dead_letters(visit, COUNTED),
     }
+
+
+async def _backups(visit: Visit) -> Any:
+    """None for all but admins, and where this process takes no backups."""
+    return await visit.find("customers", "backups") if visit.is_a("admin") else None
 
 
 def _rows(answer: Any) -> Any:
