@@ -107,4 +107,4 @@ async def list_billed_years(work: Transaction) -> list[BilledYear]:
     year = cast(func.date_part("year", _ROW.last_day), Integer).label("year")
     sums = (func.sum(_ROW[name]).label(name) for name in ("kwh", "net", "gross"))
     rows = await work.session.exec(select_all(year, *sums).group_by("year").order_by("year"))
-    return [BilledYear(**row._asdict()) for row in rows]
+    return [BilledYear(year=year, kwh=kwh, net=net, gross=gross) for year, kwh, net, gross in rows]

@@ -1,6 +1,6 @@
 """The lists that people browse, and the sums over all accounts."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query
 
@@ -48,7 +48,7 @@ async def browse_payments(
     suggest: bool = False,
 ) -> Listing[payments.PaymentRow]:
     query = payments.query(status, q).where(days.include(PAYMENT.paid_on))
-    listing = await view.of(work, query, dict, payments.order(sort), ["amount"])
+    listing: Listing[dict[str, Any]] = await view.of(work, query, dict, payments.order(sort), ["amount"])
     return listing.but(await payments.in_full(work, listing.items, suggest=suggest))
 
 

@@ -46,7 +46,7 @@ def query(which: Which, words: str | None) -> Select[*tuple[Any, ...]]:
     """The customers with at least one such account, each with the sums over all their contracts."""
     listed = select_all(
         ACCOUNT.customer_id,
-        func.min(ACCOUNT.name).label("name"),
+        func.min(ACCOUNT.holder).label("name"),
         func.array_agg(ACCOUNT.contract_id.distinct()).label("contract_ids"),
         (func.min(ITEM.due_on).filter(ITEM.is_overdue) + 1).label("overdue_since"),
         *(_summed(func.sum(ITEM[part])).label(part) for part in PARTS),
@@ -59,7 +59,7 @@ def query(which: Which, words: str | None) -> Select[*tuple[Any, ...]]:
         "credit": [ACCOUNT.in_credit],
     }[which]
     if words:
-        conditions = [*conditions, mentions(words, ACCOUNT.name, ACCOUNT.customer_id, ACCOUNT.contract_id)]
+        conditions = [*conditions, mentions(words, ACCOUNT.holder, ACCOUNT.customer_id, ACCOUNT.contract_id)]
     for condition in conditions:
         listed = listed.where(ACCOUNT.customer_id.in_(select(ACCOUNT.customer_id).where(condition).correlate(None)))
     return listed

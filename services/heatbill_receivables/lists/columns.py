@@ -7,7 +7,7 @@ from heatbill_receivables.tables import StoredAccount, StoredPayment
 from heatbill_runtime.columns import columns_of
 from heatbill_runtime.web.listing import generated
 
-generated(StoredAccount, "name", String, "CAST(contract AS json) ->> 'name'")
+generated(StoredAccount, "holder", String, "CAST(contract AS json) ->> 'name'")
 generated(StoredPayment, "payer", String, "CAST(payment AS json) ->> 'payer'")
 generated(StoredPayment, "reference", String, "CAST(payment AS json) ->> 'reference'")
 generated(

@@ -64,7 +64,7 @@ async def on(work: Work, day: date) -> Figures:
         func.count().filter(ITEM.is_overdue).label("overdue_items"),
         *(func.coalesce(func.sum(ITEM_TOTAL).filter(which), ZERO).label(name) for name, which in sums.items()),
     )
-    found = (await work.session.exec(query)).one()._asdict()
+    found = dict(zip(query.selected_columns.keys(), (await work.session.exec(query)).one(), strict=True))
     found["credit"] = ZERO - found["credit"]
     return Figures(**found, ageing=Ageing(**found), received=await _received(work, day))
 

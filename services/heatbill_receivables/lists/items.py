@@ -39,14 +39,15 @@ class ItemRow(Standing):
 
 def query(words: str | None, *, only_overdue: bool) -> Select[*tuple[Any, ...]]:
     own = ITEM["item", "kind", "contract_id", "due_on"]
-    listed = select_all(*own, _STATE.label("state"), ITEM_TOTAL.label("total"), ACCOUNT.customer_id, ACCOUNT.name)
+    whose = ACCOUNT.customer_id, ACCOUNT.holder.label("name")
+    listed = select_all(*own, _STATE.label("state"), ITEM_TOTAL.label("total"), *whose)
     listed = listed.join(StoredAccount, ACCOUNT.contract_id == ITEM.contract_id)
-    found = mentions(words, ACCOUNT.name, ACCOUNT.customer_id, ITEM.contract_id, ITEM.item)
+    found = mentions(words, ACCOUNT.holder, ACCOUNT.customer_id, ITEM.contract_id, ITEM.item)
     return listed.where(ITEM.is_overdue if only_overdue else IS_OWED, found)
 
 
 def order(sort: Sort) -> list[Any]:
-    keys = {"due_on": ITEM.due_on, "name": alphabetical(ACCOUNT.name), "total": ITEM_TOTAL}
+    keys = {"due_on": ITEM.due_on, "name": alphabetical(ACCOUNT.holder), "total": ITEM_TOTAL}
     return [keys[sort], *counting(ITEM.contract_id), ITEM.item]
 
 

@@ -24,14 +24,14 @@ class PaymentRow(suggestions.ListedPayment):
 
 
 def query(status: PaymentStatus, words: str | None) -> Select[*tuple[Any, ...]]:
-    listed = select_all(PAYMENT.payment_id, PAYMENT.amount, ACCOUNT.name).select_from(StoredPayment)
+    listed = select_all(PAYMENT.payment_id, PAYMENT.amount, ACCOUNT.holder.label("name")).select_from(StoredPayment)
     listed = listed.outerjoin(StoredAccount, ACCOUNT.contract_id == PAYMENT.contract_id)
-    found = mentions(words, PAYMENT.payer, PAYMENT.reference, PAYMENT.contract_id, ACCOUNT.name)
+    found = mentions(words, PAYMENT.payer, PAYMENT.reference, PAYMENT.contract_id, ACCOUNT.holder)
     return listed.where(PAYMENT.status == status, found)
 
 
 def order(sort: Sort) -> list[Any]:
-    keys = {"payer": alphabetical(PAYMENT.payer), "name": alphabetical(ACCOUNT.name)}
+    keys = {"payer": alphabetical(PAYMENT.payer), "name": alphabetical(ACCOUNT.holder)}
     return [keys[sort] if sort in keys else PAYMENT[sort], PAYMENT.payment_id]
 
 

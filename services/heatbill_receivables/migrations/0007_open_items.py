@@ -13,7 +13,7 @@ down_revision = "0006"
 def upgrade() -> None:
     execute("""
         ALTER TABLE receivables.accounts
-            ADD name varchar GENERATED ALWAYS AS (CAST(contract AS json) ->> 'name') STORED;
+            ADD holder varchar GENERATED ALWAYS AS (CAST(contract AS json) ->> 'name') STORED;
         ALTER TABLE receivables.payments
             ADD payer varchar GENERATED ALWAYS AS (CAST(payment AS json) ->> 'payer') STORED,
             ADD reference varchar GENERATED ALWAYS AS (CAST(payment AS json) ->> 'reference') STORED,
