@@ -60,6 +60,7 @@ def _topics(visit: Visit, today: date) -> dict[str, Awaitable[Any]]:
         "refunds": visit.get("receivables", "refunds/due", day=today, **some),
         "outgoing": visit.get("receivables", "outgoing-payments", **some),
         "mandates": visit.get("receivables", "blocked-mandates", **some),
+        "requests": visit.get("customers", "requests", state="open", **some),
         "incomplete": visit.get("customers", "incomplete-mandates", **some),
         "proposals": visit.get("tariffs", "proposals"),
         "base_rates": visit.get("tariffs", "base-rates"),
