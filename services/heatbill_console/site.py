@@ -32,7 +32,7 @@ class Site(NamedTuple):
 
 
 class NameSource(NamedTuple):
-    look_up: Callable[[], Awaitable[Identity | tuple[str, bool]]]
+    look_up: Callable[[], Awaitable[Identity]]
     kept_s: float
 
     @classmethod
@@ -65,6 +65,5 @@ class FollowingSettings:
         """The last name will do while there is no answer. The page itself says what is wrong."""
         self.due_at = time.monotonic() + self.source.kept_s
         with suppress(Exception):
-            told = await asyncio.wait_for(self.source.look_up(), PATIENCE_S)
-            identity = told if isinstance(told, Identity) else Identity(name=told[0], is_sample=told[1])
+            identity = await asyncio.wait_for(self.source.look_up(), PATIENCE_S)
             self.app.state.site = self.app.state.site.following(identity)

@@ -8,7 +8,7 @@ from heatbill_contracts.customers import Email
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
-from heatbill_notifications import login_links, outgoing_api, portal, printing, resending, sheet_usage_api
+from heatbill_notifications import login_links, outgoing_api, portal, printing, resending, sheet_usage_api, trial_mail
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
 from heatbill_notifications.repository import documents, print_batches, queue
@@ -25,6 +25,7 @@ _NO_PUBLIC_URL = Code("login_mail_needs_public_url", "the portal needs HEATBILL_
 
 router = APIRouter(tags=[SCHEMA])
 router.include_router(sheet_usage_api.router)
+router.include_router(trial_mail.router)
 router.include_router(outgoing_api.router)
 open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]

@@ -10,11 +10,12 @@ from heatbill_contracts.messages import Code
 from heatbill_contracts.values import Input
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, SECRET_BODY, Page, found, transaction
-from heatbill_settings import KEEPER, logos, revisions, views
+from heatbill_settings import KEEPER, guiding, logos, revisions, views
 from heatbill_settings.changing import Changed, Editor, Outdated
 from heatbill_settings.in_force import file_of
 from heatbill_settings.overrides import Overrides
 from heatbill_utility import Identity
+from heatbill_utility.guide import Step
 
 router = APIRouter(prefix="/settings", tags=["settings"])
 open_router = APIRouter()
@@ -56,6 +57,13 @@ async def change_settings(patch: SettingsPatch, work: Transaction, overrides: Ov
     """All of it or nothing. It holds at once, in every service."""
     editor = await Editor.begin(work, overrides)
     return await _unless_outdated(editor.change(patch.values, patch.revision))
+
+
+@router.post("/guide/{step}")
+async def finish_setup_step(step: Step, patch: SettingsPatch, work: Transaction, overrides: Overriding) -> Changed:
+    """Stores the values, and ticks the step off. The first makes runs and reminders wait for their release."""
+    editor = await Editor.begin(work, overrides)
+    return await _unless_outdated(guiding.finish_step(editor, step, patch.values, patch.revision))
 
 
 @router.get("/history")

@@ -39,7 +39,7 @@ async def test_figures_lists_and_tables_are_typed_in_german(site, admin):
     assert (utility.receivables.credit, utility.billing.instalments_per_year) == ("refund", 11)
     assert utility.accounting.accounts.revenue_by_kind == {"meter": {5.5: 8200}}
     history = (await admin.open("/settings/history")).text
-    assert "Forderungen – Verzugszins für Verbraucher: 4,5" in history
+    assert "Mahnen und Guthaben – Verzugszins für Verbraucher: 4,5" in history
     assert "– Messpreis –" in history
 
     await admin.submit(page, SAVE, {row(0, column): "" for column in range(3)})
@@ -75,14 +75,14 @@ async def test_a_clerk_sees_the_settings_and_no_form(clerk):
 
 @without_file
 async def test_the_own_name_ends_the_sample_at_once_and_takes_over_none_of_its_facts(site, admin):
-    page = await admin.open("/settings")
+    page = await admin.open(page_of("letterhead"))
     assert "marked as a sample" in page.text
     page = await admin.submit(page, SAVE, {"name": "Dorfwärme eG"})
     assert "Muster" not in page.reply.text
-    assert "No bill is issued until" in page.text
+    assert "Still open: Name and address" in page.text
 
     page = await admin.submit(page, SAVE, {f"letterhead.{name}": value for name, value in LETTERHEAD.items()})
-    assert "No bill is issued until" not in page.text
+    assert "Name and address" not in page.text
     assert (await utility_of(site.network)).letterhead.vat_id is None
 
 
@@ -91,7 +91,7 @@ async def test_a_console_by_itself_follows_the_name(site):
     api = create_app(site.network.database, site.network.services)
     backend = Backend(httpx.AsyncClient(transport=httpx.ASGITransport(api)), Backend.at("http://{service}").urls)
     site.app = create_console(backend, Site("Old", True, "http://test"), NameSource.service_behind(backend))
-    await (await site.member("admin")).submit("/settings", SAVE, {"name": "Dorfwärme eG"})
+    await (await site.member("admin")).submit(page_of("letterhead"), SAVE, {"name": "Dorfwärme eG"})
     assert "Dorfwärme eG" in (await (await site.stranger()).open("/portal/login")).reply.text
 
 

@@ -129,3 +129,8 @@ def test_every_setting_and_choice_has_its_german():
     choices = {str(choice) for field in fields.all_fields() for choice in field.choices}
     assert names - dict(GERMAN.terms("setting")).keys() == set()
     assert choices - dict(GERMAN.terms("setting_choice")).keys() == set()
+
+
+@pytest.mark.parametrize("address", ["javascript:alert(1)", "impressum", "ftp://au.example", "au.example/a b"])
+def test_a_link_of_the_portal_is_a_web_address(address):
+    assert refused({}, {"portal": {"imprint_url": address}}) == {"portal.imprint_url": "not_a_web_address"}

@@ -1,6 +1,6 @@
 """The settings' forms, derived from the models. An empty field is a setting that is not stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from heatbill_console.forms import Form
@@ -33,6 +33,8 @@ class Control:
     fixed: Any
     fixed_by: str | None
     """The file or variable that wins. Of a table, it fixes only its own rows."""
+    is_needed: bool = False
+    """A step of the guide cannot do without it."""
 
     @property
     def stored_rows(self) -> dict[Key, Any]:
@@ -46,6 +48,11 @@ class Control:
 def controls(section: str, overview: dict[str, Any]) -> list[Control]:
     shown = [field for field in all_fields() if _section_of(field) == section and field.name not in _YEARLY]
     return [_control(field, overview) for field in shown]
+
+
+def control_for(name: str, overview: dict[str, Any], *, is_needed: bool) -> Control:
+    [field] = [field for field in all_fields() if field.name == name]
+    return replace(_control(field, overview), is_needed=is_needed)
 
 
 def patch_from(form: Form, controls: list[Control]) -> Values:
@@ -77,6 +84,8 @@ def _entered(form: Form, control: Control) -> dict[Key, Any]:
         return {(*field.key, *row): value for row, value in rows.items()}
     if control.fixed_by:
         return {}
+    if control.is_needed and not form.text(field.name):
+        raise Refusal(MISSING())
     if field.is_list:
         return {field.key: _list(form, field) or None}
     if field.choices:

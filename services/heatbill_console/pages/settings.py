@@ -4,25 +4,31 @@ from fastapi import APIRouter
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
-from heatbill_console.backend import Refused
+from heatbill_console import readiness
+from heatbill_console.backend import Refused, unless_down
 from heatbill_console.forms import refused
 from heatbill_console.language import PageLanguage, _
 from heatbill_console.pages import setting_forms
-from heatbill_console.visit import Anyone, Member
+from heatbill_console.visit import Anyone, Member, Visit
 from heatbill_contracts.problems import Cause
 from heatbill_contracts.validation import MISSING
 from heatbill_utility import fields, setting
 
 router = APIRouter()
 SERVICE = "notifications"
+TEST_MAIL_SENT = _("The test mail is on its way. Look for it in your mailbox, and in the spam folder too.")
 _LOGO_HEADERS = ("content-type", "content-disposition")
 
 
 @router.get("/settings")
 async def settings(visit: Member) -> Response:
     overview, section = await visit.get(SERVICE, "settings"), _section(visit.query.text("section"))
+    setup = None if overview["problems"] else await unless_down(readiness.state(visit))
+    if setup and not setup.readiness.is_begun and visit.is_a("admin") and not visit.query.text("section"):
+        return visit.go("/setup")
     return visit.show(
         "settings/section",
+        setup=setup,
         overview=overview,
         sections=setting_forms.SECTIONS,
         section=section,
@@ -83,10 +89,24 @@ async def remove_logo(visit: Member) -> Response:
 
 @router.post("/settings/mail-password")
 async def set_mail_password(visit: Member) -> Response:
-    """Without an Idempotency-Key, which would be made from the password and kept."""
-    new = {"password": str(visit.form.values.get("password", "")), "revision": visit.form.text("seen")}
-    await visit.call(SERVICE, "PUT", "settings/mail-password", new, {})
+    await store_mail_password(visit)
     return visit.go(done=_("The password is saved."))
+
+
+@router.post("/settings/test-mail")
+async def test_mail(visit: Member) -> Response:
+    await send_test_mail(visit)
+    return visit.go(done=TEST_MAIL_SENT)
+
+
+async def store_mail_password(visit: Visit) -> None:
+    """Without an Idempotency-Key, which would be made from the password and kept."""
+    new = {"password": str(visit.form.values.get("password", "")), "revision": visit.form.text("seen") or None}
+    await visit.call(SERVICE, "PUT", "settings/mail-password", new, {})
+
+
+async def send_test_mail(visit: Visit) -> None:
+    await visit.post(SERVICE, "settings/test-mail", {"recipient": visit.form.needed("recipient")})
 
 
 async def _revenue_kinds(visit: Member) -> dict[str, str]:

@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 
+from heatbill_contracts.network import NetworkYear
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Period
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import transaction
 from heatbill_tariffs import network
 from heatbill_tariffs.tables import SCHEMA
+from heatbill_utility.plant import PlantYear, facts_of
 from heatbill_utility.readiness import Readiness, readiness
 
 router = APIRouter()
@@ -22,3 +24,9 @@ async def show_setup(work: Transaction, first_day: Day | None = None, last_day: 
     days = {"first_day": first_day or last_day, "last_day": last_day or first_day}
     supplied = checked(Period, **days) if first_day or last_day else None
     return readiness(work.utility.with_years(await network.stated_years(work)), supplied)
+
+
+@router.get("/setup/network-facts")
+async def work_out_network_facts(plant: Annotated[PlantYear, Query()]) -> NetworkYear:
+    """From the plant's own quantities, by the law's factors. Check them, and store them by POST /api/network-years."""
+    return facts_of(plant)
