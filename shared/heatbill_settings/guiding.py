@@ -11,6 +11,8 @@ from heatbill_utility.readiness import lacks_by_step, open_steps
 
 # Someone who is new looks at everything before it leaves. Installations that were set up otherwise keep the defaults.
 _CAUTIOUS = (("receivables", "approve_reminders"), ("mail", "hold_runs"), ("mail", "print_without_server"))
+# These need no tick: they are done once their facts are there, on whichever page those were entered.
+_OPEN_WHILE_LACKING = ("network", "notices")
 
 
 async def finish_step(editor: Editor, step: Step, values: Values, seen_revision: int | None = None) -> Changed:
@@ -19,7 +21,8 @@ async def finish_step(editor: Editor, step: Step, values: Values, seen_revision:
     patch: Values = {}
     for key, value in (dict.fromkeys(_CAUTIOUS if before.is_placeholder else (), True) | flattened(values)).items():
         put(patch, key, value)
-    put(patch, ("guide", "open_steps"), [other for other in open_steps(before) if other != step] or None)
+    still_open = [other for other in open_steps(before) if other not in (step, *_OPEN_WHILE_LACKING)]
+    put(patch, ("guide", "open_steps"), still_open or None)
     changed = await editor.change(patch, seen_revision)
     after = editor.overrides.file.over(await revisions.latest(editor.work.session))
     refuse([Problem(place(lacking), MISSING()) for lacking in _lacks(after, step)])

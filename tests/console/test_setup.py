@@ -48,6 +48,7 @@ async def test_the_guide_leads_from_nothing_to_a_real_bill(supplied, site, admin
     assert "The set-up is done" in page.text
 
     utility = await utility_of(supplied)
+    assert utility.guide.open_steps == []
     assert (utility.sample, utility.receivables.approve_reminders, utility.mail.hold_runs) == (False, True, True)
     stranger = await site.stranger()
     assert (await stranger.client.get("/open/utility")).json()["imprint_url"] == "https://www.au.example/impressum"

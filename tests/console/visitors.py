@@ -45,8 +45,10 @@ class Page:
         form = self.form(action, having)
         for name, value in (typed or {}).items():
             field = form.inputs[name]
-            assert field.get("type") != "hidden", f"nobody can type into {name}"
-            assert field.tag != "select" or value in field.value_options
+            if isinstance(field, lxml.html.RadioGroup | lxml.html.SelectElement):
+                assert value in field.value_options
+            else:
+                assert field.get("type") != "hidden", f"nobody can type into {name}"
         values = dict(form.form_values()) | (typed or {})
         return {name: value for name, value in values.items() if value is not None}
 

@@ -46,8 +46,9 @@ class Control:
 
 
 def controls(section: str, overview: dict[str, Any]) -> list[Control]:
+    """The sample mark comes last, since it is seldom wanted."""
     shown = [field for field in all_fields() if _section_of(field) == section and field.name not in _YEARLY]
-    return [_control(field, overview) for field in shown]
+    return [_control(field, overview) for field in sorted(shown, key=lambda field: field.name == "sample")]
 
 
 def control_for(name: str, overview: dict[str, Any], *, is_needed: bool) -> Control:
