@@ -34,7 +34,7 @@ from heatbill_runtime.web.probes import Probes
 from heatbill_runtime.web.server import listen, serve
 from heatbill_settings import SCHEMA as SETTINGS
 from heatbill_settings.in_force import file_of
-from heatbill_utility import SAMPLE_UTILITY, UnusableSettings
+from heatbill_utility import SAMPLE_UTILITY, Identity, UnusableSettings
 from heatbill_utility.file import read_utility_file
 from heatbill_utility.layers import Values, utility_of
 
@@ -125,9 +125,9 @@ async def _until(event: asyncio.Event, server: Coroutine[Any, Any, None]) -> Non
 
 
 def with_pages(installation: Installation, backups: BackupFolder | None = None) -> ASGIApp:
-    async def name_in_force() -> tuple[str, bool]:
+    async def name_in_force() -> Identity:
         async with installation.database.work(SETTINGS) as work:
-            return work.utility.name, work.utility.sample
+            return Identity.of(work.utility)
 
     api = create_app(installation.database, installation.services, installation.settings)
     if backups:

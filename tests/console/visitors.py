@@ -96,7 +96,8 @@ class Visitor:
         assert 400 <= again.status < 500, again.text
         assert again.problems
         form = again.form(action, having)
-        kept = {name: value for name, value in (typed or {}).items() if form.inputs[name].get("type") != "password"}
+        passwords = form.xpath(".//input[@type='password']/@name")
+        kept = {name: value for name, value in (typed or {}).items() if name not in passwords}
         assert {name: dict(form.form_values()).get(name) for name in kept} == kept
         assert await stored(self.network) == before
         return again
