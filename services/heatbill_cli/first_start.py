@@ -33,7 +33,7 @@ async def start(settings: Settings, data: Path, port: int, *, new_password: bool
         raise Refusal(
             f"Vermutlich läuft heatbill schon in einem anderen Fenster. Öffnen Sie im Browser http://{HOST}:{port}\n"
             "Oder beenden Sie es dort mit Strg+C, und wiederholen Sie den Befehl.\n"
-            f"Zeigt der Browser ein anderes Programm, hängen Sie an den Befehl `make` noch PORT={port + 1} an."
+            f"Zeigt der Browser ein anderes Programm, starten Sie heatbill so: make start PORT={port + 1}"
         ) from None
     say("heatbill startet. Das dauert einen Moment.")
     with listener:
