@@ -49,7 +49,7 @@ def print_customer_account(customer: "CustomerAccount") -> None:
 def print_receipt(receipt: "Receipt", *, as_json: bool) -> None:
     if as_json:
         return print_json(receipt)
-    counts = dict(receipt) | {"waiting": len(receipt.waiting)}
+    counts = receipt.model_dump(exclude={"booked_payments"}) | {"waiting": len(receipt.waiting)}
     say(", ".join(f"{name}: {count:,}" for name, count in counts.items()))
     waiting = [f"{payment.payment_id}: {payment.note}" for payment in receipt.waiting]
     return print_list("Waiting for `heatbill payments assign` or `ignore`", waiting, "in `heatbill payments list`")

@@ -1,8 +1,9 @@
 """Money that comes in, by any way: booked once to its accounts, or left waiting for a clerk."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Code, Coded, Message
@@ -15,6 +16,8 @@ from heatbill_receivables.repository import payments as stored
 from heatbill_runtime.database import Work
 
 PAYMENT = Code("payment", "payment {payment_id}")
+MAX_LISTED = 500
+
 _ID_TAKEN = Code("payment_id_taken", "another payment has this id")
 _MAY_BE_REPEATED = Code(
     "payment_may_be_repeated", "it may be {payment_id} again, of {amount:number} EUR on the same day"
@@ -31,10 +34,19 @@ class Waiting(Coded):
         return cls(payment_id=payment.payment_id, note=why, payment=payment, **why.coded)
 
 
+class Booked(BaseModel):
+    payment: Payment
+    contract_ids: list[str]
+
+
 class Receipt(BaseModel):
     booked: int = 0
     duplicates: int = 0
     waiting: list[Waiting] = []
+    booked_payments: list[Booked] = Field(default=[], description=f"The first {MAX_LISTED}.")
+
+    def list_booked(self, booked: Iterable[Booked]) -> None:
+        self.booked_payments += islice(booked, MAX_LISTED - len(self.booked_payments))
 
 
 async def receive(work: Work, payments: Sequence[Payment], doubts: Mapping[str, Message] = {}) -> Receipt:
@@ -51,6 +63,11 @@ async def receive(work: Work, payments: Sequence[Payment], doubts: Mapping[str, 
         ]
         await booking.book(work, bookings)
         receipt.waiting += (Waiting.of(entry.payment, entry.match.why) for entry in bookings if entry.waits)
+        receipt.list_booked(
+            Booked(payment=entry.payment, contract_ids=entry.match.contract_ids)
+            for entry in bookings
+            if not entry.waits
+        )
     receipt.booked = len(new) - len(receipt.waiting)
     return receipt
 

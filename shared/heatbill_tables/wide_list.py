@@ -33,6 +33,11 @@ class Line(NamedTuple):
     """As a spreadsheet shows it."""
     cells: list[Cell]
 
+    @property
+    def texts(self) -> list[str]:
+        """Of the cells that are not empty."""
+        return [as_text(cell) for cell in self.cells if cell != ""]
+
 
 class _Heading(NamedTuple):
     grid: Grid
@@ -50,10 +55,6 @@ class WideList:
     worksheet: str | None
     worksheets: list[str]
     """All that look like such a list."""
-
-    def cells(self, index: int) -> list[Cell]:
-        """Those of a column that are not empty."""
-        return [line.cells[index] for line in self.lines if line.cells[index] != ""]
 
     def rows(
         self, lines: Sequence[Line], columns: Mapping[int, Column], problems: list[Problem], decimal: DecimalMark | None
@@ -94,7 +95,10 @@ def letter(index: int) -> str:
 
 
 def as_text(cell: Cell) -> str:
-    return f"{cell:%d.%m.%Y}" if isinstance(cell, date) else cell if isinstance(cell, str) else format(cell, "f")
+    """As a German spreadsheet shows it."""
+    if isinstance(cell, date):
+        return f"{cell:%d.%m.%Y}"
+    return cell if isinstance(cell, str) else format(cell, "f").replace(".", ",")
 
 
 def _heading(grid: Grid, is_known: IsKnown) -> _Heading | None:

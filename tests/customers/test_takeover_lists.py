@@ -177,6 +177,13 @@ def test_a_faulty_row_is_named(read, titles, rows, code):
     assert (problem.code, problem.by_file_and_row()) == (code, ("liste", 1 + len(rows)))
 
 
+def test_money_or_a_house_without_a_customer_is_not_given_to_the_row_above(read):
+    header, anna = f"{WHO};Saldo", f"{ANNA};5"
+    assert entries(read(header, anna, ";;;;;15;5"))  # a sum without a label
+    assert codes(read(header, anna, ";;;;;;7").problems) == ["amount_of_nobody"]
+    assert codes(read(header, anna, ";;Weg 2;12345;Dorf;12;").problems) == ["missing"]
+
+
 def test_months_add_up_unless_the_list_has_their_sum_and_years_stay_apart(read):
     titles = "Abschlag Jan 25;Abschlag Feb 25;Abschlag Jan 26;Abschläge 2026;Rückstand;Guthaben"
     past = entries(read(f"{WHO};{titles}", f"{ANNA};100;150;70;2.400;;20,-"))["1"].past

@@ -15,6 +15,7 @@ from heatbill_customers.takeover.entries import heat_used
 from heatbill_customers.takeover.entry import Entry
 from heatbill_customers.takeover.meters import Listed
 from heatbill_customers.takeover.rows import Body
+from heatbill_customers.takeover.spellings import names_a_sum
 from heatbill_tables import Row
 
 NEAR = timedelta(days=14)
@@ -24,6 +25,11 @@ HOURS_A_YEAR = 8_760
 MAX_MONTHS_PAID = 18
 
 _SUM_DIFFERS = Code("sum_row_differs", "the list's own sum is {stated:number}, but its rows add up to {added:number}")
+_OF_NOBODY = Code(
+    "amount_of_nobody",
+    "{stated:number} is no customer's, nor the sum of the rows above, {added:number}; name the customer or delete it",
+)
+_FURTHER_METER = Code("further_meter", "{other} is a further meter of this contract")
 _READINGS_DIFFER = Code("list_readings_differ", "meter {meter_id} has another reading for {day:date} in {other}")
 _BALANCE_TWICE = Code(
     "balance_repeated", "the customer has the same old balance in {other}; give their whole balance in one row only"
@@ -50,13 +56,23 @@ _BUSINESS = re.compile(r"\b(GmbH|AG|KG|OHG|GbR|UG|eG|e\. ?V|Gemeinde|Stadt|Landk
 
 
 def against_sums(body: Body, columns: Columns) -> Iterator[Problem]:
-    """The list's own sums show a row that was missed or misread. They may be one total, or subtotals."""
+    """The list's own sums show a row that was missed or misread. Each may be a total or a subtotal.
+
+    Where a row does not even call itself a sum, its amount may be somebody's, and it is refused.
+    """
+    labelled = {line.number for line in body.skipped if names_a_sum(line.texts)}
     for column in columns.of(*IN_EUROS):
-        stated = [row for row in body.sums if column.key in row.values]
-        sums = [row.values[column.key] for row in stated]
-        added = sum((row.values.get(column.key, ZERO) for row in body.rows), ZERO)
-        if stated and added not in (*sums, sum(sums)):
-            yield Problem(place(stated[-1].where, column.title), _SUM_DIFFERS(stated=sums[-1], added=added))
+        amounts = {row.number: row.values.get(column.key, ZERO) for row in body.rows}
+        total, after = sum(amounts.values(), ZERO), 0
+        for row in body.sums:
+            subtotal = sum((amount for number, amount in amounts.items() if after < number < row.number), ZERO)
+            stated, after = row.values.get(column.key), row.number
+            if not stated or stated in (total, subtotal):
+                continue
+            if row.number in labelled:
+                yield Problem(place(row.where, column.title), _SUM_DIFFERS(stated=stated, added=subtotal or total))
+            else:
+                row.complain(column.key, _OF_NOBODY(stated=stated, added=subtotal or total))
 
 
 def readings_agree(readings: Sequence[Listed]) -> None:
@@ -79,6 +95,7 @@ def repeated_balances(entries: Mapping[str, Entry], places: Mapping[str, str]) -
 
 def of_entry(entry: Entry, rows: Sequence[Row], readings: Sequence[Listed], columns: Columns) -> list[Problem]:
     remarks = [*_of_contract(entry, columns), *_of_meters(entry, readings), *_of_heat(entry, rows, readings, columns)]
+    remarks += (_FURTHER_METER(other=row.where) for row in rows[1:])
     return [Problem(rows[0].where, remark) for remark in remarks]
 
 

@@ -10,6 +10,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, Refusal, place
 from heatbill_customers.takeover.order import Order
 from heatbill_customers.takeover.recognising import BEFORE_BILLING, SUM_OR_RATE, Setting, recognise
+from heatbill_customers.takeover.spellings import names_a_sum
 from heatbill_customers.takeover.titles import taken_apart
 from heatbill_tables.wide_list import WideList, as_text, letter
 
@@ -77,9 +78,9 @@ class Columns(list[ListColumn]):
 
 def understand(wide: WideList, order: Order, setting: Setting) -> Columns:
     """Columns with neither a title nor a cell are left out."""
-    columns = Columns()
+    columns, lines = Columns(), [line for line in wide.lines if not names_a_sum(line.texts)]
     for index, title in enumerate(wide.titles):
-        cells = list(map(as_text, wide.cells(index)))
+        cells = [as_text(line.cells[index]) for line in lines if line.cells[index] != ""]
         if title or cells:
             columns.append(ListColumn(index, title, list(dict.fromkeys(cells))[:3], *recognise(title, cells, setting)))
     _choose(columns, order, wide.name)

@@ -35,15 +35,12 @@ def by_contract(rows: Sequence[Row], known_meters: Mapping[tuple[str, str], str]
 
 
 def _by_customer(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    """A row with neither number nor name goes on with the customer above, as under a merged cell."""
     customers: dict[str, list[Row]] = defaultdict(list)
     above: Row | None = None
     for row in rows:
         values = row.values
-        if above and "name" not in values and "customer_id" not in values and row.number == above.number + 1:
+        if above and _goes_on_with(above, row):
             values["customer_id"] = above.values["customer_id"]
-            if "street" in values and "supply_street" not in values and "city" not in values:
-                values["supply_street"] = values.pop("street")
         if customer_id := values.get("customer_id", values.get("contract_id")):
             values["customer_id"], above = customer_id, row
             customers[customer_id].append(row)
@@ -52,6 +49,14 @@ def _by_customer(rows: Sequence[Row]) -> dict[str, list[Row]]:
     for own_rows in customers.values():
         _addresses_as_houses(own_rows)
     return customers
+
+
+def _goes_on_with(above: Row, row: Row) -> bool:
+    """A row with neither number, name nor address is the customer's above, as under merged cells."""
+    if row.number != above.number + 1 or {"customer_id", "name", "street"} & {*row.values, *row.unreadable}:
+        return False
+    has_number_of_its_own = above.values["customer_id"] != above.values.get("contract_id")
+    return has_number_of_its_own or "contract_id" not in row.values
 
 
 def _addresses_as_houses(rows: Sequence[Row]) -> None:

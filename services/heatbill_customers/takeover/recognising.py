@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence, Set
 from datetime import date
 from typing import NamedTuple
 
+from heatbill_contracts.customers import ROLE_WORDS
 from heatbill_contracts.list_columns import IN_HEAT_UNITS, ColumnUse
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.metering import Unit
@@ -63,7 +64,7 @@ def recognise(header: str, cells: Sequence[str], setting: Setting) -> Guess:
     # Another sheet's quantity counts too, since a row may name that sheet.
     names = setting.quantities.get(setting.sheet, ()) if role else set[str]().union(*setting.quantities.values())
     for name in sorted(names):
-        if title.words and title.words in (own := taken_apart(name).words, f"anzahl{own}"):
+        if _is_named(header, name):
             return _as("quantity", quantity=name)
     if role:
         return _refined(_by_cells(role, cells), title, cells, setting)
@@ -75,6 +76,13 @@ def recognise(header: str, cells: Sequence[str], setting: Setting) -> Guess:
     if "nachzahl" in title.words and title.year and title.year >= setting.billed_from.year:
         return _as("unused", _RESULT_OF_BILLING(year=title.year))
     return _as("unclear", _MAY_BE_MONEY())
+
+
+def _is_named(header: str, quantity: str) -> bool:
+    title, name = taken_apart(header), taken_apart(quantity)
+    if not name.words:
+        return header.casefold() == quantity
+    return title.words in (name.words, f"anzahl{name.words}") and name.year in (None, title.year)
 
 
 def _as(role: str, remark: Message | None = None, **details: object) -> Guess:
@@ -100,6 +108,10 @@ def _by_cells(role: str, cells: Sequence[str]) -> str:
         return _ABOVE_YES_OR_NO.get(role, role)
     if cells and all(map(_DATE.fullmatch, cells)):
         return _ABOVE_DATES.get(role, role)
+    if role == "meter_role" and not _all_among(cells, ROLE_WORDS):  # such as Ultraschall
+        return "unused"
+    if role == "unit" and not any(cell.lower() in HEAT_UNITS for cell in cells):  # such as a flat's number
+        return "unused"
     if role == "pays_by_debit" and not any(cell.lower() in spellings.ANSWERS[role] for cell in cells):
         return "instalments_every" if any("lich" in cell for cell in cells) else "unused"
     return role

@@ -16,7 +16,6 @@ from heatbill_customers.files.uploads import MAX_LISTED
 from heatbill_customers.takeover.entry import Entry, Past
 from heatbill_customers.takeover.mandates import IncompleteMandate
 from heatbill_customers.takeover.reading import ReadList
-from heatbill_tables.wide_list import as_text
 
 Outcome = Literal["new", "changed", "unchanged"]
 
@@ -91,8 +90,7 @@ def report_on(
             if entry.incomplete_mandate and entry.contract.contract_id not in debited
         ],
         skipped_rows=[
-            SkippedRow(row=line.number, text=" · ".join(filter(None, map(as_text, line.cells)))[:200])
-            for line in read.skipped[:MAX_LISTED]
+            SkippedRow(row=line.number, text=" · ".join(line.texts)[:200]) for line in read.skipped[:MAX_LISTED]
         ],
         contracts=[
             ListedContract(outcome=outcomes[entry.contract.contract_id], contract=entry.contract, past=entry.past)

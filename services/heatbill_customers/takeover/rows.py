@@ -11,7 +11,7 @@ from heatbill_contracts.problems import Problem
 from heatbill_contracts.values import CENT
 from heatbill_customers.takeover.columns import Columns, ListColumn
 from heatbill_customers.takeover.order import Order
-from heatbill_customers.takeover.spellings import ANSWERS, YES_OR_NO
+from heatbill_customers.takeover.spellings import ANSWERS, YES_OR_NO, names_a_sum
 from heatbill_tables import Column, DecimalMark, Row
 from heatbill_tables.grids import Cell
 from heatbill_tables.wide_list import Line, WideList, as_text
@@ -19,8 +19,7 @@ from heatbill_tables.wide_list import Line, WideList, as_text
 NAMES = ("name", "name_reversed", "company", "first_name")
 METER_IDS = ("meter_id", "old_meter_id", "new_meter_id")
 
-_SUM = re.compile(r"((zwischen|gesamt|end)?summen?|(ins)?gesamt|total|sum|(gesamt)?ergebnis|∑|σ)(?!\w)")  # noqa: RUF001
-_AVERAGE = re.compile(r"(durchschnitt|mittelwert|anzahl|ø)(?!\w)")
+_AVERAGE = re.compile(r"(durchschnitt|mittelwert|anzahl|ø)(?!\w)", re.IGNORECASE)
 _NOTHING = re.compile(r"[-–—/]+( ?€)?|k\. ?a\.?|n/a|keine?|entfällt", re.IGNORECASE)
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}( ?€)?")
 _MARKS = {
@@ -45,13 +44,15 @@ def read_body(wide: WideList, columns: Columns, order: Order, problems: list[Pro
         tidy = Line(line.number, list(line.cells))
         for column in used:
             tidy.cells[column.index] = _tidied(line.cells[column.index], column, order)
-        kinds[_kind_of(tidy, columns)].append(tidy)
+        kind = _kind_of(tidy, columns)
+        kinds[kind].append(_figures_of(tidy) if kind == "sum" else tidy)
     layout = {column.index: _layout_of(column) for column in used}
     decimal = order.decimal or _mark_shown_by_money(kinds["customer"], columns)
     skipped = {line.number for line in (*kinds["sum"], *kinds["remark"])}
+    amounts = {column.index: layout[column.index] for column in columns.of(*IN_EUROS)}
     return Body(
         wide.rows(kinds["customer"], layout, problems, decimal),
-        wide.rows(kinds["sum"], layout, [], decimal),
+        wide.rows(kinds["sum"], amounts, problems, decimal),
         [line for line in wide.lines if line.number in skipped],
     )
 
@@ -60,17 +61,22 @@ def _kind_of(line: Line, columns: Columns) -> Literal["customer", "sum", "remark
     def has(*roles: str) -> bool:
         return any(line.cells[column.index] != "" for column in columns.of(*roles))
 
-    texts = [as_text(cell).lower() for cell in line.cells if cell != ""]
+    texts = line.texts
     if len(texts) <= 1 and not has(*IN_EUROS, *METER_IDS):
         return "remark"
     is_somebody = has("customer_id", "contract_id") and has(*NAMES) and has("street")
-    if not is_somebody and any(map(_SUM.match, texts[:2])):
+    if not is_somebody and names_a_sum(texts):
         return "sum"
     if not is_somebody and any(map(_AVERAGE.match, texts[:2])):
         return "remark"
     if has("customer_id", "contract_id", *NAMES, "street", "supply_street", *METER_IDS):
         return "customer"
     return "sum" if has(*IN_EUROS, *IN_HEAT_UNITS, "capacity_kw") else "remark"
+
+
+def _figures_of(line: Line) -> Line:
+    """A sum's label may stand in any column."""
+    return Line(line.number, [cell if re.search(r"\d", as_text(cell)) else "" for cell in line.cells])
 
 
 def _tidied(cell: Cell, column: ListColumn, order: Order) -> Cell:

@@ -1,6 +1,7 @@
 """The usual spellings of headers, as patterns for a title's words, and those of cells that say yes or no. Pure."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from heatbill_contracts.customers import Contract
@@ -106,6 +107,8 @@ _OTHER_MONEY = re.compile(
     r"anzahl(?!ung)|soll|faellig|datum|tag$|anteil|einlage|darlehen|zuschuss|bkz|bemerk|geschaefts"
 )
 
+_SUM = re.compile(r"((zwischen|gesamt|end)?summen?|(ins)?gesamt|total|sum|(gesamt)?ergebnis|∑|σ)(?!\w)")  # noqa: RUF001
+
 _YES = ("ja", "j", "x", "yes", "1", "wahr", "true", "✓", "✔")
 _NO = ("nein", "n", "no", "0", "falsch", "false")
 _PRIVATE = ("privat", "p", "privatkunde", "privatperson", "verbraucher", "haushalt")
@@ -141,6 +144,11 @@ def fallback_role_of(words: str) -> str | None:
 def bears_on_money(words: str) -> bool:
     """Whether an unknown title speaks of instalments or of what is owed for heat."""
     return bool(_BEARS_ON_MONEY.search(words)) and not _OTHER_MONEY.search(words)
+
+
+def names_a_sum(texts: Sequence[str]) -> bool:
+    """Whether a line that has these cells calls itself a sum."""
+    return any(_SUM.match(text.casefold()) for text in texts[:2])
 
 
 def is_known(title: str) -> bool:

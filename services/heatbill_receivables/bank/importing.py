@@ -57,6 +57,7 @@ class BankReceipt(payments.Receipt):
         self.booked += other.booked
         self.duplicates += other.duplicates
         self.waiting += other.waiting
+        self.list_booked(other.booked_payments)
 
 
 async def book_file(
