@@ -38,7 +38,7 @@ async def test_a_second_list_changes_only_what_it_says_differently(network, api)
     contract = (await api.get("/api/contracts/1")).json()
     assert (contract["capacity_kw"], contract["instalment"]) == ("20", "210.00")
     assert (await api.get("/api/accounts/1")).json()["principal"] == "300.00"
-    assert [reading["value"] for reading in (await api.get("/api/readings?meter_id=7")).json()["items"]] == ["1100"]
+    assert [reading["value"] for reading in (await api.get("/api/readings?meter_id=7")).json()] == ["1100"]
     assert (await api.get("/api/takeovers")).json()["dunning_from"] == "2026-03-01"
 
 
