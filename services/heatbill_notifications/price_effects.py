@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
+from pydantic import ValidationError
+
 from heatbill_contracts.customers import Contract, Terms, TermsOfDay
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.tariffs import PriceNotice
@@ -64,7 +66,7 @@ def effect_on(
         old, new = (
             price_supply(a_year_on(version, terms, kwh, notice.vat_percent)) for version in (notice.previous, prices)
         )
-    except Hold:
+    except (Hold, ValidationError):  # the latter for a year that would end beyond the calendar
         return None
     return YearlyEffect(
         kwh=kwh, is_measured=used_kwh is not None, omits_water=bool(water & roles), old=old.gross, new=new.gross

@@ -141,6 +141,25 @@ def publish(
 
 
 @app.command()
+def announce(
+    file: Annotated[Path, typer.Argument(help="A sheet's TOML.")],
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="A sentence for the customers.")] = None,
+    on: Annotated[date | None, day("--on", help="The date of the customers' notices. Default: today.")] = None,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """Publish a file's new versions, such as prices that were voted on, and tell the customers."""
+    from heatbill_pricing.sheets import Sheet
+    from heatbill_tables import read_toml
+    from heatbill_tariffs import catalogue, editing
+
+    sheet = read_toml(file, Sheet)
+    told = checked(editing.Announcement, on=on or datetime.now(BERLIN).date(), reason=reason)
+    count = in_transaction(data, "tariffs", lambda work: catalogue.publish(work, sheet, told.on, told.reason))
+    print_done(f"New versions that were published and announced: {count}.", as_json=as_json)
+
+
+@app.command()
 def withdraw(
     sheet: Annotated[str, typer.Option(metavar="ID")],
     valid_from: Annotated[date, day("--from", help="The version's first day.")],

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from heatbill_console.language import PageLanguage
 from heatbill_console.sheet_form.draft import Pair
@@ -14,7 +14,7 @@ from heatbill_console.sheet_form.fields import Fields
 from heatbill_contracts.charge import METER_SIZE
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.prices import STANDARD, PriceVersion
-from heatbill_contracts.problems import Problem, Refusal, checked
+from heatbill_contracts.problems import Problem, Refusal, checked, explain
 from heatbill_contracts.tariffs import VatRate
 from heatbill_contracts.values import Input, PositiveQuantity
 from heatbill_pricing import vat
@@ -62,8 +62,11 @@ def example_bill(
         terms, kwh = _house(form, version)
         vat_percent = vat.percent_on(version.valid_from, vat_rates)
         bill = price_supply(a_year_on(version, terms, kwh, vat_percent))
-    except (Refusal, Hold) as error:
-        example.problems += error.problems if isinstance(error, Refusal) else [Problem("", error.message)]
+    except Hold as hold:
+        example.problems.append(Problem("", hold.message))
+        return example
+    except (Refusal, ValidationError) as error:
+        example.problems += error.problems if isinstance(error, Refusal) else explain(error.errors())
         return example
     example.bill = bill.model_dump(mode="json")
     if bill.tariff != STANDARD:
