@@ -162,14 +162,14 @@ async def settings(do):
 
 
 async def dunning(do):
-    of_a = {"customer_id": "a"}
+    office, of_a = Office(do.network), {"customer_id": "a"}
     await do("POST dunning/stops", WHY | of_a)
     await do("POST dunning/stops/lift", of_a)
     set_for_now(do, receivables=ReceivablesRules(approve_reminders=True))
-    await Office(do.network).live_until("2026-03-01")
+    await office.live_until("2026-03-01")
     await do("POST dunning/approvals", {})
     for day in ("2026-03-02", "2026-03-03"):
-        await Office(do.network).live_until(day)
+        await office.live_until(day)
         await do("POST dunning/reminders", of_a)
     await do("POST dunning/cut-off-notices", of_a)
     await do("POST dunning/agreements", WHY | of_a | {"first_due_on": "2026-04-01", "parts": 3})
@@ -191,10 +191,10 @@ async def refunds(do):
     office, columns = Office(do.network), {"booked_on": "Tag", "amount": "Betrag", "reference": "Text"}
     await do("POST bank-mappings", {"name": "own", "columns": columns})
     await do("DELETE bank-mappings/{name}", None, "own")
-    await office.do(payments.receive, [Payment(**payment("p", amount="5000.00", reference="Vertrag b", iban=IBAN))])
+    await office.do(payments.receive, [Payment(**payment("p", amount="5000.00", contract_id="b"))])
     await office.do(payments.receive, [Payment(**payment("q", iban=CUSTOMER_IBAN, reference="Rechnung 2026-0000001"))])
     await do("POST payments/accept", {"payment_id": "q", "customer_id": "a"})
-    await do("POST refunds/account", {"contract_id": "b", "iban": IBAN})
+    await do("POST refunds/account", {"contract_id": "b", "iban": CUSTOMER_IBAN})
     await do("POST refund-files/{file_id}/cancel", WHY, (await do("POST refund-files", {}))["file_id"])
     await do("POST refund-files", {})
     [(refund_id,)] = await do.network.sql("SELECT refund_id FROM receivables.refunds WHERE status <> 'cancelled'")
