@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from fractions import Fraction
+from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
@@ -20,7 +21,7 @@ _ABOVE_LAST_YEAR = Code("above_last_year", "its {figure:figure} is {percent:numb
 _BELOW_LAST_YEAR = Code("below_last_year", "its {figure:figure} is {percent:number} % below last year's")
 _ODDITIES = Code("oddities", "{oddities:and}")
 
-_ATTRIBUTE_BY_FIGURE = {"consumption": "kwh", "amount": "gross"}
+_FIGURES = (("consumption", "kwh"), ("amount", "gross"))
 
 MIN_WEIGHT = 250
 """Of a year's 1,000. A few summer months say too little."""
@@ -44,10 +45,14 @@ class Comparison(BaseModel):
     oddity: Message | None = Field(description="How it is far from last year's, if it is.")
 
 
-def compare(
-    bill: InvoiceIssued, spans: Sequence[Span], rules: BillingRules, measured: HeatUsed | None = None
-) -> Comparison | None:
-    """Part years are compared by seasonal weight, and a bill counts with the earlier ones of its year.
+class Years(NamedTuple):
+    before: Sequence[Span]
+    now: Sequence[Span]
+    was_billed: bool
+
+
+def years_of(bill: InvoiceIssued, spans: Sequence[Span], measured: HeatUsed | None) -> Years | None:
+    """A bill counts with the earlier ones of its year. None if nothing is known of the year before.
 
     Where last year has no bill, its readings tell the consumption, though no amount.
     """
@@ -62,10 +67,18 @@ def compare(
     before = [span for span in before if (bill.period.last_day - span.last_day).days >= 365] or before
     now = [span for span in spans if start <= span.first_day <= bill.supplied.first_day]
     now.append(Span(bill.number, bill.supplied.first_day, bill.supplied.last_day, bill.consumption_kwh, bill.gross))
-    changes = _changes(before, now, rules, list(_ATTRIBUTE_BY_FIGURE) if was_billed else ["consumption"])
+    return Years(before, now, was_billed)
+
+
+def far_from_last_year(years: Years, rules: BillingRules) -> Message | None:
+    return _oddity(_changes(years, rules), rules)
+
+
+def compare(years: Years, rules: BillingRules) -> Comparison:
+    changes = _changes(years, rules)
     return Comparison(
-        last_year=_summed(before, has_gross=was_billed),
-        this_year=_summed(now, has_gross=True),
+        last_year=_summed(years.before, has_gross=years.was_billed),
+        this_year=_summed(years.now, has_gross=True),
         percent={figure: None if change is None else whole(change) for figure, change in changes.items()},
         oddity=_oddity(changes, rules),
     )
@@ -95,18 +108,17 @@ def _summed(spans: Sequence[Span], *, has_gross: bool) -> Figures:
     )
 
 
-def _changes(
-    before: Sequence[Span], now: Sequence[Span], rules: BillingRules, figures: Sequence[str]
-) -> dict[str, Fraction | None]:
-    """By figure, in per cent. None where something follows on nothing."""
+def _changes(years: Years, rules: BillingRules) -> dict[str, Fraction | None]:
+    """By figure, in per cent. Part years count by seasonal weight. None where something follows on nothing."""
+    before, now, was_billed = years
     scale = seasonal(rules.month_weights)
     weights = [sum(scale.weight(span.first_day, span.last_day) for span in spans) for spans in (before, now)]
     if min(weights) < MIN_WEIGHT:
         return {}
     changes: dict[str, Fraction | None] = {}
-    for figure in figures:
+    for figure, name in _FIGURES if was_billed else _FIGURES[:1]:
         old, new = (
-            sum(Fraction(getattr(span, _ATTRIBUTE_BY_FIGURE[figure])) for span in spans) / Fraction(weight)
+            sum(Fraction(getattr(span, name)) for span in spans) / Fraction(weight)
             for spans, weight in zip((before, now), weights, strict=True)
         )
         if old > 0:

@@ -44,7 +44,7 @@ class Issued(NamedTuple):
     """`BillInputs` as JSON, written while they are at hand."""
     message: bytes
     comparison: Comparison | None
-    """With last year, where it was asked for."""
+    """In a preview, with last year."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,9 @@ class Biller:
         closing, rules = self.prices.closing, self.utility.billing
         if not closing.preview and (closing.release or not rules.hold_far_bills):
             return None
-        comparison = review.compare(bill, self.earlier.spans.get(bill.contract_id, []), rules, consumption.year_before)
-        if comparison and comparison.oddity and not closing.preview:
-            raise Hold(FAR_FROM_LAST_YEAR(oddity=comparison.oddity))
-        return comparison
+        years = review.years_of(bill, self.earlier.spans.get(bill.contract_id, []), consumption.year_before)
+        if years and closing.preview:
+            return review.compare(years, rules)
+        if years and (oddity := review.far_from_last_year(years, rules)):
+            raise Hold(FAR_FROM_LAST_YEAR(oddity=oddity))
+        return None

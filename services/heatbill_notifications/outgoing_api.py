@@ -15,6 +15,8 @@ from heatbill_runtime.web.routes import transaction
 router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
+InvoiceIssued.model_rebuild()  # As a body, a model whose build is deferred makes pydantic warn.
+
 
 @router.get("/delivery")
 async def get_delivery(request: Request, work: Transaction) -> outgoing.Delivery:
