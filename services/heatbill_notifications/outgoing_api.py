@@ -4,7 +4,6 @@ from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
 
-from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Period
 from heatbill_notifications import drafts, holding, outgoing
@@ -14,8 +13,6 @@ from heatbill_runtime.web.routes import transaction
 
 router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
-
-InvoiceIssued.model_rebuild()  # As a body, a model whose build is deferred makes pydantic warn.
 
 
 @router.get("/delivery")
@@ -41,7 +38,7 @@ async def leave_out_documents(order: holding.LeaveOut, work: Transaction) -> Non
 @router.post(
     "/draft-documents", response_class=Response, responses={200: {"content": {"application/pdf": {}, "image/png": {}}}}
 )
-async def render_draft(bill: InvoiceIssued, work: Transaction, form: drafts.Form = "pdf") -> Response:
+async def render_draft(order: drafts.DraftOrder, work: Transaction) -> Response:
     """A preview's `bill`, marked as a draft. It gets no number and no e-invoice, and is neither stored nor sent."""
-    media_type = "application/pdf" if form == "pdf" else "image/png"
-    return Response(await drafts.render(work, bill, form), media_type=media_type)
+    media_type = "application/pdf" if order.form == "pdf" else "image/png"
+    return Response(await drafts.render(work, order), media_type=media_type)

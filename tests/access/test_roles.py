@@ -19,6 +19,7 @@ EXCEPTIONS = {
     "DELETE /api/dead-letters/{letter_id}": {"admin"},
     "POST /api/readings": CLERKS | {"gateway"},
     "POST /api/quotes/calculate": STAFF,
+    "POST /api/draft-documents": STAFF,
     "PUT /api/number-series": {"admin"},
     "PATCH /api/settings": {"admin"},
     "PUT /api/settings/logo": {"admin"},

@@ -29,7 +29,7 @@ from heatbill_runtime.access import roles
 from heatbill_runtime.web.app import create_app
 
 DE, EN = PageLanguage("de"), PageLanguage("en")
-CHANGE_NOTHING = {"calculate quote"}
+CHANGE_NOTHING = {"calculate quote", "render draft"}
 
 
 @pytest.mark.parametrize(

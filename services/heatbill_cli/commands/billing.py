@@ -184,7 +184,7 @@ def list_runs(data: Data = None, as_json: AsJson = False) -> None:
 
 async def _write_drafts(installation: "Installation", preview: PeriodClosed, ids: Sequence[str], out: Path) -> None:
     from heatbill_billing.drafts import find
-    from heatbill_notifications.drafts import render
+    from heatbill_notifications.drafts import DraftOrder, render
     from heatbill_notifications.file_names import file_stem
 
     async with installation.database.work("billing") as work:
@@ -193,7 +193,7 @@ async def _write_drafts(installation: "Installation", preview: PeriodClosed, ids
         raise Refusal(f"unknown, held or billed already, and so without a draft: {', '.join(lacking)}")
     for draft in filter(None, drafts.values()):
         async with installation.database.work("notifications") as work:
-            pdf = await render(work, draft.bill, "pdf")
+            pdf = await render(work, DraftOrder(bill=draft.bill))
         out.mkdir(parents=True, exist_ok=True)
         (out / f"{file_stem(f'draft-{draft.contract_id}')}.pdf").write_bytes(pdf)
 

@@ -61,7 +61,7 @@ async def download_draft(visit: Member) -> Response:
     """`form=png` is the picture of its pages, which any browser can show within a page."""
     form = "png" if visit.query.text("form") == "png" else "pdf"
     draft = await visit.get("billing", _draft_path(visit))
-    reply = await visit.call("notifications", "POST", "draft-documents", draft["bill"], {"form": form})
+    reply = await visit.call("notifications", "POST", "draft-documents", {"bill": draft["bill"], "form": form}, {})
     headers = {"Content-Disposition": f'attachment; filename="Entwurf.{form}"'}
     return Response(reply.content, headers=headers, media_type=reply.headers["content-type"])
 
