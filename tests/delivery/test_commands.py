@@ -56,3 +56,21 @@ def test_a_dead_mail_server_delays_nothing_and_a_kill_loses_nothing(tmp_path, si
     assert documents("get", "invoice-2026-0000002", "--out", tmp_path)["document"]["batch"] == 1
     assert "1.624,35" in text_of((tmp_path / "invoice-2026-0000002.pdf").read_bytes())[0]
     assert "there is no document 'x'" in heatbill("documents", "get", "x", *data, "--out", tmp_path).stderr
+
+
+def test_a_draft_is_written_and_a_held_run_is_released_to_print(tmp_path):
+    settings = 'name = "Musterwärme"\nsample = true\nmail = { hold_runs = true, print_without_server = true }'
+    (tmp_path / "utility.toml").write_text(settings, encoding="utf-8")
+
+    def do(*args):
+        env = {"HEATBILL_UTILITY": str(tmp_path / "utility.toml")}
+        return heatbill(*args, "--data", tmp_path / "data", env=env, check=True).stdout
+
+    do("import", folder_of(tmp_path / "in", a="a@kunde.example", b=""))
+    do("preview", *YEAR, "--draft", "a", "--out", tmp_path)
+    assert "Wärmerechnung ENTWURF" in text_of((tmp_path / "draft-a.pdf").read_bytes())[0]
+
+    assert "documents release" in do("close", *YEAR)
+    do("documents", "leave-out", "invoice-2026-0000002")
+    assert "1 released" in do("documents", "release", *YEAR[:4])
+    assert "Batch 1: 1 letters" in do("documents", "print", "--out", tmp_path)
