@@ -33,6 +33,8 @@ class Neighbours(NamedTuple):
     year_before_last: Point | None
     last: Point | None
     later: Point | None
+    given_kwh: int | None = None
+    """The contract's heat in the year before, as a takeover gave it."""
 
 
 class Bound(Value):
@@ -111,10 +113,11 @@ def _most_kwh(contract: Contract, time: timedelta) -> Decimal:
 
 
 def _usual_rate(contract: Contract, meter: Meter, around: Neighbours, scale: Scale) -> Fraction | None:
-    """For each per mille of a year. Without earlier readings, it is what the contract expects."""
+    """For each per mille of a year. Without earlier readings, it is what a takeover gave, or the contract expects."""
     earlier, last = around.year_before_last, around.last
     if earlier and last and (weight := scale.at(last.at) - scale.at(earlier.at)) >= ESTIMATE_MIN_WEIGHT:
         used = _rise(register_of(earlier), register_of(last), meter.wraps_at_kwh)
         return Fraction(used) / weight if used >= 0 else None
     serving = [other for other in contract.meters if not other.is_water and other.removed_on is None]
-    return Fraction(contract.expected_kwh) / YEAR_WEIGHT if contract.expected_kwh and serving == [meter] else None
+    yearly_kwh = around.given_kwh or contract.expected_kwh
+    return Fraction(yearly_kwh) / YEAR_WEIGHT if yearly_kwh and serving == [meter] else None

@@ -19,6 +19,7 @@ from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import Sent
 from heatbill_metering.plausibility import Point
+from heatbill_metering.repository import given_years
 from heatbill_metering.repository import reading_lists as repository
 from heatbill_metering.repository.reading_lists import Order
 from heatbill_runtime.database import Work
@@ -137,14 +138,15 @@ async def _lines(work: Work, day: date, contract_ids: Mapping[str, str]) -> dict
     """By meter, as `contract_ids` are."""
     contracts = await meters.contracts(work, contract_ids.values())
     listed = {meter_id: _meter(contracts[owner], meter_id, day) for meter_id, owner in contract_ids.items()}
-    lines = {}
-    for meter_id, *columns, verdict in await repository.around(
-        work, day, {meter_id: meter.is_water for meter_id, meter in listed.items()}
-    ):
+    rows = await repository.around(work, day, {meter_id: meter.is_water for meter_id, meter in listed.items()})
+    given, lines = await given_years.kwh_of(work, contracts), {}
+    for meter_id, *columns, verdict in rows:
         earlier, last, later, own = (_shown(*columns[start : start + 3]) for start in (0, 3, 6, 9))
         stored, rejected = (None, own) if verdict == "rejected" else (own, None)
         contract, meter = contracts[contract_ids[meter_id]], listed[meter_id]
-        around = Neighbours(*(reading.point if reading else None for reading in (earlier, last, later)))
+        around = Neighbours(
+            _point(earlier), _point(last), _point(later), given.get((contract.contract_id, day.year - 1))
+        )
         expected = expectation.expect(contract, meter, around, day, work.utility.billing)
         used, oddity = _outcome(stored, expected)
         lines[meter_id] = Line(
@@ -172,6 +174,10 @@ def _meter(contract: Contract, meter_id: str, day: date) -> Meter:
 
 def _shown(read_at: datetime | None, value: Decimal, unit: ReadingUnit) -> Shown | None:
     return Shown(read_at=read_at, value=Decimal(f"{value:f}"), unit=unit) if read_at else None
+
+
+def _point(reading: Shown | None) -> Point | None:
+    return reading.point if reading else None
 
 
 def _outcome(stored: Shown | None, expected: Expectation | None) -> tuple[Decimal | None, Message | None]:

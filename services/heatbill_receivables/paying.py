@@ -57,7 +57,7 @@ async def how_to_pay(work: Work, holding: Holding) -> HowToPay | None:
     by_transfer = account.not_collected if direct_debit else [item.item for item in account.open_items]
 
     [statement] = statements
-    items = [item for item in statement.open_items if item.item in by_transfer]
+    items = [item for item in statement.open_items if item.item in by_transfer and not item.awaits_bill]
     transferred, collected = _shares(statement, items)
     return HowToPay(
         pays_instalments=pays_instalments(book.contract),
@@ -85,11 +85,11 @@ def coming_instalments(book: Book) -> list[ComingInstalment]:
 
 
 def _shares(statement: Statement, by_transfer: Sequence[OpenItem]) -> tuple[Decimal, Decimal]:
-    """Of the undisputed balance, what is to be transferred and what is collected. Credit lowers the transfer first."""
-    undisputed = _total([item for item in statement.open_items if not item.disputed])
-    credit = _total(statement.open_items) - (statement.principal + statement.interest + statement.fees)
-    transferred = max(_total(by_transfer) - max(credit, ZERO), ZERO)
-    return transferred, max(undisputed - max(credit, ZERO) - transferred, ZERO)
+    """Of what is asked for, what is to be transferred and what is collected. Credit lowers the transfer first."""
+    asked = _total([item for item in statement.open_items if not (item.disputed or item.awaits_bill)])
+    credit = max(_total(statement.open_items) - (statement.principal + statement.interest + statement.fees), ZERO)
+    transferred = max(_total(by_transfer) - credit, ZERO)
+    return transferred, max(asked - credit - transferred, ZERO)
 
 
 def _transfer(utility: Utility, amount: Decimal, reference: str) -> Transfer | None:

@@ -15,13 +15,13 @@ from tests.customers.people import own
 YEAR_END = date(2025, 12, 31)
 
 
-def expected(*, earlier=50_000, later=None, day=YEAR_END, wraps_at=None, **terms):
+def expected(*, earlier=50_000, later=None, day=YEAR_END, wraps_at=None, given=None, **terms):
     """A 15 kW house whose meter stood at 60,000 kWh at the end of 2024."""
     meters = [{"meter_id": "m", "wraps_at_kwh": wraps_at}]
     contract = Contract(**own("a") | {"capacity_kw": 15, "meters": meters} | terms)
     registers = {2023: earlier, 2024: 60_000, 2026: later}
     points = (kwh and Point(end_of(date(year, 12, 31)), kwh * LEVEL_PER["kWh"]) for year, kwh in registers.items())
-    return expect(contract, contract.meters[0], Neighbours(*points), day, BillingRules())
+    return expect(contract, contract.meters[0], Neighbours(*points, given), day, BillingRules())
 
 
 def oddity(expectation, register):
@@ -51,9 +51,10 @@ def test_part_of_a_year_is_expected_by_its_season_and_a_month_says_too_little():
     assert oddity(expected(day=date(2025, 1, 31)), 60_000) is None
 
 
-def test_without_earlier_readings_the_contracts_expected_heat_counts():
+def test_without_earlier_readings_a_takeovers_figure_or_the_expected_heat_counts():
     assert expected(earlier=None).usual is None
     assert expected(earlier=None, expected_kwh=18_000).usual == 18_000
+    assert expected(earlier=None, expected_kwh=18_000, given=12_000).usual == 12_000
 
 
 def test_a_reading_cannot_be_above_a_later_one():

@@ -97,7 +97,7 @@ function typeDown(form) {
   const save = form.querySelector(".save-bar button");
   const lineOf = (event) => lines.find((line) => line.row.contains(event.target));
   // After a refusal, Enter leads from one marked line to the next, and then to the button.
-  const isMending = lines.some((line) => line.needsLook);
+  const refused = lines.filter((line) => line.needsLook);
 
   function count() {
     const counts = { unsaved: lines.filter((line) => line.isUnsaved), odd: lines.filter((line) => line.needsLook) };
@@ -119,7 +119,7 @@ function typeDown(form) {
     const line = lineOf(event);
     if (!line || !event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
     const index = lines.indexOf(line);
-    const next = lines.slice(index + 1).find((later) => !isMending || later.needsLook);
+    const next = lines.slice(index + 1).find((later) => !refused.includes(line) || later.needsLook);
     if (event.key === "Enter" && !event.shiftKey) goTo(next);
     else if (event.key === "ArrowDown") goTo(lines[index + 1]);
     else if (event.key === "ArrowUp" || event.key === "Enter") goTo(lines[index - 1] ?? line);
@@ -158,7 +158,7 @@ function typeDown(form) {
   for (const line of lines) line.isUnsaved ? line.showConsumption() : line.restoreDraft();
   form.querySelector("[data-keys]").hidden = false;
   count();
-  const first = lines.find((line) => (isMending ? line.needsLook : !line.value.value));
+  const first = refused[0] ?? lines.find((line) => !line.value.value);
   if (first) goTo(first);
 }
 
