@@ -40,6 +40,7 @@ class HowToPay(BaseModel):
     pays_instalments: bool
     instalments: list[ComingInstalment] = Field(description="The next, and the first of each other amount after it.")
     direct_debit: bool
+    standing_order: Transfer | None = Field(description="For the next instalment, if no direct debit takes it.")
     being_collected: Decimal = Field(description="What is open, and is taken by direct debit.")
     transfer: Transfer | None = Field(description="For what is open, not disputed, and not taken by direct debit.")
 
@@ -59,10 +60,14 @@ async def how_to_pay(work: Work, holding: Holding) -> HowToPay | None:
     [statement] = statements
     items = [item for item in statement.open_items if item.item in by_transfer and not item.awaits_bill]
     transferred, collected = _shares(statement, items)
+    coming = coming_instalments(book)
+    instalment = coming[0].amount if coming and not direct_debit else ZERO
+    of_instalments = GERMAN.say(_("Instalment contract {contract_id}"), contract_id=book.contract_id)
     return HowToPay(
         pays_instalments=pays_instalments(book.contract),
-        instalments=coming_instalments(book),
+        instalments=coming,
         direct_debit=direct_debit,
+        standing_order=_transfer(work.utility, instalment, of_instalments),
         being_collected=collected,
         transfer=_transfer(work.utility, transferred, _reference(book.contract_id, items)),
     )

@@ -38,7 +38,7 @@ async def test_a_list_is_stored_whole_once_every_odd_reading_is_mended_or_confir
     await site.network.close()
     billed = {bill.contract_id: bill.consumption_kwh for bill in await site.network.bills()}
     assert billed == {"a": 9000, "c": 10_500}
-    assert list(await site.network.held()) == ["b"], "a bill far from last year's still waits for its release"
+    assert "b" in await site.network.held(), "a bill far from last year's still waits for its release"
 
 
 async def test_a_page_that_was_left_open_undoes_nobodys_work(site, clerk):

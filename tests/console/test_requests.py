@@ -53,7 +53,9 @@ async def test_a_clerk_grants_the_instalment_that_they_saw_and_only_once(billed,
     assert "150.00 € Anbau" in waiting.text
     await clerk.submit(waiting, "/requests/grant")
     assert "no longer open: granted" in (await clerk.send(again, "/requests/grant")).problems
-    assert "150.00 €, 12 times a year" in (await customer.open("/portal")).text
+    page = await customer.open("/portal")
+    assert "150.00 €, 12 times a year" in page.text
+    assert "For your standing order Amount 150.00 €" in page.text
     assert "the customer's request in the portal" in (await clerk.open("/contract/account", id="a")).text
 
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from heatbill_console.forms import Form
-from heatbill_console.language import _, names_in
+from heatbill_console.language import _
 from heatbill_console.visit import Member, Visit
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.metering import LEVEL_PER, LITRES_PER
@@ -17,6 +17,8 @@ from heatbill_contracts.problems import FIELD, Problem, Refusal, refuse
 
 router = APIRouter()
 
+KINDS = ("silent", "set-aside", "conflicts", "errors", "unknown", "undeliverable", "breaches")
+"""Of notices, with those first that a network which is read by hand can have."""
 SILENT_AFTER = timedelta(days=35)
 """A meter that is read once a month is not overdue before that."""
 
@@ -28,10 +30,10 @@ _READING_BELOW_LAST = Code(
 
 @router.get("/meters")
 async def notices(visit: Member) -> Response:
-    kind = kind if (kind := visit.query.text("kind")) in names_in("notice") else "silent"
+    kind = kind if (kind := visit.query.text("kind")) in KINDS else "silent"
     since = visit.query.text("since") or await visit.today() - SILENT_AFTER
     page = await visit.window("metering", f"readings/attention/{kind}", since=since, overdue=True)
-    return visit.show("meters/notices", kind=kind, since=since, page=page)
+    return visit.show("meters/notices", kinds=KINDS, kind=kind, since=since, page=page)
 
 
 @router.post("/meters/reading")

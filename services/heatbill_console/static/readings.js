@@ -74,7 +74,9 @@ class Line {
 
   check() {
     this.showConsumption();
-    if (this.isUnsaved) this.mark(this.oddity);
+    if (!this.isUnsaved) return;
+    this.mark(this.oddity);
+    if (this.stored) this.note.append(this.note.textContent ? " · " : "", this.row.closest("table").dataset.replaces);
   }
 
   // What is typed outlives a reload or a login that ran out, until its tab is closed or something else is stored.
