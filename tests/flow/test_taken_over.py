@@ -4,8 +4,8 @@ import csv
 from datetime import date
 from decimal import Decimal
 
-from heatbill_cli.closing import preview_and_wait
-from heatbill_cli.terminal import Progress
+from heatbill_billing import previews, runs
+from heatbill_cli.closing import follow_up
 from heatbill_contracts import ContractTakenOver
 from heatbill_receivables import assigning
 from tests.accounting.events import summary_of
@@ -47,7 +47,10 @@ async def test_a_closing_right_after_a_takeover_sees_its_readings_and_money(eith
 
 async def test_a_preview_compares_with_the_consumption_that_was_given(network):
     await take_over(network)
-    preview = await preview_and_wait(network.installation, closing(preview=True), Progress())
+    event = closing(preview=True)
+    await follow_up(network.installation, "billing", lambda work: runs.close(work, event))
+    async with network.database.work("billing") as work:
+        preview = await previews.find(work, event.closing.closing_id)
     assert [far.reason for far in preview.far_from_last_year] == ["its consumption is 41 % below last year's"]
 
 
