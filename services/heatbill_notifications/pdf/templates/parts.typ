@@ -101,9 +101,10 @@
     let given = data.given_year
     grid(
       columns: (auto, 1fr, auto), align: (left + horizon, left + horizon, right + horizon), gutter: 2mm,
-      ..year([Gemessen in diesem Zeitraum], given.now_kwh, given.now_width, accent),
+      ..year([In diesem Zeitraum], given.now_kwh, given.now_width, accent),
       ..year([Ihr Verbrauch im Jahr #given.year], given.kwh, given.width, pale),
     )
+    if data.adjusted [Diese beiden Summen sind nicht bereinigt; das Folgende gilt für die Monate. ]
   } else [Für denselben Zeitraum des Vorjahres liegen uns keine vergleichbaren Werte vor. ]
   if data.adjusted [
     Die Werte sind witterungsbereinigt: Heizmonate sind mit Gradtagzahlen auf ein durchschnittliches Jahr umgerechnet.
