@@ -35,7 +35,7 @@ OPEN_TO_ALL = {
 }
 OF_CONTRACT = [path for path in routes("GET") if re.match(r"/contract\b", path)]
 GARBAGE = ["\x00", "../..", "-1", "9" * 30, "0001-01", "9999-12-31", "<b>ü%{x}'\"", "." * 25_000]
-NAMES_IN_THE_DATA = {"admin", "plain", "heat", "english"}
+NAMES_IN_THE_DATA = {"gas", "admin", "plain", "heat", "english"}
 QUERY_NAMES = (
     "id number q after held corrections year meter month kind state status only since series from on kw dn "
     "contract_id price_sheet calculate through first_day last_day issued_on who form token next back count.x with.x "
