@@ -161,6 +161,7 @@ def test_what_could_mean_two_amounts_is_asked(read, titles, cells, code, answer)
         ("Guthaben", ["-5"], "negative_credit"),
         ("Abschläge 2025", ["-5"], "negative_instalments"),
         ("Saldo", ["0,125"], "not_an_amount"),
+        ("Zähler", ["#NV"], "formula_failed"),
         ("Saldo", ["ca. 300"], "cell_not_a_number"),
         ("Zähler;Stand 31.12.2024", ["7;223.500"], "ambiguous_number"),
         ("Zähler;Stand 31.12.2024", [";5"], "reading_without_meter"),

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from heatbill_contracts.fields import EUROS
 from heatbill_contracts.list_columns import IN_EUROS, IN_HEAT_UNITS
+from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem
 from heatbill_contracts.values import CENT
 from heatbill_customers.takeover.columns import Columns, ListColumn
@@ -19,7 +20,10 @@ from heatbill_tables.wide_list import Line, WideList, as_text
 NAMES = ("name", "name_reversed", "company", "first_name")
 METER_IDS = ("meter_id", "old_meter_id", "new_meter_id")
 
+_FORMULA_FAILED = Code("formula_failed", "{cell:quoted} is the error of a formula")
+
 _AVERAGE = re.compile(r"(durchschnitt|mittelwert|anzahl|ø)(?!\w)", re.IGNORECASE)
+_FORMULA_ERROR = re.compile(r"#(NV|N/A|[A-Z/0]+[!?])")
 _NOTHING = re.compile(r"[-–—/]+( ?€)?|k\. ?a\.?|n/a|keine?|entfällt", re.IGNORECASE)
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}( ?€)?")
 _MARKS = {
@@ -50,11 +54,21 @@ def read_body(wide: WideList, columns: Columns, order: Order, problems: list[Pro
     decimal = order.decimal or _mark_shown_by_money(kinds["customer"], columns)
     skipped = {line.number for line in (*kinds["sum"], *kinds["remark"])}
     amounts = {column.index: layout[column.index] for column in columns.of(*IN_EUROS)}
+    rows = wide.rows(kinds["customer"], layout, problems, decimal)
+    _complain_of_failed_formulas(rows)
     return Body(
-        wide.rows(kinds["customer"], layout, problems, decimal),
+        rows,
         wide.rows(kinds["sum"], amounts, problems, decimal),
         [line for line in wide.lines if line.number in skipped],
     )
+
+
+def _complain_of_failed_formulas(rows: Sequence[Row]) -> None:
+    """Among numbers they are unreadable anyway. As text, #NV would become a meter's number."""
+    for row in rows:
+        for key, value in row.values.items():
+            if isinstance(value, str) and _FORMULA_ERROR.fullmatch(value):
+                row.complain(key, _FORMULA_FAILED(cell=value))
 
 
 def _kind_of(line: Line, columns: Columns) -> Literal["customer", "sum", "remark"]:
