@@ -4,7 +4,21 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Integer, Select, String, and_, cast, false, func, not_, or_, true
+from sqlalchemy import (
+    ColumnElement,
+    Integer,
+    Select,
+    String,
+    and_,
+    cast,
+    false,
+    func,
+    intersect,
+    not_,
+    or_,
+    true,
+    union,
+)
 from sqlmodel import select
 
 from heatbill_contracts.customers import CustomerRecord
@@ -49,11 +63,12 @@ def customers(query: str | None, supply: Supply, day: date) -> Select[*tuple[Any
     contract_ids = func.array(own.order_by(*counting(_CONTRACT.contract_id)).scalar_subquery())
     first = and_(_REVISION.customer_id == _CUSTOMER.customer_id, _REVISION.revision == 1)
     listed = select_all(_CUSTOMER.customer, contract_ids.label("contract_ids"), _REVISION.recorded_at.label("added_at"))
-    listed = listed.join(CustomerRevision, first).where(_has(supply, own.where(_is_running(day)).exists()))
+    listed = listed.outerjoin(CustomerRevision, first).where(_has(supply, own.where(_is_running(day)).exists()))
     if query is None:
         return listed
     holders = select(_CONTRACT.customer_id).where(_found_by(query))
-    return listed.where(or_(_has_words(_CUSTOMER.words, query, "% {}%"), _CUSTOMER.customer_id.in_(holders)))
+    named = select(_CUSTOMER.customer_id).where(_has_words(_CUSTOMER.words, query, "% {}%")).correlate(None)
+    return listed.where(_CUSTOMER.customer_id.in_(union(holders, named)))
 
 
 def contracts(query: str | None, supply: Supply, day: date) -> Select[*tuple[Any, ...]]:
@@ -88,14 +103,13 @@ def _has(supply: Supply, is_running: ColumnElement[bool]) -> ColumnElement[bool]
 
 
 def _found_by(query: str) -> ColumnElement[bool]:
-    """The contracts in which each term starts a word, by the index of words."""
-    spellings = [and_(*map(_starts_a_word, terms)) for terms in words.of_query(query)]
-    return or_(false(), *spellings)
+    """The contracts in which each term starts a word. As sets, since `IN` under an `OR` cannot be joined."""
+    spellings = [intersect(*map(_with_a_word_starting, terms)) for terms in words.of_query(query)]
+    return _CONTRACT.contract_id.in_(union(*spellings)) if spellings else false()
 
 
-def _starts_a_word(term: str) -> ColumnElement[bool]:
-    having = select(_WORD.contract_id).where(_WORD.word >= term, _WORD.word < term + _LAST_LETTER)
-    return and_(_CONTRACT.contract_id.in_(having))
+def _with_a_word_starting(term: str) -> Select[*tuple[Any, ...]]:
+    return select_all(_WORD.contract_id).where(_WORD.word >= term, _WORD.word < term + _LAST_LETTER)
 
 
 def _has_words(column: Any, query: str, pattern: str) -> ColumnElement[bool]:

@@ -28,15 +28,15 @@ def _table(whose: Column) -> lists.Table:
     columns = (
         Column("paid_on", _("Paid on"), "day"),
         Column("amount", _("Amount"), "euro"),
-        Column("payer", _("Payer")),
+        Column("payer", _("Payer"), is_minor=True),
         whose,
-        Column("actions", _("Actions"), sorted_by=None),
+        Column("actions", _("Actions"), sorted_by=None, is_minor=True),
     )
     return lists.Table(_("payments"), "receivables", "payment-list", columns, Sort("paid_on", True), _exported)
 
 
-_WAITING = _table(Column("suggestions", _("Whose it may be"), sorted_by=None))
-_DEALT_WITH = _table(Column("name", _("Customer")))
+_WAITING = _table(Column("suggestions", _("Whose it may be"), sorted_by=None, is_minor=True))
+_DEALT_WITH = _table(Column("name", _("Customer"), is_minor=True))
 
 
 @router.get("/payments")
