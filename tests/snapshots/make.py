@@ -23,13 +23,13 @@ from heatbill_metering import screening
 from heatbill_metering.intake import messages
 from heatbill_notifications.mailing import Mailer
 from heatbill_notifications.rendering import render_all
-from heatbill_runtime.access import keys, sessions, users
+from heatbill_runtime.access import keys, second_factor, sessions, users
 from heatbill_runtime.settings import Settings
 from heatbill_runtime.web.app import create_app
 from tests.network import Network
 from tests.receivables.bank_files import OWN_IBAN, camt
 from tests.samples import HEADERS, write_tables
-from tests.snapshots import untidy
+from tests.snapshots import switching, untidy
 from tests.snapshots.truth import TRUTH
 
 HERE = Path(__file__).parent
@@ -213,6 +213,7 @@ class Story:
             for name in ("anna", "invited"):
                 await users.invite(work, users.Membership(name=name, role="clerk"))
             await users.set_password(work, "anna", PASSWORD)
+            await second_factor.begin(work, "anna")
             sessions.issue_link(work, "a", timedelta(minutes=15))
         await self.client.post("/api/sessions", auth=("nobody", "a wrong password"))
 
@@ -258,6 +259,7 @@ async def live(data, out):
             await story.landlord()
             await story.member()
             await untidy.live(story)
+            await switching.live(story)
             await story.documents(data.parent / "mail")
             await story.people()
             await story.loose_ends()

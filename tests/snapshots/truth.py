@@ -23,16 +23,16 @@ TRUTH = {
     # c has paid 1,000.00, and got back what the next instalment of 50.00 does not take.
     # The landlord's transfer has paid f, and 446.65 of g.
     "principal": {"a": "-475.65", "b": "2814.35", "c": "-50.00", "e": "8824.51", "f": "0.00", "g": "225.70"}
-    | {"h": "987.50", "i": "912.73", "j": "553.35"},
+    | {"h": "987.50", "i": "912.73", "j": "553.35", "k": "310.50"},
     "in_credit": ["a", "c"],
     "search": {"müller": ["a"], "birkenweg": ["b"], "musterstadt": ["a", "b", "c", "d"]},
     "emails": {"a": "anna@example.org", "b": None, "c": "clara@example.org", "d": "dora@example.org", "h": None}
     | dict.fromkeys("fg", "lena@example.org")
-    | dict.fromkeys("ij"),
+    | dict.fromkeys("ijk"),
     "last_heard": {"m-a": "2026-01-31", "m-b": "2025-12-31", "m-c": "2025-12-31", "m-d": None}
-    | dict.fromkeys(["m-f", "m-g", "m-h", "m-i", "m-j", "m-w"], "2025-12-31"),
+    | dict.fromkeys(["m-f", "m-g", "m-h", "m-i", "m-j", "m-k", "m-w"], "2025-12-31"),
     "strays": ["m-x"],
-    "readings_by_year": {"2024": 9, "2025": 14, "2026": 5},
+    "readings_by_year": {"2024": 9, "2025": 15, "2026": 5},
     "dead_letters": 1,
     "next_year": {
         "readings": [
@@ -44,6 +44,7 @@ TRUTH = {
             "m-h,2026-12-31,11000,kWh",
             "m-i,2026-12-31,4000,kWh",
             "m-j,2026-12-31,3000,kWh",
+            "m-k,2026-12-31,8000,kWh",
             "m-w,2026-12-31,30,m³",
         ],
         "bills": {
@@ -55,6 +56,7 @@ TRUTH = {
             "2027-0000006": ["h", "987.60"],  # 6,000 kWh and 10 m³, at the prices of 2025
             "2027-0000007": ["i", "1106.70"],  # 1,000 kWh
             "2027-0000008": ["j", "1344.70"],  # 2,000 kWh
+            "2027-0000009": ["k", "1106.70"],  # 1,000 kWh
         },
     },
 }
