@@ -237,6 +237,8 @@ class Story:
             await screening.screen_some(work)
             await messages.receive_unanswered(work, [("meters/7", b"no reading")], datetime.now(UTC))
         await self.call("readings", [reading("x", "2025-06-15", 401, correction=True)], settle=False)
+        series = {"format": "RE-{year}-{number}", "digits": 3, "restarts_yearly": True, "next_number": 43, "year": 2026}
+        await self.call("number-series", series, "PUT", settle=False)
 
 
 async def live(data, out):

@@ -10,8 +10,6 @@ k;Karl Alt;Hof 3;04321;Neustadt;15;m-k;900;7000;310,50 €
 
 
 async def live(story):
-    series = {"format": "{year}-{number}", "digits": 7, "restarts_yearly": True, "next_number": 15, "year": 2026}
-    await story.call("number-series", series, "PUT")
     terms = {"billed_from": "2026-01-01", "sheet": "plain", "day": "2026-02-16"}
     await story.call("takeovers", content=LIST, params=terms)
     await _a_request_is_granted(story)
