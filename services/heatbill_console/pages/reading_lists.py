@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
 
 @router.get("/meters/readings")
-async def reading_list(visit: Member) -> Response:
+async def reading_list(visit: Editor) -> Response:
     today = clock()
     shown = await _listed(visit, _year_end(today.year - 1, today), TYPED_AT_ONCE)
     entries = _entries(Form(visit.failed.entered, visit.language)) if visit.failed else {}
