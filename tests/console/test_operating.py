@@ -62,6 +62,16 @@ async def test_only_an_admin_has_backups_and_is_told_of_a_failure(supplied, back
     assert RESTORE not in page.actions
 
 
+async def test_the_start_page_warns_only_while_the_last_backup_has_failed(supplied, backups, admin, monkeypatch):
+    warning = "The last backup has failed."
+    with monkeypatch.context() as full_disk:
+        full_disk.setattr(folder, "SPARE_BYTES", 10**18)
+        await admin.is_refused(BACKUPS, BACKUPS)
+    assert warning in (await admin.open("/")).text
+    await admin.submit(BACKUPS, BACKUPS)
+    assert warning not in (await admin.open("/")).text
+
+
 async def test_a_download_is_restored_into_a_new_start_and_a_lost_password_is_replaced(
     billed, backups, admin, tmp_path
 ):

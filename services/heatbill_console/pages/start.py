@@ -31,7 +31,7 @@ async def dashboard(visit: Member) -> Response:
     asked = {
         "years": visit.get("billing", "billed-years"),
         "accounts": visit.get("receivables", "account-figures", day=today),
-        "backups": _backups(visit),
+        "backup_failed": _has_backup_failed(visit),
         **_topics(visit, today),
     }
     answers = await asyncio.gather(*map(unless_down, asked.values()))
@@ -70,9 +70,10 @@ def _topics(visit: Visit, today: date) -> dict[str, Awaitable[Any]]:
     }
 
 
-async def _backups(visit: Visit) -> Any:
-    """None for all but admins, and where this process takes no backups."""
-    return await visit.find("customers", "backups") if visit.is_a("admin") else None
+async def _has_backup_failed(visit: Visit) -> bool:
+    """Only admins are told, and only where this process takes backups."""
+    backups = await visit.find("customers", "backups") if visit.is_a("admin") else None
+    return bool(backups and backups["failure"])
 
 
 def _rows(answer: Any) -> Any:
