@@ -60,6 +60,12 @@ def window(chromium, url, screen, locale="en-GB"):
     assert faults == []
 
 
+def printed_link(process):
+    """The server's address, and the link that it prints for its first user."""
+    found = next(filter(None, (re.search(r"(http\S+)/welcome\S+", line) for line in process.stdout)))
+    return found[1], found[0]
+
+
 def press(within, name):
     within.get_by_role("button", name=name, exact=True).click()
 
@@ -81,18 +87,35 @@ def shows(page, *texts):
         expect(page.get_by_role("main")).to_contain_text(text, use_inner_text=True)
 
 
+def field(within, label):
+    """By the beginning of its label, which goes on with a star or a hint."""
+    return within.get_by_label(re.compile(f"^{re.escape(label)}"))
+
+
+def fill_in(within, fields):
+    for label, value in fields.items():
+        field(within, label).fill(str(value))
+
+
+def attach(within, label, name, content):
+    field(within, label).set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+
 def fill_dialog(within, page, opener, submit, fields):
     press(within, opener)
     dialog = page.get_by_role("dialog")
-    for label, value in fields.items():
-        dialog.get_by_label(re.compile(f"^{label}")).fill(value)
+    fill_in(dialog, fields)
     press(dialog, submit)
 
 
-def pdf_behind(page, link):
+def file_behind(page, link):
     with page.expect_download() as download:
         link.click()
-    return " ".join(text_of(download.value.path().read_bytes()))
+    return download.value.path().read_bytes()
+
+
+def pdf_behind(page, link):
+    return " ".join(text_of(file_behind(page, link)))
 
 
 def mail_to(inbox, address, pattern):

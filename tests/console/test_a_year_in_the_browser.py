@@ -17,6 +17,7 @@ from tests.console.browser import (
     mail_to,
     pdf_behind,
     press,
+    printed_link,
     row,
     shows,
     window,
@@ -66,15 +67,15 @@ def test_a_clerk_gets_through_a_year_and_a_customer_sees_it_on_a_phone(
         "HEATBILL_SEND_SAMPLES": "true",
     }
     with serving("serve", "--data", tmp_path / "data", "--no-scheduler", env=env) as (process, client):
-        welcome = next(filter(None, (re.search(r"(http\S+)/welcome\S+", line) for line in process.stdout)))
-        with window(chromium, welcome[1], DESK) as page:
-            enter(page, welcome[0])
+        url, welcome = printed_link(process)
+        with window(chromium, url, DESK) as page:
+            enter(page, welcome)
             upload_the_network(page)
             bill_the_year(page)
             numbers = look_at_the_bills(page, inbox)
             book_the_bank_statement(page, numbers)
             owed = remind(page, inbox, numbers)
-        with window(chromium, welcome[1], PHONE) as page:
+        with window(chromium, url, PHONE) as page:
             visit_the_portal(page, inbox, numbers, owed)
         assert client.get("/healthz").is_success
 
