@@ -92,6 +92,13 @@ def test_a_contract_without_instalments_is_promised_none(occasion):
     assert "Abschl" not in pdf_of(bill) + mail_of(bill)
 
 
+def test_instalments_that_were_taken_over_are_shown_as_a_years_sum_and_not_as_one_payment():
+    bill = examples.bill()
+    years_sum = bill.instalments[0].model_copy(update={"instalment_id": "opening/2025/H1"})
+    assert "Summe für 2025" in pdf_of(bill.model_copy(update={"instalments": [years_sum]}))
+    assert "Summe für" not in pdf_of(bill)
+
+
 def test_a_quarters_bill_says_that_its_tariffs_are_compared_over_the_year_so_far():
     year, quarter = examples.bill(), Period(first_day="2025-10-01", last_day="2025-12-31")
     bill = year.model_copy(update={"period": quarter, "supplied": quarter, "billing_year": year.period})

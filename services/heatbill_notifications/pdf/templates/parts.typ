@@ -26,10 +26,16 @@
   listing(columns, ("Position", "Berechnung", "USt.", "Netto"), rows, text-columns: 2)
 }
 
+// A year's sum from the earlier books is dated on that year's last day, which is not when it was paid.
+#let is-taken-over(instalment) = instalment.instalment_id.starts-with("opening/")
+#let received(instalment) = if is-taken-over(instalment) {
+  "Summe für " + instalment.instalment_id.split("/").at(1)
+} else { instalment.paid_on }
+
 #let instalments(bill, sign: amount => amount) = listing(
   (1fr, 1fr, 1fr, 1fr),
   ("Eingegangen am", "Steuersatz", "Darin Umsatzsteuer", "Betrag"),
-  bill.instalments.map(each => (each.paid_on, percent(each.vat_percent), eur(sign(each.vat)), eur(sign(each.amount)))),
+  bill.instalments.map(each => (received(each), percent(each.vat_percent), eur(sign(each.vat)), eur(sign(each.amount)))),
   total: ("Zusammen", "", eur(sign(bill.prepaid_vat)), eur(sign(bill.prepaid))),
 )
 
