@@ -60,7 +60,7 @@ SPELLINGS = {
     "supply_street": "Lieferadresse|Abnahmestelle|Straße (Objekt)|Straße der Lieferstelle",
     "email": "E-Mail|Email|Mailadresse|eMail-Adresse",
     "meter_id": "Zählernummer|Zähler-Nr.|Zaehlernr|WMZ-Nr.|Wärmemengenzähler Nr.|Zähler",
-    "quantity:mitglied": "Mitglied|MITGLIED?|Mitglied (ja/nein)|Mitglied j/n",
+    "quantity:mitglied": "Mitglied|MITGLIED?|Mitglied (ja/nein)|Mitglied j/n|Genosse|Mitgliedschaft",
     "reading:2024-12-31": "Zählerstand 31.12.2024|Stand am 31.12.24|ZS 2024-12-31|31.12.2024|Endstand 2024|"
     "Anfangsstand 2025|Zählerstand 01.01.2025|Stand 31. Dezember 2024|Stand Dez. 2024|Zählerstand 12/2024|"
     "Zählerstand alt (31.12.2024)|Stand Ende 2024",
@@ -75,7 +75,7 @@ SPELLINGS = {
     "Abschläge gezahlt bis 31.12.2025",
     "instalment_paid:2025": "Abschlag Jan 2025|Abschlag 03/2025",
     "balance": "Saldo alt|Altsaldo|Saldovortrag|Saldo 31.12.2024|Offener Betrag|Rückstand|offen aus 2024|Restschuld|"
-    "Saldo Vorjahr|Alter Saldo (€)|Übertrag 2024|Offene Posten|Altforderung",
+    "Saldo Vorjahr|Alter Saldo (€)|Übertrag 2024|Offene Posten|Altforderung|Rest aus 2024",
     "credit": "Guthaben|Guthaben Vorjahr",
     "mandate_id": "Mandatsreferenz|Mandatsref.|Mandats-Nr.|SEPA-Mandat",
     "mandate_signed_on": "Mandatsdatum|Mandat vom|Datum Mandat|Mandat unterschrieben am",

@@ -82,7 +82,8 @@ def _is_named(header: str, quantity: str) -> bool:
     title, name = taken_apart(header), taken_apart(quantity)
     if not name.words:
         return header.casefold() == quantity
-    return title.words in (name.words, f"anzahl{name.words}") and name.year in (None, title.year)
+    known_as = (name.words, f"anzahl{name.words}", *spellings.OTHER_WORDS_FOR.get(name.words, ()))
+    return title.words in known_as and name.year in (None, title.year)
 
 
 def _as(role: str, remark: Message | None = None, **details: object) -> Guess:

@@ -77,7 +77,7 @@ _SPELLINGS: dict[Role, str] = {
     "quarterly_instalment": _among(_INSTALMENT, _QUARTERLY),
     "instalments_paid": f"(bereits|bisher)?({_among(_INSTALMENTS, _PAID)}|{_PAID}+{_INSTALMENT}|{_INSTALMENT}{_PAID}+"
     "|(summe)?(ge|be|einge)zahlt)",
-    "balance": _among(f"({_OWED}|offen|vortrag|uebertrag|(offene[rs]?|rest)(betrag|posten|nachzahlung))", _OLD)
+    "balance": _among(f"({_OWED}|offen|rest|vortrag|uebertrag|(offene[rs]?|rest)(betrag|posten|nachzahlung))", _OLD)
     + f"|nachzahlung{_OLD}*offen",
     "credit": _among("guthaben", _OLD),
     "iban": "iban(nr)?|bankverbindung(iban)?",
@@ -94,6 +94,9 @@ _FALLBACKS: dict[Role, str] = {
     "consumer": "kunden(art|typ|gruppe)|art|typ",
 }
 """These count only where no other column has the role."""
+
+OTHER_WORDS_FOR = {"mitglied": ("genosse", "genossin", "genossen", "genossenschaftsmitglied", "mitgliedschaft")}
+"""By the name of a sheet's quantity."""
 
 _OF_FILES = {
     taken_apart(header).words: field.name
