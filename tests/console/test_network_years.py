@@ -75,3 +75,8 @@ async def test_a_year_can_start_from_the_one_before_and_hold_only_a_price(suppli
 
     copied = (await clerk.open(page.link("Start from the year before"))).values(PAGE)
     assert (copied["year"], copied["mix.1.carrier"], copied["co2_eur_per_t"]) == ("2026", "Heizöl", "62.5")
+
+
+async def test_the_first_prices_begin_with_the_first_year_that_has_facts(clerk):
+    await clerk.submit(f"{PAGE}?year=2024", PAGE, FACTS)
+    assert (await clerk.open("/prices/new")).values("/prices/edit", None)["valid_from"] == "2024-01-01"

@@ -42,11 +42,10 @@ class Source(NamedTuple):
 
 @router.get("/prices/new")
 async def new_sheet(visit: Editor) -> Response:
-    """Blank, or a copy. In the first half of a year, the one before is the one to bill."""
-    today = await visit.today()
+    """Blank, or a copy."""
     source = await _source(visit, visit.query.text("id"))
     draft = _filled(visit, source, "new") if source else Draft(charges=buttons.village_charges())
-    year = today.year if today.month > 6 else today.year - 1
+    year = await _year_to_bill(visit)
     draft.name, draft.valid_from, draft.valid_to = "", f"{year}-01-01", f"{year}-12-31"
     return await _show(visit, draft, source)
 
@@ -90,6 +89,15 @@ async def save_and_announce(visit: readiness.Issuer) -> Response:
 async def live_example(visit: Editor) -> Response:
     draft, source = await _sent(visit)
     return visit.show("prices/form/example", draft=draft, **await _example(visit, draft, source))
+
+
+async def _year_to_bill(visit: Visit) -> int:
+    """For the first sheet, the year that the set-up was told. Else, in the first half of a year, the one before."""
+    stated = [entry["year"] for entry in await visit.get("tariffs", "network-years") if entry["facts"]]
+    if stated and not await visit.get("tariffs", "sheets", own=True):
+        return int(min(stated))
+    today = await visit.today()
+    return today.year if today.month > 6 else today.year - 1
 
 
 async def _save(visit: Visit, draft: Draft, source: Source | None, *, announce: bool) -> Response:
