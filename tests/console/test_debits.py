@@ -25,3 +25,18 @@ async def test_a_collection_is_seen_cancelled_made_again_and_rejected(billed, cl
 
     lifting = ("/payments/debits", "/payments/lift-suspension", {"reason": "the bank erred"})
     assert "Suspended mandates" not in (await clerk.mends(*lifting, wrong={"reason": ""})).text
+
+
+async def test_a_preview_that_is_too_early_for_a_bill_leads_to_its_due_day(billed, clerk):
+    await billed.load(contracts=[contract("a")], mandates=[f"a,M-1,{CUSTOMER_IBAN},2025-01-01"])
+    await billed.settle()
+    early = await clerk.open("/payments/debit-preview")
+    assert "Nothing with a mandate is due by then" in early.text
+
+    [address] = early.html.xpath("//a[text()='Choose that day']/@href")
+    in_time = await clerk.open(address)
+    assert "Bill 2026-0000001 1,624.35 €" in in_time.text
+    assert "Choose that day" not in in_time.text
+
+    await clerk.submit(in_time, "/payments/collect")
+    assert "Choose that day" not in (await clerk.open("/payments/debit-preview")).text

@@ -48,6 +48,7 @@ class Preview(BaseModel):
     warning_messages: list[Message]
     listed: list[DraftedDebit]
     left_out: list[DraftedDebit] = Field(description="What is due under mandates that are suspended or have expired.")
+    next_bill_due_on: date | None = Field(default=None, description="Of the bills with a mandate that are due later.")
 
 
 async def preview(work: Work, order: CollectionOrder, clock: date | None = None) -> Preview:
@@ -65,6 +66,7 @@ async def preview(work: Work, order: CollectionOrder, clock: date | None = None)
         warning_messages=terms.warnings,
         listed=listed,
         left_out=left_out,
+        next_bill_due_on=await debits.next_bill_due_on(work, after=terms.collect_on),
     )
 
 

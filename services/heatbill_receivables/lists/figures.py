@@ -14,6 +14,7 @@ from heatbill_receivables.debits.terms import CollectionOrder, terms_of
 from heatbill_receivables.lists.columns import ACCOUNT, ITEM, ITEM_TOTAL, PAYMENT
 from heatbill_receivables.lists.items import IS_OWED
 from heatbill_receivables.repository import dunning
+from heatbill_receivables.repository.debits import HAS_MANDATE
 from heatbill_runtime.columns import select_all
 from heatbill_runtime.database import Work
 
@@ -75,8 +76,7 @@ async def due_debits(work: Work, day: date, limit: int) -> list[DueDebit]:
         terms = await terms_of(work, CollectionOrder(day=day), None)
     except Refusal:  # The utility has no creditor id, and so collects nothing.
         return []
-    has_mandate = func.strpos(ACCOUNT.contract, '"mandate":{') > 0
-    due = select(ACCOUNT.contract_id).where(ACCOUNT.attention_on <= terms.collect_on + ONE_DAY, has_mandate)
+    due = select(ACCOUNT.contract_id).where(ACCOUNT.attention_on <= terms.collect_on + ONE_DAY, HAS_MANDATE)
     contract_ids = (await work.session.exec(due.order_by(ACCOUNT.attention_on.desc()).limit(limit))).all()
     loaded = await books.load(work, contract_ids)
     own = [loaded[contract_id] for contract_id in contract_ids]

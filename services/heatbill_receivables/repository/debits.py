@@ -12,14 +12,17 @@ from sqlmodel import col, select
 from heatbill_contracts.messages import Message
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import ZERO
+from heatbill_receivables.open_items import StoredItem
 from heatbill_receivables.return_reasons import is_from_the_debtor
-from heatbill_receivables.tables import PaymentStatus, StoredPayment
+from heatbill_receivables.tables import PaymentStatus, StoredAccount, StoredPayment
 from heatbill_receivables.tables.debits import CancelledCollection, Collection, DebitItem, DebitStatus, StoredDebit
 from heatbill_runtime.columns import among, columns_of, select_all
 from heatbill_runtime.database import Work
 
 _PAYMENT_PREFIX = "debit/"
 _DEBIT, _CANCELLED = columns_of(StoredDebit), columns_of(CancelledCollection)
+_ACCOUNT, _ITEM = columns_of(StoredAccount), columns_of(StoredItem)
+HAS_MANDATE = func.strpos(_ACCOUNT.contract, '"mandate":{') > 0
 _HAS_PAYMENT = exists().where(col(StoredPayment.payment_id) == _PAYMENT_PREFIX + _DEBIT.end_to_end_id)
 
 
@@ -130,3 +133,11 @@ async def _debits(work: Work, condition: ColumnElement[bool]) -> dict[str, Debit
     for item in await work.session.exec(query):
         items[item.end_to_end_id].append(item)
     return {end_to_end_id: Debit(end_to_end_id, own) for end_to_end_id, own in items.items()}
+
+
+async def next_bill_due_on(work: Work, after: date) -> date | None:
+    """The first later day on which a bill falls due that has a mandate and is in no collection yet."""
+    first = select(func.min(_ITEM.due_on)).where(_ITEM.contract_id == _ACCOUNT.contract_id, HAS_MANDATE)
+    query = first.where(_ITEM.kind == "bill", _ITEM.state == "open", _ITEM.due_on > after)
+    due_on: date | None = (await work.session.exec(query)).one()
+    return due_on
