@@ -38,3 +38,13 @@ async def test_a_list_is_asked_about_shown_stored_once_and_its_mandate_completed
     assert "0 neu, 0 geändert, 1 unverändert" in again.text
     assert "Mandatsdatum fehlt" not in again.text
     assert (await clerk.download(f"{PAGE}/template?billed_from=2025-01-01")).startswith(b"PK")
+
+
+async def test_an_account_shows_this_years_instalments_before_they_are_booked(supplied, clerk):
+    rows = "Nr;Name;Anschrift;Leistung;bezahlt 2025;bezahlt 2026\n1;Anna Alt;Weg 1, 12345 Dorf;15;2400;200\n"
+    typed = {"billed_from": "2025-01-01", "sheet": "plain"}
+    await confirm(clerk, await clerk.submit(PAGE, PREVIEW, typed, files={"file": ("liste.csv", rows.encode())}))
+    await supplied.settle()
+    account = await clerk.open("/contract/account", id="1")
+    assert "200.00 € that were taken over for 2026" in account.text
+    assert "taken over for 2025" not in account.text

@@ -82,7 +82,8 @@ async def make_print_file(visit: Member) -> Response:
 
 @router.get("/documents/print-file")
 async def download_print_file(visit: Member) -> Response:
-    return await visit.download("notifications", f"print-batches/{part(visit.query.needed('number'))}")
+    number = part(visit.query.needed("number"))
+    return await visit.download("notifications", f"print-batches/{number}", f"Briefe-{number}.pdf")
 
 
 def held_run(delivery: Mapping[str, Any], days: Mapping[str, Any]) -> Any:
