@@ -53,7 +53,9 @@ def faults_of(page):
 def log_in_by_keyboard(page, password):
     page.goto("/login")
     page.get_by_label("Benutzername").focus()
-    page.keyboard.type(f"admin\t{password}\n")
+    for text, key in (("admin", "Tab"), (password, "Enter")):
+        page.keyboard.type(text)
+        page.keyboard.press(key)
     page.wait_for_url("/")
 
 
