@@ -64,3 +64,9 @@ async def test_a_meter_that_is_read_yearly_is_overdue_only_after_a_year(supplied
         page = await clerk.open("/meters", since=since)
         assert [word for word in page.text.split() if word.startswith("m-")] == overdue
     assert "Musterkunde Beispielweg 1" in page.text
+
+
+async def test_a_meter_that_was_never_read_can_be_typed_in(site, clerk):
+    await site.network.load(contracts=[contract("new")])
+    await site.network.settle()
+    assert "Stored" in (await clerk.submit(LIST, FORM, typed("70"))).text
