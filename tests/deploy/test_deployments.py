@@ -202,6 +202,7 @@ async def bill_a_contract(here, terminal):
         running = [stack.enter_context(here.start(name, output)) for name in SERVERS]
         for each in running:  # all at once
             stack.callback(each.terminate)
+        await here.run(terminal, "settings", "set", "name=Musterwärme GmbH", "sample=true")
         invitation = await here.run(terminal, "users", "invite", "eva", "--role", "admin")
         async with client_for(here.url("console")) as staff, client_for(here.url("console")) as public:
             for name in SERVERS:

@@ -73,7 +73,7 @@ async def test_beyond_its_schema_a_role_has_only_these_rights(owned):
     usual = dict.fromkeys(read, "SELECT") | {"audit": "INSERT", "replies": "INSERT SELECT"}
     more = {
         "customers": dict.fromkeys(("api_keys", "users", "holdings", "customer_logins"), "INSERT SELECT UPDATE")
-        | dict.fromkeys(("tokens", "attempts", "replies"), "DELETE INSERT SELECT UPDATE")
+        | dict.fromkeys(("tokens", "attempts", "replies", "second_factors"), "DELETE INSERT SELECT UPDATE")
         | {"login_links": "DELETE SELECT UPDATE", "audit": "INSERT SELECT"},
         "notifications": {"login_links": "INSERT SELECT", "attempts": "INSERT SELECT UPDATE"},
     }
