@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import KafkaConnectionError, TopicAlreadyExistsError, for_code
+from aiokafka.errors import GroupCoordinatorNotAvailableError, KafkaConnectionError, TopicAlreadyExistsError, for_code
 
 from heatbill_contracts import EVENTS
 from heatbill_contracts.problems import Refusal
@@ -93,7 +93,10 @@ class Topics:
     async def has_reached(self, group: str, ends: Offsets) -> bool:
         """Whether the group has handled every record before these offsets."""
         used = [partition for partition, end in ends.items() if end]
-        committed = await self._admin.list_consumer_group_offsets(self.name(group), partitions=used) if used else {}
+        try:
+            committed = await self._admin.list_consumer_group_offsets(self.name(group), partitions=used) if used else {}
+        except GroupCoordinatorNotAvailableError:  # A new broker is still making its topic of offsets.
+            return False
         for partition in used:
             offset = max(0, committed[partition].offset) if partition in committed else 0
             if offset < ends[partition] and not await self._is_empty(partition, offset, ends[partition]):

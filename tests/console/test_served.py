@@ -33,11 +33,11 @@ async def test_the_demo_prints_logins_that_work():
 
 
 @pytest.mark.kafka
-async def test_the_console_works_the_same_when_each_service_is_a_process(kafka_settings):
+async def test_the_console_works_the_same_when_each_service_is_a_process(kafka_settings, utility_file):
     names = [*wiring.NAMES, "console"]
     ports = dict(zip(names, free_ports(len(names)), strict=True))
     urls = {name: f"http://127.0.0.1:{port}" for name, port in ports.items()}
-    env = kafka_settings.environment() | {"HEATBILL_PUBLIC_URL": urls["console"]}
+    env = kafka_settings.environment() | {"HEATBILL_PUBLIC_URL": urls["console"], "HEATBILL_UTILITY": str(utility_file)}
     only_addresses = {"HEATBILL_SERVICE_URLS": ",".join(f"{name}={urls[name]}" for name in wiring.NAMES)}
 
     async def are_ready():
