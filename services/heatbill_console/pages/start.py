@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from heatbill_console import readiness
+from heatbill_console import duties, readiness
 from heatbill_console.backend import unless_down
 from heatbill_console.pages import meters, prices, system
 from heatbill_console.visit import Member, Visit, clock
@@ -33,6 +33,7 @@ async def dashboard(visit: Member) -> Response:
         "accounts": visit.get("receivables", "account-figures", day=today),
         "backup_failed": _has_backup_failed(visit),
         **_topics(visit, today),
+        **duties.requests(visit, today, COUNTED),
     }
     answers = await asyncio.gather(*map(unless_down, asked.values()))
     found = {name: _rows(answer) for name, answer in zip(asked, answers, strict=True)}

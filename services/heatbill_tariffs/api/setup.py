@@ -9,7 +9,8 @@ from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Period
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import transaction
-from heatbill_tariffs import network
+from heatbill_tariffs import network, rates
+from heatbill_tariffs.next_rates import NextRate, next_rates
 from heatbill_tariffs.tables import SCHEMA
 from heatbill_utility.plant import PlantYear, facts_of
 from heatbill_utility.readiness import Readiness, readiness
@@ -30,3 +31,10 @@ async def show_setup(work: Transaction, first_day: Day | None = None, last_day: 
 async def work_out_network_facts(plant: Annotated[PlantYear, Query()]) -> NetworkYear:
     """From the plant's own quantities, by the law's factors. Check them, and store them by POST /api/network-years."""
     return facts_of(plant)
+
+
+@router.get("/next-rates")
+async def list_next_rates(work: Transaction, day: Day) -> list[NextRate]:
+    """The base rate and CO2 price that are not entered yet, from four weeks before they begin."""
+    utility = work.utility.with_years(await network.stated_years(work))
+    return next_rates(await rates.base_rates(work), utility.network, day)

@@ -1,0 +1,18 @@
+"""What the start page asks to have done soon.
+
+A duty is one request here, and one `topic` of the same name in templates/start-duties.html. The requests run beside
+the start page's others, on every visit. So each must stop at `limit` rows, and be quick in a city.
+"""
+
+from collections.abc import Awaitable
+from datetime import date
+from typing import Any
+
+from heatbill_console.visit import Visit
+
+
+def requests(visit: Visit, today: date, limit: int) -> dict[str, Awaitable[Any]]:
+    """Each answers with a list, or with a page that has `items`."""
+    return {
+        "next_rates": visit.get("tariffs", "next-rates", day=today),
+    }
