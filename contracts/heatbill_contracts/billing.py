@@ -125,6 +125,7 @@ class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     contract_id: Id
     customer: Customer
     supply_address: Address | None = Field(default=None, description="None: the customer's own.")
+    customer_group: Text | None = Field(default=None, description="The contract's, on a bill for heat.")
     price_sheet: Id
     period: Period
     billing_year: Period | None = Field(

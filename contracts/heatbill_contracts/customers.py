@@ -40,6 +40,9 @@ def _of_supply_address(part: str) -> Entry:
     return Entry(f"{part} der Lieferstelle", also=[*also, f"{part} Lieferstelle"], section="house", of_house=True)
 
 
+_CUSTOMER_GROUP = Entry("Kundengruppe", also=["Verbrauchergruppe", "Gebäudeart", "Gebäudetyp"], of_house=True)
+
+
 class Contract(Terms, Customer, Input):
     """One supplied building, with its customer as that stands now."""
 
@@ -59,6 +62,9 @@ class Contract(Terms, Customer, Input):
     )
     expected_kwh: Annotated[PositiveQuantity | None, Entry("Erwarteter Verbrauch", marks=["kWh"])] = Field(
         default=None, description="A year's heat, to work it out from."
+    )
+    customer_group: Annotated[Text | None, _CUSTOMER_GROUP] = Field(
+        default=None, description="Such as Einfamilienhaus. It names the network's average that a bill compares with."
     )
 
     def mandate_on(self, day: date) -> Mandate | None:

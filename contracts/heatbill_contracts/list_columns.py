@@ -20,6 +20,7 @@ CustomerRole = Literal[
 ContractRole = Literal[
     "contract_id", "supply_street", "supply_house_number", "supply_postcode", "supply_city", "price_sheet",
     "capacity_kw", "signed_on", "starts_on", "ends_on", "billed_every", "max_return_c", "expected_kwh", "quantity",
+    "customer_group",
 ]
 MeterRole = Literal[
     "meter_id", "meter_size", "meter_role", "reading", "read_on", "unit", "heat_used", "exchanged_on", "old_meter_id",

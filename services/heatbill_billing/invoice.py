@@ -84,6 +84,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         contract_id=contract.contract_id,
         customer=contract.customer,
         supply_address=contract.supply_address,
+        customer_group=contract.customer_group,
         price_sheet=contract.on(supplied.last_day).price_sheet,
         period=Period(first_day=closing.first_day, last_day=closing.last_day),
         billing_year=years.from_day(inputs.year_from) if inputs.year_from else None,

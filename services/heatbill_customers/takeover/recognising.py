@@ -61,6 +61,8 @@ class Setting(NamedTuple):
 def recognise(header: str, cells: Sequence[str], setting: Setting) -> Guess:
     title = taken_apart(header)
     role = spellings.role_of(title.words) or _by_unit_or_day(header, title)
+    if role == "customer_group" and spellings.fallback_role_of(title.words) and _tell_who_is_a_consumer(cells):
+        role = None
     # Another sheet's quantity counts too, since a row may name that sheet.
     names = setting.quantities.get(setting.sheet, ()) if role else set[str]().union(*setting.quantities.values())
     for name in sorted(names):
@@ -76,6 +78,11 @@ def recognise(header: str, cells: Sequence[str], setting: Setting) -> Guess:
     if "nachzahl" in title.words and title.year and title.year >= setting.billed_from.year:
         return _as("unused", _RESULT_OF_BILLING(year=title.year))
     return _as("unclear", _MAY_BE_MONEY())
+
+
+def _tell_who_is_a_consumer(cells: Sequence[str]) -> bool:
+    """Kundengruppe above privat and Gewerbe does. That bears on default interest, so it comes before the group."""
+    return bool(cells) and _all_among(cells, spellings.ANSWERS["consumer"])
 
 
 def _is_named(header: str, quantity: str) -> bool:
