@@ -47,7 +47,8 @@ _PAGES_OF_CHAPTER = {
     "zaehlerstaende": ("/meters", "/contract/readings", "/contract/exchange"),
     "abrechnen": ("/bill", "/run", "/invoices", "/documents"),
     "zahlungen": ("/payments", "/dunning", "/contract/account"),
-    "das-jahr": ("/customer", "/contract", "/accounting", "/requests"),
+    "das-jahr": ("/customer", "/contract", "/requests"),
+    "jahresabschluss": ("/accounting",),
     "starten-und-sichern": ("/system", "/login", "/password", "/second-factor"),
     "begriffe": (),
 }

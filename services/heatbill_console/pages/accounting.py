@@ -20,7 +20,7 @@ async def accounting(visit: Member) -> Response:
     first_day = date.fromisoformat(f"{summary['month']}-01")
     beside = [f"{day:%Y-%m}" for day in (first_day - ONE_DAY, first_day + timedelta(days=31))]
     batches = await visit.get("accounting", "accounting/exports")
-    return visit.show("accounting", summary=summary, beside=beside, batches=batches)
+    return visit.show("accounting/month", summary=summary, beside=beside, batches=batches)
 
 
 @router.post("/accounting/export")
