@@ -153,7 +153,9 @@ async def holders(do):
 
 async def settings(do):
     await do("PATCH settings", {"values": examples.LOGIN})
-    await do("POST settings/guide/{step}", {"values": {}}, "mail")
+    await do(
+        "POST settings/guide/{step}", {"values": {"name": "Wärme eG", "letterhead": examples.LETTERHEAD}}, "utility"
+    )
     await do("PUT settings/logo", examples.svg())
     await do("DELETE settings/logo")
     await do("PUT settings/mail-password", {"password": examples.PASSWORD})

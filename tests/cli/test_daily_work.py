@@ -35,7 +35,7 @@ def commands(command, name=""):
 def test_every_command_but_the_servers_and_the_demo_takes_json():
     found = commands(typer.main.get_command(app))
     without = {name for name, each in found.items() if not any("--json" in option.opts for option in each.params)}
-    assert without == {"serve", "service", "sandbox", "demo"}
+    assert without == {"serve", "service", "start", "sandbox", "demo"}
 
 
 async def test_users_and_keys_from_the_terminal_work_until_they_are_revoked(api, heatbill):

@@ -46,8 +46,8 @@ async def test_the_form_offers_the_sheets_quantities_and_takes_any_role(village,
     assert contract.on(date(2025, 4, 1))[3:] == ({"rebate.1": -8}, {"fläche": 120.5, "mitglied": 1})
     assert (contract.on(date(2025, 7, 1)).price_sheet, contract.meters[1].role) == ("plain", "kaltwasser")
     for shown in (
-        "Price sheet plain at first dorf",
-        "fläche 120.5",
+        "Price sheet Plain Heat at first Dorfwärme",
+        "Fläche 120.5",
         "Billing quarter",
         "Rabatt −8 ended from 1 Apr 2025",
     ):

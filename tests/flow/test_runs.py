@@ -116,7 +116,8 @@ async def test_an_instalment_is_deducted_once_and_one_for_the_next_period_waits(
 
     [first], [second] = await network.bills(), await network.bills(YEAR_2026)
     assert (first.prepaid, first.prepaid_vat) == (Decimal("288.00"), Decimal("45.98"))  # 19.00 + 19.00 + 7.98
-    assert (first.balance, second.prepaid) == (Decimal("1336.35"), Decimal("75.00"))
+    # The 5.00 came while the first bill was open, and so pays part of that.
+    assert (first.balance, second.prepaid) == (Decimal("1336.35"), Decimal("70.00"))
 
 
 async def test_a_contract_pays_its_own_base_price_moved_by_the_sheet(network):
