@@ -6,8 +6,9 @@ from uuid import UUID
 
 from pydantic import BaseModel, Field
 from sqlalchemy import func
+from sqlmodel import select
 
-from heatbill_billing import drafts
+from heatbill_billing import drafts, old_previews
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party
 from heatbill_billing.settling import Issued
@@ -46,8 +47,8 @@ async def store(work: Work, closing_id: UUID, bills: Sequence[Issued]) -> None:
 
 
 async def find(work: Work, closing_id: UUID) -> Preview | None:
-    closing = await work.session.get(StoredClosing, closing_id)
-    if closing is None or not closing.preview:
+    query = select(StoredClosing).filter_by(closing_id=closing_id, preview=True).where(~old_previews.IS_OLD)
+    if (closing := (await work.session.exec(query)).first()) is None:
         return None
     bill = columns_of(PreviewedBill)
     totals = select_all(func.count(), *(func.sum(bill[name]) for name in _SUMMED)).where(bill.closing_id == closing_id)

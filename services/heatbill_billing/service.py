@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, orders, runs
+from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, old_previews, orders, runs
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     PeriodClosed,
@@ -37,5 +37,6 @@ SERVICE = Service(
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch), Job(envelopes.any_left_open, envelopes.close_left_open)],
     finishes_first=True,
+    prunable=old_previews.PRUNABLE,
     gauges=[Gauge("held_bills", runs.count_held, description="Contracts that are held, over all runs.")],
 )

@@ -63,6 +63,7 @@ class StoredClosing(Table, table=True):
     settled: int = Field(sa_column_kwargs={"server_default": "0"})
     billed: int = Field(sa_column_kwargs={"server_default": "0"})
     """Summed over a run's closings, it is the number of its billed contracts."""
+    noted_at: datetime = Field(sa_column=Column(DateTime(timezone=True), nullable=False, server_default=func.now()))
 
     @property
     def waiting(self) -> int:

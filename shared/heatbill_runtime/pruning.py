@@ -53,6 +53,7 @@ async def prune(database: Database, services: Sequence[Service]) -> int:
 
 def _prunable(services: Sequence[Service]) -> Iterator[tuple[Table, ColumnElement[Any]]]:
     for service in services:
+        yield from service.prunable
         inbox = message_tables(service.name).inbox
         if topics := [each.event.topic() for each in service.subscriptions if each.repeatable]:
             yield inbox, inbox.c.topic.in_(topics) & (inbox.c.handled_at < func.now() - INBOX_KEPT)

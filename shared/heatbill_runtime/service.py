@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from fastapi import APIRouter
+from sqlalchemy import ColumnElement, Table
 
 from heatbill_contracts import Event
 from heatbill_runtime.database import Work
@@ -59,3 +60,5 @@ class Service:
     open_router: APIRouter | None = None
     """Routes that need no credential."""
     gauges: Sequence[Gauge] = ()
+    prunable: Sequence[tuple[Table, ColumnElement[bool]]] = ()
+    """Tables of its own, each with the condition for a row that is no longer needed."""

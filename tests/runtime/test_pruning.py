@@ -1,6 +1,6 @@
 """What is pruned, and that a replay of every topic is harmless afterwards."""
 
-from heatbill_billing import reversals, runs
+from heatbill_billing import previews, reversals, runs
 from heatbill_billing.reversals import ReversalOrder
 from heatbill_cli import wiring
 from heatbill_cli.closing import follow_up
@@ -9,6 +9,7 @@ from heatbill_metering import screening
 from heatbill_runtime import embedded, pruning
 from heatbill_runtime.workers import has_work
 from tests import network as network_module
+from tests.network import closing
 from tests.receivables.office import Office
 from tests.samples import contract, year_of
 
@@ -89,6 +90,27 @@ async def test_after_pruning_a_replay_of_every_message_changes_nothing(network, 
         assert await contents(network) == before
         for name in wiring.NAMES:
             await network.sql(f"UPDATE {name}.inbox SET handled_at = handled_at - interval '31 days'")
+
+
+async def test_a_preview_is_gone_after_30_days_and_a_run_of_that_age_is_not(network):
+    await network.load(contracts=map(contract, "ab"), readings=year_of("a"))
+    old, new = closing(preview=True), closing(preview=True, issued_on="2026-01-14")
+    await network.publish("period.closed", old.encode())
+    await network.settle()
+    await network.close()
+    await network.sql("UPDATE billing.closings SET noted_at = noted_at - interval '31 days'")
+    await network.publish("period.closed", new.encode())
+    await network.settle()
+    of_old = "SELECT count(*) FROM billing.{} WHERE closing_id = '" + str(old.event_id) + "'"
+
+    assert await pruning.prune(network.database, network.services) == 2 + 1 + 1  # settlements, a draft, its sums
+
+    for table in ("settlements", "drafts", "previewed_bills"):
+        assert await network.sql(of_old.format(table)) == [(0,)]
+    async with network.database.work("billing") as work:
+        assert await previews.find(work, old.event_id) is None
+        assert len((await previews.find(work, new.event_id)).held) == 1
+    assert (len(await network.bills()), set(await network.held())) == (1, {"b"})
 
 
 async def test_what_has_run_out_in_access_is_pruned_by_customers_alone(network):
