@@ -54,6 +54,8 @@ services:
       KAFKA_LOG_DIRS: /var/lib/kafka/data
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
+      # A year, where Kafka's default forgets a consumer's place after seven days down.
+      KAFKA_OFFSETS_RETENTION_MINUTES: 525600
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
       # With no replica, only the disk keeps an acknowledged event through a power cut.

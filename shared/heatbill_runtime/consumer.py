@@ -56,7 +56,7 @@ class Consumer:
                     event = decoded[message] = self.subscription.event.decode(message)
                 deliveries.append(Delivery(message, event))
             except ValidationError as error:
-                await self._reject(message, reason_for(error))
+                await self.reject(message, reason_for(error))
         if deliveries:
             await self._deliver(deliveries)
         self.database.wake(self.service)
@@ -94,13 +94,13 @@ class Consumer:
                     if failures and len(deliveries) > 1:
                         break
                     if failures == ATTEMPTS:
-                        return await self._reject(deliveries[0].message, reason_for(error))
+                        return await self.reject(deliveries[0].message, reason_for(error))
                     await back_off(self.name, error, pause_s)
         middle = len(deliveries) // 2
         await self._deliver(deliveries[:middle])
         return await self._deliver(deliveries[middle:])
 
-    async def _reject(self, message: bytes, reason: Message) -> None:
+    async def reject(self, message: bytes, reason: Message) -> None:
         letter_id = UUID(bytes=sha256(self.name.encode() + message).digest()[:16])
         announcement = MessageRejected(
             event_id=letter_id,

@@ -15,6 +15,7 @@ from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
 
 from heatbill_contracts import MessageRejected
+from heatbill_contracts.messages import Code
 from heatbill_runtime.consumer import Consumer
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of
@@ -31,6 +32,8 @@ HEARTBEAT_MS = 2000
 """Also how long it takes the others to notice that a consumer has come or gone."""
 STOP_TIMEOUT_S = 15
 
+_EXPIRED = Code("events_expired", "Kafka has deleted up to {count:number} events before this service handled them")
+
 
 async def run_on_kafka(database: Database, services: Sequence[Service], topics: Topics) -> None:
     broker = KafkaBroker(
@@ -43,8 +46,7 @@ async def run_on_kafka(database: Database, services: Sequence[Service], topics: 
         allow_auto_create_topics=False,  # `Topics` creates them, with the settings that they need
         logger=None,
     )
-    for consumer in consumers_of(database, services):
-        _subscribe(broker, consumer, topics)
+    subscribers = {consumer: _subscribe(broker, consumer, topics) for consumer in consumers_of(database, services)}
 
     async def send(batch: list[Outgoing]) -> None:
         # Not publish_batch, which ignores the keys.
@@ -62,14 +64,19 @@ async def run_on_kafka(database: Database, services: Sequence[Service], topics: 
         await _keep_trying("connecting to Kafka", connect)
         # Not broker.start(), which joins one group after the other, each with a rebalance to wait for.
         async with asyncio.TaskGroup() as tasks:
-            for subscriber in broker.subscribers:
-                tasks.create_task(_keep_trying("joining a consumer group", partial(_join, subscriber)))
+            for consumer, subscriber in subscribers.items():
+                join = partial(_join, subscriber, consumer, topics)
+                tasks.create_task(_keep_trying("joining a consumer group", join))
             tasks.create_task(keep_working(database, services, send))
     finally:
         await _stop(broker)
 
 
-async def _join(subscriber: Any) -> None:
+async def _join(subscriber: Any, consumer: Consumer, topics: Topics) -> None:
+    """Kafka skips expired events without a word, so a dead letter first tells of them."""
+    for partition, gap in (await topics.expired_unhandled(consumer.name, consumer.topic)).items():
+        where = f"partition {partition}, offsets {gap[0]} to {gap[-1]}"
+        await consumer.reject(where.encode(), _EXPIRED(count=len(gap)))
     try:
         await subscriber.start()
     except Exception:
@@ -86,7 +93,7 @@ async def _stop(broker: KafkaBroker) -> None:
         log.warning("Kafka did not answer for %d s; stopping without it", STOP_TIMEOUT_S)
 
 
-def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
+def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> Any:
     subscriber = broker.subscriber(
         topics.name(consumer.topic),
         group_id=topics.name(consumer.name),
@@ -112,6 +119,8 @@ def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> None:
             sent = partial(wait_until_sent, consumer.database, consumer.service, event.topic())
             await _keep_trying(consumer.name, sent)
         await consumer.consume(messages)
+
+    return subscriber
 
 
 async def _keep_trying(task: str, attempt: Callable[[], Awaitable[None]]) -> None:

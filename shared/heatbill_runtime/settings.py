@@ -26,6 +26,8 @@ class Settings(BaseSettings):
     partitions: int = Field(default=6, ge=1, le=1000)
     replicas: int | None = Field(default=None, ge=1, le=9)
     """Left out, one for each broker that is up, and three at most."""
+    retention_days: int = Field(default=90, ge=0, le=36_500)
+    """How long a topic keeps an event, with the names and IBANs in it. 0 is for good."""
     kafka_session_s: int = Field(default=30, ge=1, le=35)
     """How long a consumer may be silent before others get its partitions. Joining must fit into a request's 40 s."""
     batch_size: int = Field(default=500, ge=1, le=10_000)

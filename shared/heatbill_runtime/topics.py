@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
@@ -23,14 +23,17 @@ Offsets = dict[TopicPartition, int]
 
 MAX_REPLICAS = 3
 _POLL_S = 0.1
+_DAY_MS = 86_400_000
+_SET_ON_TOPIC = 1
+"""Kafka's source for a value that is not the broker's default."""
 
 
-def configuration(replicas: int) -> dict[str, str]:
+def configuration(replicas: int, retention_days: int = 0) -> dict[str, str]:
     """All that heatbill's promises rest on, whatever the broker's defaults are."""
     return {
-        # Kept for good: a service that was down for longer than any retention must still miss nothing.
-        "retention.ms": "-1",
-        "retention.bytes": "-1",
+        "retention.ms": str(retention_days * _DAY_MS or -1),
+        "retention.bytes": "-1",  # A large run must not push out what nobody has handled yet.
+        "segment.ms": str(7 * _DAY_MS),  # Only whole segments expire, so this adds to the retention.
         "cleanup.policy": "delete",  # Compaction would keep only a contract's last event.
         "min.insync.replicas": str(replicas // 2 + 1),
         "unclean.leader.election.enable": "false",
@@ -119,18 +122,46 @@ class Topics:
         while not await self.has_reached(group, ends):
             await asyncio.sleep(_POLL_S)
 
+    async def expired_unhandled(self, group: str, topic: str) -> dict[int, range]:
+        """By partition, the offsets that Kafka has deleted although the group had not committed them."""
+        partitions = list(await self.ends([topic]))
+        committed = await self._admin.list_consumer_group_offsets(self.name(group), partitions=partitions)
+        starts = await self._probe.beginning_offsets(partitions)
+        gaps = {
+            part.partition: range(done.offset, starts[part]) for part, done in committed.items() if done.offset >= 0
+        }
+        return {partition: gap for partition, gap in gaps.items() if gap}
+
     async def deviations(self) -> list[str]:
-        """Where topics differ from what heatbill would create. It never changes one that exists."""
-        described = await self._admin.describe_topics([self.name(event.topic()) for event in EVENTS])
-        wanted = {t["topic"]: configuration(len(t["partitions"][0]["replicas"])) for t in described if t["partitions"]}
-        replies = await self._admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, t) for t in wanted])
+        """Where topics differ from what heatbill would create."""
         return sorted(
-            f"the topic {topic} has {key}={value}, where heatbill would set {wanted[topic][key]}"
+            f"the topic {topic} has {key}={value}, where heatbill would set {wanted[key]}"
+            for topic, wanted, entries in await self._configurations()
+            for key, value, *_ in entries
+            if wanted.get(key, value) != value
+        )
+
+    async def reconfigure(self) -> None:
+        """Gives existing topics heatbill's settings. Kafka replaces all of a topic's, so the others are sent along."""
+        resources = []
+        for topic, wanted, entries in await self._configurations():
+            own = {key: value for key, value, _, source, *_ in entries if source == _SET_ON_TOPIC}
+            resources.append(ConfigResource(ConfigResourceType.TOPIC, topic, own | wanted))
+        for reply in await self._admin.alter_configs(resources):
+            for code, _, _, topic in reply.resources:
+                if code:
+                    raise Refusal(f"Kafka would not change the topic {topic}: {for_code(code).__name__}")
+
+    async def _configurations(self) -> list[tuple[str, dict[str, str], list[tuple[Any, ...]]]]:
+        """Each topic, with what heatbill would set and Kafka's entries for what it has."""
+        described = await self._admin.describe_topics([self.name(event.topic()) for event in EVENTS])
+        replicas = {t["topic"]: len(t["partitions"][0]["replicas"]) for t in described if t["partitions"]}
+        replies = await self._admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, t) for t in replicas])
+        return [
+            (topic, configuration(replicas[topic], self._settings.retention_days), entries)
             for reply in replies
             for *_, topic, entries in reply.resources
-            for key, value, *_ in entries
-            if wanted[topic].get(key, value) != value
-        )
+        ]
 
     async def _is_empty(self, partition: TopicPartition, start: int, end: int) -> bool:
         """Offsets with no record (a transaction's marker, an expired record) are never committed."""
@@ -149,8 +180,9 @@ class Topics:
         existing = set(await self._admin.list_topics())
         brokers = len((await self._admin.describe_cluster())["brokers"])
         replicas = self._settings.replicas or min(MAX_REPLICAS, brokers)
+        configs = configuration(replicas, self._settings.retention_days)
         wanted = [
-            NewTopic(name, self._settings.partitions, replicas, topic_configs=configuration(replicas))
+            NewTopic(name, self._settings.partitions, replicas, topic_configs=configs)
             for name in (self.name(event.topic()) for event in EVENTS)
             if name not in existing
         ]

@@ -14,7 +14,7 @@ from heatbill_runtime.local.child import free_ports
 from heatbill_runtime.settings import Settings
 from heatbill_runtime.topics import Topics, configuration
 from tests.command import heatbill
-from tests.network import Network
+from tests.network import Network, eventually
 from tests.samples import contract, year_of
 
 NO_LOGIN = {"kafka_user": None, "kafka_password": None}
@@ -110,22 +110,30 @@ def test_secrets_are_passed_to_a_child_and_never_shown(monkeypatch):
 
 
 @pytest.mark.kafka
-async def test_topics_keep_every_event_whatever_the_brokers_defaults(guarded):
+async def test_topics_keep_events_for_90_days_whatever_the_brokers_defaults(guarded):
     settings = guarded.settings()
     async with Topics.connect(settings) as topics:
         name = topics.name(InvoiceIssued.topic())
         assert await topics.deviations() == []
         async with AIOKafkaProducer(bootstrap_servers=topics.servers, acks="all", **topics.login) as producer:
             await producer.send_and_wait(name, os.urandom(MAX_EVENT_BYTES), key=b"k" * 256)
-        await topics._admin.create_topics([NewTopic(f"own-{name}", 1, 1)])
+        await topics._admin.create_topics([NewTopic(f"own-{name}", 1, 1, topic_configs={"flush.ms": "77"})])
 
     async with Topics.connect(guarded.settings(topic_prefix=f"own-{settings.topic_prefix}")) as topics:
         assert [each.removeprefix(f"the topic own-{name} has ") for each in await topics.deviations()] == [
             "cleanup.policy=compact, where heatbill would set delete",
             "max.message.bytes=100000, where heatbill would set 1100000",
-            "retention.ms=604800000, where heatbill would set -1",
+            "retention.ms=604800000, where heatbill would set 7776000000",
             "unclean.leader.election.enable=true, where heatbill would set false",
         ]
+        await topics.reconfigure()
+
+        async def is_as_wanted():
+            return not await topics.deviations()
+
+        await eventually(is_as_wanted)
+        [entries] = [entries for topic, _, entries in await topics._configurations() if topic == f"own-{name}"]
+        assert ("flush.ms", "77") in [entry[:2] for entry in entries]
 
 
 @pytest.mark.kafka

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from aiokafka.admin import RecordsToDelete
 from sqlalchemy import text
 
 from heatbill_cli.installation import open_installation
@@ -58,6 +59,22 @@ async def test_a_message_that_fails_once_and_the_one_after_it_each_count_once(no
     noting.faults = {"a": [RuntimeError("once")] * 2}
     await noting.send("a", "b")
     assert (await noting.noted(), await noting.dead_letters()) == (Counter("ab"), [])
+
+
+@pytest.mark.parametrize("either_settings", [pytest.param("kafka", marks=pytest.mark.kafka)], indirect=True)
+async def test_events_that_expire_while_a_service_is_down_leave_a_dead_letter(noting):
+    topics = noting.installation.topics
+    await noting.publish("reading.taken", note("a").encode())
+    await noting.settle()
+    await noting.publish("reading.taken", note("b").encode(), note("c").encode())
+    ends = await topics.ends(["reading.taken"])
+    await topics._admin.delete_records({part: RecordsToDelete(end) for part, end in ends.items() if end})
+
+    await noting.publish("reading.taken", note("d").encode())
+    await noting.settle()
+
+    [letter] = await noting.dead_letters()
+    assert (await noting.noted(), letter.code, letter.params) == (Counter("ad"), "events_expired", {"count": 2})
 
 
 async def test_a_passing_fault_is_retried_for_as_long_as_it_takes_on_every_partition(noting):

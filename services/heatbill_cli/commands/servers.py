@@ -79,6 +79,9 @@ def migrate(
         typer.Option("--roles", help="Also a role for each service. Needs HEATBILL_PASSWORD_BILLING, and so on."),
     ] = False,
     as_json: AsJson = False,
+    topics: Annotated[
+        bool, typer.Option("--topics", help="Also give existing topics heatbill's settings, which deletes old events.")
+    ] = False,
 ) -> None:
     """As the owner of HEATBILL_DATABASE, bring all schemas up to date and create missing topics. Safe to repeat."""
     from heatbill_cli import wiring
@@ -96,6 +99,8 @@ def migrate(
             made = await database_roles.create(installation.database, passwords) if roles else []
             if not roles:
                 await database_roles.renew(installation.database, wiring.NAMES)
+            if topics and installation.topics:
+                await installation.topics.reconfigure()
             return made, await installation.topics.deviations() if installation.topics else []
 
     made, warnings = asyncio.run(run())
