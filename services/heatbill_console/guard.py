@@ -57,7 +57,7 @@ async def checked_form(request: Request, csrf: str, *, is_known: bool = False) -
     length = request.headers.get("content-length", "")
     if not length.isdecimal() or int(length) > limit + MAX_BACKUP_BYTES * is_backup:
         raise too_large(MAX_BACKUP_BYTES if is_backup else MAX_FILE_BYTES)
-    form = await request.form(max_files=1, max_fields=2_000, max_part_size=limit)
+    form = await request.form(max_files=2 if is_backup else 1, max_fields=2_000, max_part_size=limit)
     is_foreign = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
     if is_foreign or not secrets.compare_digest(str(form.get("csrf")).encode(errors="replace"), csrf.encode()):
         raise Refused(403, FORM_OUT_OF_DATE())

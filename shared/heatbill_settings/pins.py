@@ -11,8 +11,8 @@ from heatbill_utility import Utility
 
 _NO_SUCH_PIN = Code("no_such_settings", "the settings {settings_id} that this was issued with are not stored here")
 # These say how documents are made and sent today. A broken template must be mendable, and a server can move.
-# The last two are on no document.
-_NEVER_PINNED = {"templates", "mail", "portal", "guide"}
+# The last three are on no document.
+_NEVER_PINNED = {"templates", "mail", "portal", "backups", "guide"}
 _ID_CHARS = 32
 
 

@@ -11,6 +11,7 @@ from heatbill_contracts.network import StatedYear
 from heatbill_contracts.values import Input, Period, Text
 from heatbill_pricing.rules import BillingRules
 from heatbill_utility.accounting import AccountingSettings
+from heatbill_utility.backups import BackupSettings
 from heatbill_utility.guide import Guide
 from heatbill_utility.keys import setting
 from heatbill_utility.letterhead import SAMPLE_LETTERHEAD, Letterhead
@@ -37,6 +38,7 @@ class Utility(Input):
     accounting: AccountingSettings = AccountingSettings()
     mail: MailSettings = MailSettings()
     portal: PortalSettings = PortalSettings()
+    backups: BackupSettings = BackupSettings()
     guide: Guide = Guide()
     is_placeholder: SkipJsonSchema[bool] = Field(default=False, exclude=True)
     """It is a sample only for want of a name. Nobody has asked for a trial."""

@@ -11,6 +11,7 @@ import pytest
 
 from heatbill_cli.backup import rows
 from heatbill_cli.backup.archive import MANIFEST
+from heatbill_cli.backup.encryption import private_key
 from heatbill_cli.backup.restoring import restore
 from heatbill_cli.backup.taking import back_up
 from heatbill_contracts import InvoiceReversed
@@ -165,6 +166,23 @@ async def test_a_bad_file_is_refused_and_leaves_nothing(kind, target, tmp_path):
     with pytest.raises(Refusal, match=cause):
         await restore(target, None, file, tmp_path / "settings")
     assert (await contents(target.database), list(tmp_path.iterdir())) == ({}, [file])
+
+
+async def test_an_encrypted_backup_opens_with_its_key_alone(network, database_url, target, tmp_path):
+    await network.load(contracts=[contract("a")])
+    file, keys = tmp_path / "backup.age", [tmp_path / "right", tmp_path / "other"]
+    made = [json.loads(heatbill("backup-key", key, "--json", check=True).stdout) for key in keys]
+    right, other = (private_key(key.read_text().encode("utf-16")) for key in keys)
+
+    await back_up(Settings(database=database_url), None, file, public_key=made[0]["public_key"])
+
+    assert (MANIFEST.encode() in file.read_bytes(), stat.S_IMODE(keys[0].stat().st_mode)) == (False, 0o600)
+    for key, cause in ((None, "is encrypted"), (other, "another key")):
+        with pytest.raises(Refusal, match=cause):
+            await restore(target, None, file, key=key)
+    await restore(target, None, file, key=right)
+    assert await contents(target.database) == await contents(database_url)
+    assert "no public key" in heatbill("backup", tmp_path / "b", "--encrypt-to", "", "--data", tmp_path).stderr
 
 
 async def test_a_restore_that_fails_late_leaves_the_folder_empty(tmp_path):

@@ -3,12 +3,16 @@
 import re
 import sys
 from datetime import date, datetime, timedelta
+from io import BytesIO
 from types import SimpleNamespace
+from zipfile import ZipFile
 
+import pyrage
 import pytest
 
 from heatbill_cli import main
 from heatbill_cli.backup import folder, retention
+from heatbill_cli.backup.encryption import private_key
 from heatbill_cli.backup.folder import BackupFolder
 from heatbill_cli.serving import with_pages
 from heatbill_contracts.values import BERLIN
@@ -72,10 +76,15 @@ async def test_the_start_page_warns_only_while_the_last_backup_has_failed(suppli
     assert warning not in (await admin.open("/")).text
 
 
-async def test_a_download_is_restored_into_a_new_start_and_a_lost_password_is_replaced(
+async def test_an_encrypted_download_is_restored_into_a_new_start_and_a_lost_password_is_replaced(
     billed, backups, admin, tmp_path
 ):
+    key_file = await admin.download(f"{BACKUPS}/new-key")
+    await admin.submit(BACKUPS, f"{BACKUPS}/encrypt", files={"key_file": ("key.txt", key_file)})
     backup = await admin.download((await admin.submit(BACKUPS, BACKUPS)).link("Download"))
+    with ZipFile(BytesIO(pyrage.decrypt(backup, [private_key(key_file)]))) as archive:
+        assert not [name for name in archive.namelist() if b"AGE-SECRET-KEY" in archive.read(name)]
+    with_key = {"key_file": ("key.txt", key_file)}
     [port] = free_ports(1)
     start = ("start", "--data", tmp_path / "new", "--port", port)
 
@@ -86,9 +95,10 @@ async def test_a_download_is_restored_into_a_new_start_and_a_lost_password_is_re
         newcomer = Visitor(client)
         with started(*start) as server:
             await newcomer.take_up(invitation(server))
-            refused = await newcomer.send(BACKUPS, RESTORE, files={"file": ("cut.zip", backup[:-100])})
+            refused = await newcomer.send(BACKUPS, RESTORE, files={"file": ("cut.age", backup[:-100])} | with_key)
             assert "damaged" in refused.problems
-            await newcomer.submit(BACKUPS, RESTORE, files={"file": ("whole.zip", backup)})
+            assert "is encrypted" in (await newcomer.send(BACKUPS, RESTORE, files={"file": ("a.age", backup)})).problems
+            await newcomer.submit(BACKUPS, RESTORE, files={"file": ("whole.age", backup)} | with_key)
             next(line for line in server.stdout if "heatbill läuft" in line)
             await newcomer.submit("/login", "/login", {"name": "admin", "password": PASSWORD})
             assert "1,624.35" in (await newcomer.open("/bill", number="2026-0000001")).text

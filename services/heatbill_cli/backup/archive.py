@@ -4,7 +4,7 @@ import os
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -12,9 +12,11 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from alembic.script import ScriptDirectory
 from pydantic import BaseModel, Field, ValidationError
+from pyrage.x25519 import Identity
 
 import heatbill_settings
 from heatbill_cli import wiring
+from heatbill_cli.backup.encryption import encrypting, in_the_clear
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime.access import keys
@@ -79,7 +81,7 @@ def are_known(revisions: dict[str, str]) -> bool:
 
 
 @contextmanager
-def creating(file: Path) -> Iterator[ZipFile]:
+def creating(file: Path, public_key: str | None = None) -> Iterator[ZipFile]:
     """Private, and under its name only once it is whole and on the disk."""
     if os.path.lexists(file):
         raise Refusal(f"{file} exists already, and a backup replaces nothing; choose another name")
@@ -89,7 +91,10 @@ def creating(file: Path) -> Iterator[ZipFile]:
     handle, draft = tempfile.mkstemp(dir=file.parent, prefix=prefix, suffix=suffix)
     try:
         with os.fdopen(handle, "wb") as output:
-            with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as archive:
+            with (
+                encrypting(output, public_key) if public_key else nullcontext(output) as clear,
+                ZipFile(clear, "w", ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as archive,
+            ):
                 yield archive
             output.flush()
             os.fsync(handle)
@@ -101,9 +106,9 @@ def creating(file: Path) -> Iterator[ZipFile]:
 
 
 @contextmanager
-def opened(file: Path) -> Iterator[tuple[ZipFile, Manifest]]:
+def opened(file: Path, key: Identity | None = None) -> Iterator[tuple[ZipFile, Manifest]]:
     """Reads it through once, so that nothing is begun with a file that cannot be finished."""
-    with file.open("rb") as source, ExitStack() as stack:
+    with in_the_clear(file, key) as source, ExitStack() as stack:
         is_zip = source.read(2) == b"PK"
         try:
             archive = stack.enter_context(ZipFile(source)) if is_zip else None

@@ -25,6 +25,7 @@ RETRY_S = 3_600
 SPARE_BYTES = 200_000_000
 """Left free, since the database may be on the same disk."""
 _FILE_NAME = "heatbill-%Y-%m-%d-%H%M%S.zip"
+_ENCRYPTED = ".age"
 _HAS_BOOKS = """
     SELECT EXISTS (SELECT FROM customers.customers) OR EXISTS (SELECT FROM customers.contracts)
         OR EXISTS (SELECT FROM metering.readings) OR EXISTS (SELECT FROM billing.invoices)
@@ -39,6 +40,7 @@ class Backup(BaseModel):
     name: str
     taken_at: datetime
     size_bytes: int
+    is_encrypted: bool
 
 
 @dataclass
@@ -53,18 +55,21 @@ class BackupFolder:
     def backups(self) -> list[Backup]:
         """The newest first. A file with any other name is not ours, and is left alone."""
         found = []
-        for file in sorted(self.path.glob("heatbill-*.zip"), reverse=True):
+        for file in sorted(self.path.glob("heatbill-*.zip*"), reverse=True):
             with suppress(ValueError, FileNotFoundError):
-                taken_at = datetime.strptime(file.name, _FILE_NAME).replace(tzinfo=BERLIN)
-                found.append(Backup(name=file.name, taken_at=taken_at, size_bytes=file.stat().st_size))
+                taken_at = datetime.strptime(file.name.removesuffix(_ENCRYPTED), _FILE_NAME).replace(tzinfo=BERLIN)
+                size_bytes, is_encrypted = file.stat().st_size, file.suffix == _ENCRYPTED
+                found.append(
+                    Backup(name=file.name, taken_at=taken_at, size_bytes=size_bytes, is_encrypted=is_encrypted)
+                )
         return found
 
     async def take(self) -> Backup:
         """Old ones are deleted only once the new one is whole."""
         async with self._busy:
-            file, self.failure = self.path / self.now().strftime(_FILE_NAME), None
+            self.failure = None
             try:
-                await self._write(file)
+                file = await self._write()
                 self._delete_old(but=file)
             except Refusal as refusal:
                 self.failure = (
@@ -93,16 +98,20 @@ class BackupFolder:
             except Exception as error:  # The database is away. Nothing of this may end the server.
                 log.warning("no backup can be taken: %s", outline(error))
 
-    async def _write(self, file: Path) -> None:
+    async def _write(self) -> Path:
+        async with self.installation.database.work("") as work:
+            public_key = work.utility.backups.public_key
+        file = self.path / (self.now().strftime(_FILE_NAME) + (_ENCRYPTED if public_key else ""))
         if file.exists():  # asked for twice in one second
-            return
+            return file
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         for left_by_a_crash in self.path.glob(DRAFTS):
             left_by_a_crash.unlink()
         check_room(self.path, 2 * max((backup.size_bytes for backup in self.backups()), default=0))
         settings = self.installation.settings.model_copy(update={"database": self.installation.url})
         with acting(None):
-            await back_up(settings, self.installation.data, file)
+            await back_up(settings, self.installation.data, file, public_key=public_key)
+        return file
 
     def _delete_old(self, but: Path) -> None:
         """The one just taken stays, even if the clock was set back."""

@@ -8,6 +8,8 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
+from pyrage.x25519 import Identity
+
 from heatbill_cli.backup.archive import Manifest, opened
 from heatbill_cli.backup.folder import check_room
 from heatbill_cli.backup.restoring import restore
@@ -25,9 +27,9 @@ _PARTS = ("utility.toml", "templates", "postgres")
 _FAILED = Code("restore_failed", "the backup could not be restored, and nothing was changed: {detail}")
 
 
-async def restore_beside(data: Path, file: Path) -> Manifest:
+async def restore_beside(data: Path, file: Path, key: Identity | None) -> Manifest:
     """In a thread, since starting a PostgreSQL blocks."""
-    return await asyncio.to_thread(_restore_beside, data, file)
+    return await asyncio.to_thread(_restore_beside, data, file, key)
 
 
 def is_waiting(data: Path) -> bool:
@@ -47,14 +49,14 @@ def move_in(data: Path) -> None:
     shutil.rmtree(restored)
 
 
-def _restore_beside(data: Path, file: Path) -> Manifest:
-    with opened(file) as (archive, _):
+def _restore_beside(data: Path, file: Path, key: Identity | None) -> Manifest:
+    with opened(file, key) as (archive, _):
         check_room(data, 3 * sum(member.file_size for member in archive.infolist()))  # with indexes and the log
     draft = data / _UNCHECKED
     for left_by_a_crash in (draft, data / _RESTORED):
         shutil.rmtree(left_by_a_crash, ignore_errors=True)
     try:
-        manifest = asyncio.run(restore(Settings.model_construct(), draft, file))
+        manifest = asyncio.run(restore(Settings.model_construct(), draft, file, key=key))
         _check_settings(draft)
         draft.rename(data / _RESTORED)
     except (Refusal, OSError) as error:

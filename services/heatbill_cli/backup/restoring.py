@@ -6,6 +6,8 @@ from contextlib import AsyncExitStack, contextmanager, suppress
 from pathlib import Path
 from zipfile import ZipFile
 
+from pyrage.x25519 import Identity
+
 from heatbill_cli.backup import rows
 from heatbill_cli.backup.archive import Manifest, opened, sync
 from heatbill_contracts import EVENTS
@@ -17,12 +19,14 @@ from heatbill_runtime.settings import Settings
 from heatbill_runtime.topics import Topics
 
 
-async def restore(settings: Settings, data: Path | None, file: Path, settings_to: Path | None = None) -> Manifest:
+async def restore(
+    settings: Settings, data: Path | None, file: Path, settings_to: Path | None = None, key: Identity | None = None
+) -> Manifest:
     """The utility's settings go into the data folder, or else into `settings_to`."""
     if data and settings_to:
         raise Refusal("with --data, the utility's settings go into that folder; leave out --settings-to")
     async with AsyncExitStack() as stack:
-        archive, manifest = stack.enter_context(opened(file))
+        archive, manifest = stack.enter_context(opened(file, key))
         draft = None
         if folder := data or settings_to:
             draft = stack.enter_context(_filling(folder))

@@ -27,12 +27,14 @@ _POLL_S = 0.2
 _TEMPLATES_LINE = re.compile(r"""^[ \t]*["']?templates["']?[ \t]*=[ \t]*("{3}|'{3}|["'])(?:\\"|.)*?\1""", re.M | re.S)
 
 
-async def back_up(settings: Settings, data: Path | None, file: Path, wait_s: float = 300) -> Manifest:
+async def back_up(
+    settings: Settings, data: Path | None, file: Path, wait_s: float = 300, public_key: str | None = None
+) -> Manifest:
     if data and not (data / "postgres").exists():
         raise Refusal(f"{data} holds no heatbill data")
     utility = settings.utility or (data / "utility.toml" if data and (data / "utility.toml").exists() else None)
     async with AsyncExitStack() as stack:
-        archive = stack.enter_context(creating(file))
+        archive = stack.enter_context(creating(file, public_key))
         files = _add_settings(archive, utility, data) if utility else []
         url = settings.database or stack.enter_context(local_postgres(data, join=True)).url
         database = await stack.enter_async_context(rows.connected(url))

@@ -19,19 +19,37 @@ app = typer.Typer()
 
 @app.command()
 def backup(
-    file: Annotated[Path, typer.Argument(help="A new file. It is a ZIP, and not encrypted.")],
+    file: Annotated[Path, typer.Argument(help="A new file. It is a ZIP, unless it is encrypted.")],
     wait: Annotated[
         int, typer.Option(min=0, metavar="SECONDS", help="On Kafka: how long to wait for events that are on their way.")
     ] = 300,
     data: Data = None,
     as_json: AsJson = False,
+    encrypt_to: Annotated[str | None, typer.Option(metavar="PUBLIC_KEY", help="From `heatbill backup-key`.")] = None,
 ) -> None:
     """Write all data and the utility's settings to one file. The services may keep running."""
     from heatbill_cli.backup.taking import back_up
 
-    manifest = asyncio.run(back_up(_settings(data), data, file, wait))
+    manifest = asyncio.run(back_up(_settings(data), data, file, wait, _public_key(encrypt_to)))
     note = "" if manifest.files else " No utility.toml was found, so it has only the stored settings."
     _report(f"Backed up {_contents(manifest)} to {file}.{note}", file, manifest, as_json)
+
+
+@app.command()
+def backup_key(
+    file: Annotated[Path, typer.Argument(help="A new file. Keep it apart from the backups and from this machine.")],
+    as_json: AsJson = False,
+) -> None:
+    """Write a key that opens encrypted backups, and print the public key to encrypt them to."""
+    from heatbill_cli.backup import encryption
+
+    if file.exists():
+        raise Refusal(f"{file} exists already, and backups may need the key in it; choose another name")
+    key_file = encryption.new_key_file()
+    file.touch(mode=0o600, exist_ok=False)
+    file.write_text(key_file, encoding="ascii")
+    public_key = str(encryption.private_key(key_file.encode()).to_public())
+    print_done(f"Wrote {file}. Its public key is {public_key}", as_json=as_json, file=file, public_key=public_key)
 
 
 @app.command()
@@ -43,11 +61,13 @@ def restore(
     ] = None,
     data: Data = None,
     as_json: AsJson = False,
+    key: Annotated[Path | None, typer.Option(metavar="FILE", help="The key file of an encrypted backup.")] = None,
 ) -> None:
     """Fill an empty folder or database from a backup. This is also how to move to Kafka."""
-    from heatbill_cli.backup import restoring
+    from heatbill_cli.backup import encryption, restoring
 
-    manifest = asyncio.run(restoring.restore(_settings(data), data, file, settings_to))
+    private_key = encryption.private_key(key.read_bytes()) if key else None
+    manifest = asyncio.run(restoring.restore(_settings(data), data, file, settings_to, private_key))
     lines = [
         f"Restored {_contents(manifest)}.",
         "If bills were issued after that, their numbers will be given out again.",
@@ -66,6 +86,16 @@ def _settings(data: Path | None) -> "Settings":
     if bool(data) == bool(settings.database):
         raise Refusal("say where the data is, with either --data DIR or HEATBILL_DATABASE")
     return settings
+
+
+def _public_key(given: str | None) -> str | None:
+    """An empty one is refused, since a script whose variable is unset must not write in the clear."""
+    from heatbill_utility.backups import public_key
+
+    try:
+        return None if given is None else public_key(given)
+    except ValueError as error:
+        raise Refusal(f"--encrypt-to: {error}") from None
 
 
 def _rows(manifest: "Manifest") -> int:

@@ -14,6 +14,7 @@ from heatbill_utility.layers import Key, Values, flattened, put, value_at
 _ROW_TWICE = Code("setting_row_twice", "has two rows for {row:and}")
 _YEARLY = ("network.years", "network.co2_eur_per_t", "network.degree_days")
 """These have a page of their own, whose entries win over all settings."""
+_SET_ELSEWHERE = ("guide", "backups")
 
 
 def _section_of(field: SettingField) -> str:
@@ -21,7 +22,7 @@ def _section_of(field: SettingField) -> str:
     return field.key[0] if len(field.key) > 1 else "letterhead"
 
 
-SECTIONS = list(dict.fromkeys(_section_of(field) for field in all_fields() if field.key[0] != "guide"))
+SECTIONS = list(dict.fromkeys(_section_of(field) for field in all_fields() if field.key[0] not in _SET_ELSEWHERE))
 
 
 @dataclass(frozen=True)
