@@ -9,11 +9,13 @@ from pydantic import Field
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.event import Event, TwoVersionEvent
 from heatbill_contracts.indices import Adjustment
+from heatbill_contracts.instalment_invoice import InstalmentInvoice
 from heatbill_contracts.messages import Coded
 from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
 from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
+from heatbill_contracts.sepa import DebitedMandate
 from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import Day, Id, Money, Number, Period, Text, Value
 
@@ -147,6 +149,20 @@ class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     )
     instalments_per_year: int
     first_instalment_on: Day | None = Field(default=None, description="None if the next ones are only printed.")
+    instalment_invoice: InstalmentInvoice | None = Field(
+        default=None, description="For the instalments that it demands. Early bills have none."
+    )
+    deduction: Literal["annex", "remainder"] | None = Field(
+        default=None,
+        description="How a business's documents deduct `instalments`: listed in a file inside the e-invoice, or as an "
+        "invoice for the remainder (Restrechnung). This event has the whole amounts either way.",
+    )
+    mandate: DebitedMandate | None = Field(default=None, description="With `direct_debit`. Early bills have none.")
+    supply: Literal["done", "expected", "open"] | None = Field(
+        default=None,
+        description="Of a connection: `supplied` is the day on which it was finished, or is to be. If that is open, "
+        "and on early bills, it is the day of signing.",
+    )
     settings_id: Id | None = Field(default=None, description="Names the utility's settings that it was issued with.")
     envelope_id: Text | None = Field(
         default=None, description="It goes out with its customer's other bills, which `envelope.closed` lists."

@@ -14,7 +14,7 @@ from heatbill_contracts.parties import CustomerRecord as CustomerRecord
 from heatbill_contracts.parties import Email as Email
 from heatbill_contracts.parties import LeitwegId as LeitwegId
 from heatbill_contracts.periods import Closing
-from heatbill_contracts.sepa import Mandate
+from heatbill_contracts.sepa import DebitedMandate, Mandate
 from heatbill_contracts.terms import OTHER_QUANTITY as OTHER_QUANTITY
 from heatbill_contracts.terms import ROLE_WORDS as ROLE_WORDS
 from heatbill_contracts.terms import Change as Change
@@ -70,6 +70,13 @@ class Contract(Terms, Customer, Input):
     def mandate_on(self, day: date) -> Mandate | None:
         mandate = self.mandate
         return mandate if mandate and mandate.signed_on <= day <= (mandate.ends_on or date.max) else None
+
+    @property
+    def debited_mandate(self) -> DebitedMandate | None:
+        """A consumer's IBAN is left out, so that it does not travel with every bill."""
+        if self.mandate is None:
+            return None
+        return DebitedMandate(mandate_id=self.mandate.mandate_id, iban=self.mandate.iban if self.is_business else None)
 
     @property
     def needs_version_2(self) -> bool:

@@ -99,6 +99,11 @@ class Customer(Value):
     def postal_address(self) -> Address:
         return Address(street=self.street, postcode=self.postcode, city=self.city)
 
+    @property
+    def is_business(self) -> bool:
+        """A firm, a landlord or a public body: one whose bookkeeping takes e-invoices."""
+        return not self.consumer or self.leitweg_id is not None
+
     def is_same_as(self, other: "Customer") -> bool:
         """A corrected name or a new e-mail address is the same person. Both at once are another."""
         return self.name == other.name or (self.email is not None and self.email.lower() == (other.email or "").lower())

@@ -18,6 +18,9 @@ _ORDER_EMPTY = Code("order_empty", "there is nothing to quote; give the kW of a 
 _INVOICED_BEFORE_SIGNING = Code(
     "invoiced_before_signing", "the invoice's date, {issued_on:date}, is before the signing on {signed_on:date}"
 )
+_SUPPLIED_BEFORE_SIGNING = Code(
+    "supplied_before_signing", "the day of supply, {supplied_on:date}, is before the signing on {signed_on:date}"
+)
 
 
 class Extra(Input):
@@ -63,7 +66,10 @@ class Acceptance(Input):
     contract_id: Id = Field(description="The supply contract, which need not be recorded yet.")
     customer: Customer
     supply_address: Address | None = Field(default=None, description="The house. None: the customer's own.")
-    signed_on: Day = Field(description="Its prices and VAT apply.")
+    signed_on: Day = Field(description="Its prices apply, and its VAT unless `supplied_on` is given.")
+    supplied_on: Day | None = Field(
+        default=None, description="When the work was finished, or is to be. Its VAT applies."
+    )
     issued_on: Day | None = Field(default=None, description="The invoice's date, if later than the signing.")
     order: Order
 
@@ -78,9 +84,11 @@ class Acceptance(Input):
         return self.model_copy(update={"customer": customer, "supply_address": house})
 
     @model_validator(mode="after")
-    def _is_invoiced_after_signing(self) -> Self:
+    def _begins_with_signing(self) -> Self:
         if self.issued_on and self.issued_on < self.signed_on:
             raise ValueError(_INVOICED_BEFORE_SIGNING(issued_on=self.issued_on, signed_on=self.signed_on))
+        if self.supplied_on and self.supplied_on < self.signed_on:
+            raise ValueError(_SUPPLIED_BEFORE_SIGNING(supplied_on=self.supplied_on, signed_on=self.signed_on))
         return self
 
 
@@ -93,6 +101,7 @@ class QuoteAccepted(Event):
     customer: Customer
     supply_address: Address | None = Field(default=None, description="None: the customer's own.")
     signed_on: Day
+    supplied_on: Day | None = Field(default=None, description="When the work was finished, or is to be.")
     issued_on: Day
     order: Order = Field(description="With the option that is credited, if any.")
     prices: Connection = Field(description="Of the day of signing.")

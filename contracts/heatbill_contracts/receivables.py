@@ -6,8 +6,10 @@ from pydantic import Field, StringConstraints
 
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.event import Event
+from heatbill_contracts.instalment_invoice import InstalmentInvoice
 from heatbill_contracts.network import Year
 from heatbill_contracts.periods import Closing
+from heatbill_contracts.sepa import DebitedMandate
 from heatbill_contracts.standing import OpenItem as OpenItem
 from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import Day, Id, Input, Money, Number, PositiveAmount, Text, Value
@@ -126,6 +128,9 @@ class InstalmentsPlanned(ToCustomer):
     amount: Money
     per_year: int
     due_on: list[Day] = Field(description="The days of the first twelve months.")
+    invoice: InstalmentInvoice | None = Field(default=None, description="None if nothing falls due, and on early ones.")
+    mandate: DebitedMandate | None = Field(default=None, description="The instalments are collected under it.")
+    vat_changed: bool = Field(default=False, description="The plan was announced before, and only its invoice is new.")
 
 
 class _OfDebit(ToCustomer):

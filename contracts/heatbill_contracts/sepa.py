@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from heatbill_contracts.fields import Entry
 from heatbill_contracts.messages import Code
-from heatbill_contracts.values import Day, Id, Input, Text
+from heatbill_contracts.values import Day, Id, Input, Text, Value
 
 _NO_IBAN = Code("not_an_iban", "{text:quoted} is not an IBAN: its length or its check digits are wrong")
 _NO_CREDITOR_ID = Code(
@@ -71,3 +71,10 @@ class Mandate(Input):
     def is_within_eea(self) -> bool:
         """Of its bank. Only the BIC shows a territory, such as Saint Pierre, that has French IBANs and is outside."""
         return self.iban[:2] in EEA_COUNTRIES and (self.bic is None or self.bic[4:6] in EEA_COUNTRIES)
+
+
+class DebitedMandate(Value):
+    """What an e-invoice says about the mandate that it is collected under."""
+
+    mandate_id: Id
+    iban: Id | None = Field(default=None, description="Only a business's, since an XRechnung must have it.")

@@ -1,5 +1,7 @@
 """The invoice for an accepted quote: a pure function of the acceptance and the rules."""
 
+from typing import Literal
+
 from heatbill_billing.editions import Edition
 from heatbill_billing.parties import with_number
 from heatbill_billing.without_heat import WITHOUT_HEAT
@@ -23,6 +25,8 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
         customer = with_number(customer, accepted.contract_id)
     priced = quote(accepted.order, accepted.signed_on, accepted.prices, accepted.vat_percent)
     signing = Period(first_day=accepted.signed_on, last_day=accepted.signed_on)
+    day = accepted.supplied_on or accepted.signed_on
+    supplied = Period(first_day=day, last_day=day)
     return InvoiceIssued(
         **WITHOUT_HEAT,
         kind="connection",
@@ -33,10 +37,11 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
         supply_address=accepted.supply_address,
         price_sheet=priced.price_sheet,
         period=signing,
-        supplied=signing,
+        supplied=supplied,
+        supply=_supply(accepted) if inputs.edition >= Edition.INSTALMENT_INVOICES else None,
         issued_on=accepted.issued_on,
         due_on=due_date(accepted.issued_on, inputs.rules),
-        lines=priced.lines,
+        lines=[line.model_copy(update=dict(supplied)) for line in priced.lines],
         vat_totals=priced.vat_totals,
         net=priced.net,
         vat=priced.vat,
@@ -46,3 +51,9 @@ def compute(number: str, inputs: QuoteInputs) -> InvoiceIssued:
         instalments_per_year=inputs.rules.instalments_per_year,
         settings_id=inputs.settings_id,
     )
+
+
+def _supply(accepted: QuoteAccepted) -> Literal["done", "expected", "open"]:
+    if accepted.supplied_on is None:
+        return "open"
+    return "done" if accepted.supplied_on <= accepted.issued_on else "expected"

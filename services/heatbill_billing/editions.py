@@ -16,6 +16,8 @@ class Edition(IntEnum):
     """It is priced by the edition of that name in `heatbill_pricing`. Short periods share a billing year."""
     AMOUNT_DUE = 4
     """It asks for all that is open on the account. One that replaces the bill which set the plan sets it anew."""
+    INSTALMENT_INVOICES = 5
+    """It invoices the instalments that it demands, and names its mandate. A connection has its day of supply."""
 
 
 CURRENT = max(Edition)

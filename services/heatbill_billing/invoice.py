@@ -15,7 +15,7 @@ from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment, RunningPlan
 from heatbill_contracts.standing import Standing
 from heatbill_contracts.values import ONE_DAY, ZERO, Day, Id, Period, Text, Value
-from heatbill_pricing import vat
+from heatbill_pricing import instalment_invoices, vat
 from heatbill_pricing.charges import price_supply, supply_in
 from heatbill_pricing.due_dates import due_date
 from heatbill_pricing.editions import Edition as PricingEdition
@@ -24,6 +24,9 @@ from heatbill_pricing.interim import InterimBill
 from heatbill_pricing.rules import BillingRules
 from heatbill_pricing.segments import PriceBasis
 from heatbill_pricing.supply import Supply
+
+ANNEX_ALLOWED_THROUGH = date(2027, 12, 31)
+"""By the Federal Ministry of Finance's letter of 2024-10-15, paragraph 48."""
 
 
 class BillInputs(Value):
@@ -47,6 +50,8 @@ class BillInputs(Value):
     corrects_plan: bool = False
     keeps_credit: bool = False
     """Credit is refunded whole, and pays no instalment."""
+    plan_number: Id | None = None
+    """The next one of the instalment invoices. The bill takes it only if it demands instalments."""
 
 
 def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssued:
@@ -68,11 +73,17 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
     instalment = next_instalment(supply, basis, closing.issued_on) if sets_plan else None
     first_day = inputs.earlier[-1].supplied.last_day + ONE_DAY if inputs.earlier else supply.segments[0].first_day
     supplied = Period(first_day=first_day, last_day=supply.segments[-1].last_day)
-    first_instalment_on = None
+    first_instalment_on = instalment_invoice = None
+    has_tax_details = inputs.edition >= Edition.INSTALMENT_INVOICES
     if instalment and closing.demand_instalments:
         corrected = inputs.plan if inputs.corrects_plan else None
         since = max(due_on, inputs.account.instalments_from or due_on) if inputs.account else due_on
         first_instalment_on = planning.first_due_on(instalment, since, inputs.rules, instalments_per_year, corrected)
+        if has_tax_details:
+            plan = instalment, first_instalment_on, instalments_per_year
+            instalment_invoice = instalment_invoices.for_plan(
+                inputs.plan_number, *plan, contract, inputs.rules, basis.vat_rates
+            )
     balance = charges.gross - prepaid
     ends_plan = not instalments_per_year and occasion == "period" and not inputs.replaces
     bill = InvoiceIssued(
@@ -102,7 +113,10 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         next_instalment=instalment,
         instalments_per_year=instalments_per_year,
         first_instalment_on=first_instalment_on,
+        instalment_invoice=instalment_invoice,
+        deduction=_way_of_deducting(inputs, closing.issued_on) if has_tax_details else None,
         direct_debit=inputs.direct_debit,
+        mandate=contract.debited_mandate if has_tax_details and inputs.direct_debit else None,
         settings_id=inputs.settings_id,
         envelope_id=inputs.envelope_id,
     )
@@ -119,6 +133,15 @@ def _asked(balance: Decimal, inputs: BillInputs, instalment: Decimal | None, fir
     if kept != account.next_instalment:
         account = account.model_copy(update={"next_instalment": kept})
     return amount_due.asked(balance, account)
+
+
+def _way_of_deducting(inputs: BillInputs, issued_on: date) -> Literal["annex", "remainder"] | None:
+    """EN 16931 has no field for the VAT in the instalments, which a final invoice must deduct (§ 14 (5) UStG)."""
+    if not (inputs.instalments and inputs.contract.is_business):
+        return None
+    if inputs.rules.final_invoice == "annex_until_2027":
+        return "annex" if issued_on <= ANNEX_ALLOWED_THROUGH else "remainder"
+    return inputs.rules.final_invoice
 
 
 def _as_in_first_edition(bill: InvoiceIssued, contract: Contract) -> InvoiceIssued:

@@ -18,6 +18,8 @@ from heatbill_billing import (
     waiting_lines,
 )
 from heatbill_billing.holds import Held
+from heatbill_billing.numbering import plans
+from heatbill_billing.numbering.plans import PlanCounter
 from heatbill_billing.parties import Party
 from heatbill_billing.settlements import Ready
 from heatbill_billing.settling import Answers, Biller, Issued
@@ -59,7 +61,7 @@ async def settle_batch(work: Work) -> None:
     biller = await _biller(work, prices, batch)
     outdated = await asking_again.where_outdated(work, prices.closing, batch, biller.earlier)
     batch = [answers for answers in batch if answers.instalments.contract_id not in outdated]
-    issued, unbillable = _bill_all(biller, await _counter(work, prices.closing), batch)
+    issued, unbillable = _bill_all(biller, *await _counters(work, prices.closing), batch)
     held = unreadable | unbillable
 
     if prices.closing.preview:
@@ -103,20 +105,26 @@ async def _biller(work: Work, prices: PricesFixed, batch: Sequence[Answers]) -> 
     )
 
 
-async def _counter(work: Work, closing: Closing) -> LastNumber:
-    """A preview counts on one that is never stored."""
+async def _counters(work: Work, closing: Closing) -> tuple[LastNumber, PlanCounter]:
+    """A preview counts on ones that are never stored."""
     year = closing.issued_on.year
-    return LastNumber(year=year, last_number=0) if closing.preview else await invoices.counter_of(work, year)
+    if closing.preview:
+        return LastNumber(year=year, last_number=0), PlanCounter(year=year)
+    return await invoices.counter_of(work, year), await plans.counter_of(work, year)
 
 
-def _bill_all(biller: Biller, counter: LastNumber, batch: Sequence[Answers]) -> tuple[list[Issued], dict[str, Held]]:
+def _bill_all(
+    biller: Biller, counter: LastNumber, plan_counter: PlanCounter, batch: Sequence[Answers]
+) -> tuple[list[Issued], dict[str, Held]]:
     issued, held = [], {}
     for answers in batch:
         contract = answers.request.contract
         try:
-            if bill := biller.bill(invoices.number_after(counter), answers):
+            if bill := biller.bill(invoices.number_after(counter), answers, plan_counter.upcoming):
                 issued.append(bill)
                 counter.last_number += 1
+                if bill.event.instalment_invoice:
+                    plan_counter.last_number += 1
         except Exception as error:  # Even a fault in the rules stops only the contract that meets it.
             if not isinstance(error, Hold):
                 with correlated(answers.request.closing.closing_id):

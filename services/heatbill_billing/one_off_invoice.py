@@ -31,6 +31,7 @@ def compute(number: str, inputs: OneOffInputs) -> InvoiceIssued:
     lines = one_off_lines.priced(order, inputs.usual_vat_percent)
     sums = one_off_lines.sums(vat.totals(lines))
     supplied = Period(first_day=lines[0].first_day, last_day=lines[0].last_day)
+    names_mandate = inputs.direct_debit and inputs.edition >= Edition.INSTALMENT_INVOICES
     return InvoiceIssued(
         **WITHOUT_HEAT,
         **sums,
@@ -48,6 +49,7 @@ def compute(number: str, inputs: OneOffInputs) -> InvoiceIssued:
         lines=lines,
         balance=sums["gross"],
         direct_debit=inputs.direct_debit,
+        mandate=contract.debited_mandate if names_mandate else None,
         instalments_per_year=inputs.rules.instalments_per_year,
         settings_id=inputs.settings_id,
     )

@@ -58,15 +58,15 @@ class Biller:
     one_offs: Mapping[str, list[Line]] = field(default_factory=dict)
     """By contract, the lines that wait for its next bill."""
 
-    def bill(self, number: str, answers: Answers) -> Issued | None:
+    def bill(self, number: str, answers: Answers, plan_number: str | None = None) -> Issued | None:
         """None if all its days are billed already. Raises Hold."""
-        if (inputs := self._inputs(answers)) is None:
+        if (inputs := self._inputs(answers, None if self.prices.closing.preview else plan_number)) is None:
             return None
         event = invoice.compute(DRAFT if self.prices.closing.preview else number, inputs, self.prices)
         message = encoded(event)  # which refuses one that is too large, while it can be held alone
         return Issued(event, inputs.model_dump_json().encode(), message, self._review(event, answers.consumption))
 
-    def _inputs(self, answers: Answers) -> BillInputs | None:
+    def _inputs(self, answers: Answers, plan_number: str | None) -> BillInputs | None:
         contract, consumption, closing = answers.request.contract, answers.consumption, self.prices.closing
         if (remainder := self.earlier.remainder(contract, answers.request.supplied, closing)) is None:
             return None
@@ -99,6 +99,7 @@ class Biller:
             plan=totalled.plan,
             corrects_plan=bool(replaced) and self._corrects_plan(totalled, remainder),
             keeps_credit=self.utility.receivables.credit == "refund",
+            plan_number=plan_number,
         )
 
     def _account(

@@ -5,14 +5,22 @@ the start page's others, on every visit. So each must stop at `limit` rows, and 
 """
 
 from collections.abc import Awaitable
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from heatbill_console.visit import Visit
+
+E_INVOICE_NOTICE = timedelta(days=92)
 
 
 def requests(visit: Visit, today: date, limit: int) -> dict[str, Awaitable[Any]]:
     """Each answers with a list, or with a page that has `items`."""
     return {
         "next_rates": visit.get("tariffs", "next-rates", day=today),
+        "on_paper": _businesses_on_paper(visit, today, limit),
     }
+
+
+async def _businesses_on_paper(visit: Visit, today: date, limit: int) -> Any:
+    page = await visit.get("notifications", "paper-businesses", day=today, limit=limit)
+    return page if today >= date.fromisoformat(page["due_from"]) - E_INVOICE_NOTICE else []

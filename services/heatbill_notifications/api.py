@@ -8,7 +8,16 @@ from heatbill_contracts.customers import Email
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
-from heatbill_notifications import login_links, outgoing_api, portal, printing, resending, sheet_usage_api, trial_mail
+from heatbill_notifications import (
+    login_links,
+    outgoing_api,
+    paper_api,
+    portal,
+    printing,
+    resending,
+    sheet_usage_api,
+    trial_mail,
+)
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
 from heatbill_notifications.repository import documents, print_batches, queue
@@ -20,6 +29,7 @@ from heatbill_runtime.web.routes import Calling, OwnContract, Page, Paging, Wind
 _NOT_FOUND = Code("document_not_found", "there is no document {message_id}")
 _NOT_YOURS = Code("not_your_document", "there is no such document")
 _NO_XRECHNUNG = Code("no_xrechnung", "there is no XRechnung of {message_id}")
+_NO_PLAN_XML = Code("no_plan_e_invoice", "there is no e-invoice for instalments with {message_id}")
 _NOT_RENDERED = Code("document_not_rendered", "it is not rendered yet; ask again in a moment")
 _NO_PUBLIC_URL = Code("login_mail_needs_public_url", "the portal needs HEATBILL_PUBLIC_URL")
 
@@ -27,6 +37,7 @@ router = APIRouter(tags=[SCHEMA])
 router.include_router(sheet_usage_api.router)
 router.include_router(trial_mail.router)
 router.include_router(outgoing_api.router)
+router.include_router(paper_api.router)
 open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
@@ -92,13 +103,21 @@ async def get_document(message_id: MessageId, work: Transaction) -> Status:
     response_class=Response,
     responses={200: {"content": {"application/pdf": {}, "application/xml": {}}}},
 )
-async def download_document(form: Literal["pdf", "xml"], message_id: MessageId, work: Transaction) -> Response:
-    """The same bytes every time. `xml` is the XRechnung of a customer with a Leitweg-ID."""
+async def download_document(
+    form: Literal["pdf", "xml", "plan-xml"], message_id: MessageId, work: Transaction
+) -> Response:
+    """The same bytes every time. `xml` is the XRechnung of a customer with a Leitweg-ID.
+
+    `plan-xml` is the e-invoice of the instalment plan on a business's bill.
+    """
     status = await get_document(message_id, work)
     if (file := await documents.file(work, message_id)) is None:
         if status.state == "withdrawn":
             raise HTTPException(409, WITHDRAWN(message_id=message_id))
         raise HTTPException(409, Message.within(status, "problem") or _NOT_RENDERED())
+    if form == "plan-xml":
+        plan_xml = found(file.plan_xml, _NO_PLAN_XML(message_id=message_id))
+        return _download(plan_xml, f"{file_stem(message_id)}.Abschlagsplan", "xml")
     content = file.pdf if form == "pdf" else found(file.xml, _NO_XRECHNUNG(message_id=message_id))
     return _download(content, file_stem(message_id), form)
 

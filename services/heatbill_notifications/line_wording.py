@@ -7,6 +7,7 @@ from decimal import Decimal
 from heatbill_contracts.billing import CREDIT_NOTE, ONE_OFF, Line
 from heatbill_contracts.units import GJ_PER_KWH
 from heatbill_language import GERMAN, _
+from heatbill_notifications.remainder import INSTALMENTS
 from heatbill_pricing import lines
 from heatbill_pricing.connection import charge
 
@@ -28,7 +29,7 @@ def label(line: Line) -> str:
 
 
 def is_for_heat(line: Line, kind: str) -> bool:
-    return kind == "heat" and line.component not in (ONE_OFF, CREDIT_NOTE)
+    return kind == "heat" and line.component not in (ONE_OFF, CREDIT_NOTE, INSTALMENTS)
 
 
 def calculation(line: Line, kind: str) -> str:

@@ -16,7 +16,14 @@ from heatbill_contracts import (
 )
 from heatbill_contracts.receivables import OverdueItem
 from heatbill_language import GERMAN
-from heatbill_notifications import amounts, payment_terms, payment_wording, references, return_reasons, wording
+from heatbill_notifications import (
+    amounts,
+    payment_terms,
+    payment_wording,
+    references,
+    return_reasons,
+    wording,
+)
 from heatbill_notifications.amounts import Share
 from heatbill_notifications.document import Cover, Document, EnclosedBill, Item, PriceChange, overdue_items
 from heatbill_notifications.payment_terms import Asking

@@ -3,7 +3,7 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from heatbill_language import GERMAN
-from heatbill_notifications import addressing, line_wording, listings, references, water, wording
+from heatbill_notifications import addressing, line_wording, listings, plan_wording, references, water, wording
 from heatbill_notifications.document import Document
 from heatbill_utility import Utility
 
@@ -34,7 +34,7 @@ _templates.filters |= {
 
 
 def of_document(document: Document, utility: Utility) -> tuple[str, str]:
-    figures = listings.figures(document, utility)
+    figures = listings.figures(document, utility) | {"plan": plan_wording.figures(document)}
     return render(document.template, document=document, event=document.about, utility=utility, **figures)
 
 

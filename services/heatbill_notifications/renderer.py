@@ -2,22 +2,35 @@
 
 from collections.abc import Sequence
 from io import BytesIO
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from heatbill_contracts import InstalmentsPlanned
 from heatbill_notifications.document import Document, Invoice
+from heatbill_notifications.plan_wording import Planning
 from heatbill_utility import Utility
 
 
-def files_for(stored: str, utility: Utility) -> tuple[bytes, bytes | None]:
-    """The PDF, and the XRechnung if the customer gets one."""
+class Files(NamedTuple):
+    pdf: bytes
+    xml: bytes | None = None
+    """The XRechnung, if the customer gets one."""
+    plan_xml: bytes | None = None
+    """The e-invoice of the plan on a business's bill, whose PDF can hold only the bill's own."""
+
+
+def files_for(stored: str, utility: Utility) -> Files:
     from heatbill_notifications import einvoice, pdf
 
     document = Document.model_validate_json(stored)
     pages, about = pdf.render(document, utility), document.about
-    if not isinstance(about, Invoice):
-        return pages, None
-    xml = einvoice.xml_for(about, utility)
-    return einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None
+    plan_xml = einvoice.plan_xml_for(about, utility) if isinstance(about, Planning) else None
+    if isinstance(about, Invoice):
+        xml = einvoice.xml_for(about, utility)
+    elif isinstance(about, InstalmentsPlanned) and plan_xml:
+        xml, plan_xml = plan_xml, None
+    else:
+        return Files(pages)
+    return Files(einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None, plan_xml)
 
 
 def draft(stored: str, utility: Utility, form: Literal["pdf", "png"]) -> bytes:

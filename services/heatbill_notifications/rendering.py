@@ -88,12 +88,12 @@ async def _render(work: Work, settings: Settings, pool: Pool, stored: StoredDocu
     try:
         if utility.sample and not stored.sample:
             raise Refusal(_SAMPLE_SETTINGS())
-        pdf, xml = await pool.call(renderer.files_for, stored.document, utility)
+        files = await pool.call(renderer.files_for, stored.document, utility)
     except Refusal as refusal:
         _fail(stored, refusal)
         return
-    documents.add_file(work, stored.message_id, pdf, xml)
-    stored.sha256 = sha256(pdf).hexdigest()
+    documents.add_file(work, stored.message_id, *files)
+    stored.sha256 = sha256(files.pdf).hexdigest()
     stored.state = _state_once_rendered(stored, settings)
 
 

@@ -123,11 +123,14 @@ class File(Table, table=True):
     pdf: bytes
     xml: bytes | None
     """The XRechnung, for a customer with a Leitweg-ID."""
+    plan_xml: bytes | None = None
+    """The e-invoice of the instalment plan on a business's bill."""
 
     @property
     def contents(self) -> dict[str, bytes]:
         """By the ending of its name."""
-        return {"pdf": self.pdf, "xml": self.xml} if self.xml else {"pdf": self.pdf}
+        files = {"pdf": self.pdf, "xml": self.xml, "Abschlagsplan.xml": self.plan_xml}
+        return {ending: content for ending, content in files.items() if content}
 
 
 class Envelope(Table, table=True):
@@ -165,6 +168,11 @@ class KnownContract(Table, table=True):
     """This service's copy of a contract, which may lag behind."""
 
     __tablename__ = "contracts"
+    __table_args__ = (
+        Index(
+            "contracts_of_businesses", "business_by", "customer_id", postgresql_where=text("business_by IS NOT NULL")
+        ),
+    )
 
     contract_id: str = Field(primary_key=True)
     customer_id: str = Field(index=True)
@@ -174,6 +182,8 @@ class KnownContract(Table, table=True):
     changes_sheet: bool = Field(sa_column_kwargs={"server_default": "false"})
     email: str | None = Field(index=True)
     """In lower case."""
+    business_by: Literal["mail", "letter"] | None = Field(sa_type=String)
+    """How a business in Germany gets its bills. None for any other customer."""
     contract: Contract = columns.document(Contract)
 
 

@@ -66,3 +66,13 @@ def _charge(table: str, change: Adjustment) -> str:
 
 def _moves_of(table: str, change: Adjustment) -> list[PriceMove]:
     return [move for move in change.moves if move.key.rpartition(".")[0] == table]
+
+
+def supply_note(bill: InvoiceIssued) -> str | None:
+    """When a connection was supplied (§ 14 (4) no. 6 UStG). Before that, its invoice is one for an advance."""
+    texts = {
+        "done": _("The work was finished on {day} (day of supply)."),
+        "expected": _("This is an invoice in advance. We expect to finish the work on {day}."),
+        "open": _("This is an invoice in advance. The day of supply has not been agreed yet."),
+    }
+    return GERMAN.say(texts[bill.supply], day=GERMAN.day(bill.supplied.last_day)) if bill.supply else None

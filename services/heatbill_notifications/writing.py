@@ -16,7 +16,7 @@ from heatbill_contracts import (
     ReminderIssued,
     RepaymentAgreed,
 )
-from heatbill_notifications import holding, mail_text
+from heatbill_notifications import holding, mail_text, remainder
 from heatbill_notifications.document import Document, Kind, Standalone
 from heatbill_notifications.repository import documents, withdrawals
 from heatbill_runtime.database import Work
@@ -70,7 +70,7 @@ def draft_for(event: Standalone, utility: Utility, earlier_kwh: Mapping[str, int
         contract_id=event.contract_id,
         customer=event.customer,
         issued_on=event.issued_on,
-        about=_with_decided_debit(event, utility) if isinstance(event, InvoiceIssued) else event,
+        about=remainder.as_invoiced(_with_decided_debit(event, utility) if isinstance(event, InvoiceIssued) else event),
         earlier_kwh=earlier_kwh,
     )
     settings_id = event.settings_id if isinstance(event, InvoiceIssued | InvoiceCredited) else None
@@ -131,8 +131,13 @@ def _key(event: Standalone) -> str:
         case DebitCancelled():
             return event.end_to_end_id
         case InstalmentsPlanned():
-            return f"{event.contract_id}-{event.plan_id}"
+            return _plan_key(event)
         case QuoteAccepted():
             return event.quote_id
         case MonthMeasured():
             return f"{event.contract_id}-{event.supplied.first_day:%Y-%m}"
+
+
+def _plan_key(plan: InstalmentsPlanned) -> str:
+    key = f"{plan.contract_id}-{plan.plan_id}"
+    return f"{key}-{plan.invoice.number}" if plan.invoice and plan.vat_changed else key

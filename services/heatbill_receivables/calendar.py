@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from heatbill_contracts import DayClosed, Event
+from heatbill_contracts import DayClosed, Event, InstalmentsPlanned
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ONE_DAY
 from heatbill_pricing.interest import missing_rate
 from heatbill_pricing.sheets import Sheet
-from heatbill_receivables import books, days, instalments, rates, reminding
+from heatbill_receivables import books, days, instalment_invoices, instalments, rates, reminding
 from heatbill_receivables.book import Book
 from heatbill_receivables.dunning import debtors, waiting
 from heatbill_receivables.dunning.debtors import Debtor
@@ -48,7 +48,8 @@ class Calendar(BaseModel):
 class _Outcome(NamedTuple):
     """Of closing a day for one customer."""
 
-    events: list[Event]
+    plans: list[InstalmentsPlanned]
+    reminders: list[Event]
     waits_for: WaitsFor | None = None
 
 
@@ -141,7 +142,8 @@ async def _close_customers(work: Work, day: Day, contracts: Mapping[str, Sequenc
                 failed += holder.books.values()
         _leave_out(failed, loaded, contracts)
     closed = {name: outcomes[name] for name, own_ids in contracts.items() if own_ids[0] in loaded}
-    await work.publish(event for outcome in closed.values() for event in outcome.events)
+    await instalment_invoices.announce(work, [plan for outcome in closed.values() for plan in outcome.plans], loaded)
+    await work.publish(reminder for outcome in closed.values() for reminder in outcome.reminders)
     reasons = {name: outcome.waits_for for name, outcome in closed.items() if outcome.waits_for}
     await dunning.note_waiting(work, reasons, day.day)
     await accounts.mark_closed(work, contract_ids, day.day)
@@ -162,27 +164,28 @@ def _close_customer(
     own = holder.books.values()
     for book in own:
         book.post_through(day.day)
-    events: list[Event] = []
+    plans, reminders = list[InstalmentsPlanned](), list[Event]()
     waits_for = None
     if not day.missed:
         for book in [book for book in own if book.lacks_first_plan(utility.receivables)]:
-            events += _first_plan(book, day.day, sheets, utility)
+            plans += _first_plan(book, day.day, sheets, utility)
         drafts = reminding.drafts(holder.and_others(), day.day, utility)
         if not (waits_for := gate.holds(drafts)):
-            events += (reminding.issue(draft, sheets, utility) for draft in drafts)
+            reminders += (reminding.issue(draft, sheets, utility) for draft in drafts)
     # What is wrong with an account or an event fails here, rather than when the whole batch is saved.
     for book in own:
         book.state()
-    for event in events:
+    for event in (*plans, *reminders):
         encoded(event)
-    return _Outcome(events, waits_for)
+    return _Outcome(plans, reminders, waits_for)
 
 
-def _first_plan(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility) -> list[Event]:
-    """An instalment that was taken over runs on, and is no news to the customer."""
+def _first_plan(book: Book, day: date, sheets: Mapping[str, Sheet], utility: Utility) -> list[InstalmentsPlanned]:
+    """An instalment that was taken over runs on. That is no news to a consumer, but a business needs the invoice."""
     try:
         notice = instalments.plan_first(book, day, sheets, utility)
     except Refusal as refusal:
         log.warning("contract %s has no instalments yet: %s", book.contract_id, refusal)
         return []
-    return [] if book.takeover and book.takeover.instalment == notice.amount else [notice]
+    runs_on = book.takeover and book.takeover.instalment == notice.amount
+    return [] if runs_on and not notice.customer.is_business else [notice]

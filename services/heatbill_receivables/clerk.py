@@ -12,7 +12,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import NO_SUCH_CONTRACT, Refusal
 from heatbill_contracts.values import Amount, Day, Id, Input, PositiveAmount, Text
 from heatbill_pricing.instalments import pays_instalments
-from heatbill_receivables import books, instalments
+from heatbill_receivables import books, instalment_invoices, instalments
 from heatbill_receivables.account.facts import Action, Decided, Planned, Refunded
 from heatbill_receivables.book import Book
 from heatbill_runtime.database import Work
@@ -93,7 +93,7 @@ async def change_plan(work: Work, order: PlanChange) -> None:
             raise Refusal(_NO_INSTALMENTS(contract_id=order.contract_id))
         reason, since = Message(order.reason), order.starts_on or date.min
         notice = instalments.plan(book, order.id, day, order.amount, reason, work.utility, order.per_year, since)
-        await work.publish([notice])
+        await instalment_invoices.announce(work, [notice], {book.contract_id: book})
 
 
 @asynccontextmanager

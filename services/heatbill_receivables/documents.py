@@ -5,7 +5,7 @@ from datetime import date
 
 from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed
 from heatbill_contracts.messages import Code
-from heatbill_receivables import books, clues, instalments, takeovers
+from heatbill_receivables import books, clues, instalment_invoices, instalments, takeovers
 from heatbill_receivables.account.facts import Billed, Credited, Payer, Planned, Reversed
 from heatbill_receivables.book import late_terms
 from heatbill_receivables.tables import Reference
@@ -44,6 +44,7 @@ async def post(
         for note in credit_notes:
             loaded[note.contract_id].add(fact_of_credit_note(note))
     await work.publish(notices)
+    await instalment_invoices.record_those_on(work, bills)
     await work.insert_new(Reference, [_reference(bill) for bill in bills])
 
 

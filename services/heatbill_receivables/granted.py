@@ -4,7 +4,7 @@ from heatbill_contracts import InstalmentGranted
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import NO_SUCH_CONTRACT, Refusal
 from heatbill_pricing.instalments import pays_instalments
-from heatbill_receivables import books, instalments
+from heatbill_receivables import books, instalment_invoices, instalments
 from heatbill_receivables.account.facts import Planned
 from heatbill_runtime.database import Work
 
@@ -20,4 +20,5 @@ async def plan_instalments(work: Work, events: list[InstalmentGranted]) -> None:
                 raise Refusal(NO_SUCH_CONTRACT(contract_id=event.contract_id))
             if pays_instalments(book.known_contract) and not book.has(Planned, plan_id):
                 day = book.group.today or event.day
-                await work.publish([instalments.plan(book, plan_id, day, event.amount, _AS_ASKED(), work.utility)])
+                notice = instalments.plan(book, plan_id, day, event.amount, _AS_ASKED(), work.utility)
+                await instalment_invoices.announce(work, [notice], accounts)

@@ -15,13 +15,24 @@ from heatbill_contracts import (
     SettlementRequested,
     StandingRequested,
     StandingStated,
+    VatRateAdded,
 )
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.sepa import Mandate
 from heatbill_contracts.standing_requests import Unposted
 from heatbill_pricing import vat
 from heatbill_pricing.rules import BillingRules
-from heatbill_receivables import books, contracts, documents, mandates, payments, rates, standing, takeovers
+from heatbill_receivables import (
+    books,
+    contracts,
+    documents,
+    mandates,
+    payments,
+    rates,
+    standing,
+    takeovers,
+    vat_changes,
+)
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import accounts, dunning
 from heatbill_receivables.tables import RateEvent
@@ -39,6 +50,12 @@ async def take_over_accounts(work: Work, events: list[ContractTakenOver]) -> Non
 
 async def note_rates(work: Work, events: Sequence[RateEvent]) -> None:
     await rates.note(work, events)
+
+
+async def change_vat(work: Work, events: Sequence[VatRateAdded]) -> None:
+    await rates.note(work, events)
+    for changed_on in sorted({event.rate.valid_from for event in events}):
+        await vat_changes.invoice_anew(work, changed_on)
 
 
 async def catch_up_interest(work: Work, events: list[BaseRateAdded]) -> None:

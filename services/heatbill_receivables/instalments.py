@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from itertools import takewhile
 
 from heatbill_contracts import InstalmentsPlanned
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Refusal
-from heatbill_contracts.values import ZERO, year_after
+from heatbill_contracts.values import ZERO
 from heatbill_pricing.due_dates import due_date, instalment_days
 from heatbill_pricing.hold import Hold
+from heatbill_pricing.instalment_invoices import for_plan
 from heatbill_pricing.instalments import first_instalment
 from heatbill_pricing.instalments import per_year as instalments_per_year
 from heatbill_pricing.rounding import whole
@@ -66,31 +66,34 @@ def plan(
     taken_over_on = book.takeover.taken_over_on if book.takeover else date.min
     _, first_due_on = next(instalment_days(max(since, earliest, contract.starts_on, taken_over_on), rules, per_year))
     late = late_terms(contract.consumer, utility.receivables)
-    book.add(
-        Planned(
-            id=plan_id,
-            day=day,
-            first_due_on=first_due_on,
-            amount=amount,
-            rules=rules,
-            per_year=per_year,
-            late=late,
-            reason=reason,
-            **reason.coded,
-        )
+    fact = Planned(
+        id=plan_id,
+        day=day,
+        first_due_on=first_due_on,
+        amount=amount,
+        rules=rules,
+        per_year=per_year,
+        late=late,
+        reason=reason,
+        **reason.coded,
     )
-    end = year_after(first_due_on.replace(day=1))
-    year = takewhile(
-        lambda days: days[0] < end and days[0] <= (contract.ends_on or end),
-        instalment_days(first_due_on, rules, per_year),
-    )
+    book.add(fact)
+    return notice(book, fact, day, first_due_on)
+
+
+def notice(book: Book, planned: Planned, day: date, first_due_on: date) -> InstalmentsPlanned:
+    """Of the plan's instalments from that one on. `instalment_invoices.announce` gives its invoice a number."""
+    contract, rules = book.known_contract, planned.rules
+    per_year = planned.per_year or rules.instalments_per_year
+    invoice = for_plan(None, planned.amount, first_due_on, per_year, contract, rules, book.group.rates.vat)
     return InstalmentsPlanned(
         contract_id=book.contract_id,
         customer=contract.customer,
         supply_address=contract.supply_address,
         issued_on=day,
-        plan_id=plan_id,
-        amount=amount,
+        plan_id=planned.id,
+        amount=planned.amount,
         per_year=per_year,
-        due_on=[due_on for _, due_on in year] if amount else [],
+        due_on=invoice.due_on if invoice else [],
+        invoice=invoice,
     )

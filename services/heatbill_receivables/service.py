@@ -30,7 +30,7 @@ SERVICE = Service(
         Subscription(ContractRecorded, handlers.note_contracts, repeatable=True),
         Subscription(ContractTakenOver, handlers.take_over_accounts, after=[ContractRecorded]),
         Subscription(SheetPublished, handlers.note_rates, repeatable=True),
-        Subscription(VatRateAdded, handlers.note_rates, repeatable=True),
+        Subscription(VatRateAdded, handlers.change_vat, repeatable=True),
         Subscription(BaseRateAdded, handlers.catch_up_interest),
         Subscription(
             PaymentReceived, handlers.receive_payments, after=[ContractRecorded, ContractTakenOver], repeatable=True

@@ -31,9 +31,11 @@ _OPTION_NEEDS_LAPSE_DAY = Code("option_needs_lapse_day", "give the day on which 
 _SETTING_OF_INVOICES = Code("setting_of_invoices", "utility.toml, {setting}")
 
 
-async def calculate(work: Work, order: Order, day: date, contract_id: str | None = None) -> Quote:
+async def calculate(
+    work: Work, order: Order, day: date, contract_id: str | None = None, supplied_on: date | None = None
+) -> Quote:
     """What accepting on that day would cost."""
-    prices, vat_percent = await _terms(work, order, day)
+    prices, vat_percent = await _terms(work, order, day, supplied_on)
     options = await _open_options(work, contract_id, order, prices, day) if contract_id else []
     return quote(_crediting(options, order, day), day, prices, vat_percent)
 
@@ -48,7 +50,7 @@ async def accept(work: Work, acceptance: Acceptance) -> QuoteAccepted:
         return known.event
     lacking = [_SETTING_OF_INVOICES(setting=setting) for setting in work.utility.lacks(None)]
     refuse([Problem(setting, _SETTING_NEEDED_FOR_INVOICE()) for setting in lacking])
-    prices, vat_percent = await _terms(work, acceptance.order, day)
+    prices, vat_percent = await _terms(work, acceptance.order, day, acceptance.supplied_on)
     options = await _open_options(work, contract_id, acceptance.order, prices, day)
     order = _crediting(options, acceptance.order, day)
     event = QuoteAccepted(
@@ -57,6 +59,7 @@ async def accept(work: Work, acceptance: Acceptance) -> QuoteAccepted:
         customer=acceptance.customer,
         supply_address=acceptance.supply_address,
         signed_on=day,
+        supplied_on=acceptance.supplied_on,
         issued_on=acceptance.issued_on or day,
         order=order,
         prices=prices,
@@ -79,11 +82,11 @@ def _repeats(acceptance: Acceptance, known: Acceptance) -> bool:
     return acceptance.model_copy(update=as_then) == known
 
 
-async def _terms(work: Work, order: Order, day: date) -> tuple[Connection, Decimal]:
+async def _terms(work: Work, order: Order, day: date, supplied_on: date | None) -> tuple[Connection, Decimal]:
     sheets = await catalogue.sheets(work)
     if order.price_sheet not in sheets:
         raise Refusal(unknown_sheet(order.price_sheet, sheets))
-    return terms_on(day, sheets[order.price_sheet], await rates.vat_rates(work))
+    return terms_on(day, sheets[order.price_sheet], await rates.vat_rates(work), supplied_on)
 
 
 async def _open_options(

@@ -43,6 +43,7 @@ class MailSettings(Input):
     sender: Email | None = None  # None: the letterhead's address
     hold_runs: bool = False  # A run's bills wait until a clerk releases them.
     print_without_server: bool = False  # With no mail server, a mail becomes a letter, and is not saved as a file.
+    e_invoices_from: Literal[2027, 2028] = 2027  # 2028 with a turnover of at most 800,000 EUR (§ 27 (38) UStG)
 
     @model_validator(mode="after")
     def _login_is_encrypted(self) -> Self:

@@ -14,6 +14,7 @@ Days = Annotated[int, Field(ge=1, le=365)]
 class ReceivablesRules(Input):
     full_load_hours: int | None = Field(default=None, ge=100, le=8760)
     credit: Literal["set_off", "refund"] = "set_off"
+    plans_after_vat_change: Literal["businesses", "everyone", "nobody"] = "businesses"  # who gets a new invoice
     consumer_points: Quantity = Decimal(5)  # § 288 (1) BGB
     business_points: Quantity = Decimal(9)  # § 288 (2) BGB
     business_lump_sum: Amount = Decimal("40.00")  # § 288 (5) BGB

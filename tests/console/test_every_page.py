@@ -66,7 +66,7 @@ async def test_no_page_fails_on_garbage_beside_values_that_are_right(billed, sit
         (admin, "/contract/interim?id=a", "through"),
         (admin, RUN, "after held"),
         (admin, "/prices/sheet?id=plain", "from"),
-        (admin, "/quotes?calculate=yes&kw=15", "on kw soil_m dn count.x contract_id"),
+        (admin, "/quotes?calculate=yes&kw=15", "on kw soil_m dn count.x contract_id supplied_on"),
         (admin, "/documents?kind=invoice", "after contract_id"),
         (admin, "/meters?kind=errors", "since"),
         (customer, "/portal?", "year"),

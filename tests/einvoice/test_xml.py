@@ -1,4 +1,6 @@
 import shutil
+from base64 import b64decode
+from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
@@ -6,7 +8,8 @@ from lxml import etree
 
 from heatbill_contracts.customers import Customer
 from heatbill_contracts.problems import Refusal
-from heatbill_notifications.einvoice import xml_for
+from heatbill_notifications.einvoice import plan_xml_for, xml_for
+from heatbill_notifications.remainder import as_invoiced
 from heatbill_utility import SAMPLE_LETTERHEAD, Utility
 from tests.documents import accounts, charged
 from tests.einvoice.bills import (
@@ -18,6 +21,7 @@ from tests.einvoice.bills import (
     after_interim,
     connection,
     heat,
+    plan,
     reversal,
     with_repair,
 )
@@ -36,6 +40,8 @@ def cases(**customer):
     to = {"customer": CUSTOMER | customer}
     owing = {"open_items": [accounts.OLD_BILL]}
     partly_collected = {"changes": to | {"direct_debit": True}, "not_collected": ["2025-000003"], **owing}
+    firm = customer | {"consumer": False}
+    remainder = heat(instalment="107.00", final_invoice="remainder", **firm)
     bills = {
         "open items": accounts.bill_with(changes=to, **owing),
         "credit, yet owing": accounts.bill_with("-50.00", to, **owing),
@@ -52,6 +58,13 @@ def cases(**customer):
         "prepayments": heat(instalment="107.00", email="erika@kunde.example", **customer),
         "refund": heat(instalment="900.00", **customer),
         "debit": heat(mandate=MANDATE, **customer),
+        "business debit": heat(mandate=MANDATE, **firm),
+        "annex": heat(instalment="107.00", **firm),
+        "remainder": as_invoiced(remainder),
+        "negative remainder": as_invoiced(heat(instalment="900.00", final_invoice="remainder", **firm)),
+        "reversed remainder": as_invoiced(reversal(remainder)),
+        "finished connection": connection(5, **customer),
+        "expected connection": connection(60, **customer),
         "no heat": heat(kwh=(0, 0), **customer),
         "tiers": heat(kwh=(41_234_567, 7), energy=TIERS, **customer),
         "replacement": heat(**customer).model_copy(update={"replaces": "2024-000009"}),
@@ -67,6 +80,9 @@ def cases(**customer):
         "hostile": reversal(heat(name=HOSTILE, street="Weg \ufffe\uffff", **customer), reason=HOSTILE),
     }
     return {name: xml_for(bill, UTILITY) for name, bill in bills.items()} | {
+        "plan": plan_xml_for(plan(**firm), UTILITY),
+        "collected plan": plan_xml_for(plan(mandate=MANDATE, **firm), UTILITY),
+        "plan on a bill": plan_xml_for(bills["business debit"], UTILITY),
         "sample": xml_for(bills["two rates"], Utility(name="Muster", sample=True)),
         "tax number, no bank": xml_for(bills["two rates"], with_letterhead(vat_id=None, tax_number="143/123/45678")),
     }
@@ -146,7 +162,8 @@ def test_lines_and_vat_are_right_to_the_cent(name):
 
     check("BilledQuantity", "ChargeAmount", "SpecifiedTradeSettlementLineMonetarySummation/LineTotalAmount")
     rate = "ApplicableHeaderTradeSettlement/ApplicableTradeTax/RateApplicablePercent"
-    if name != "last credit note":  # It takes the VAT that is left.
+    # These take the VAT that is left, or add up that of single instalments.
+    if not any(kind in name for kind in ("last credit note", "remainder", "plan")):
         check("BasisAmount", rate, "CalculatedAmount", over=100)
 
 
@@ -181,6 +198,26 @@ def test_lines_and_vat_are_right_to_the_cent(name):
         ("refund", "IBANID", []),
         ("debit", "SpecifiedTradeSettlementPaymentMeans/TypeCode", ["59"]),
         ("debit", "CreditorReferenceID", ["DE98ZZZ09999999999"]),
+        ("debit", "DirectDebitMandateID", ["M-1"]),
+        ("debit", "IBANID", []),
+        ("business debit", "PayerPartyDebtorFinancialAccount/IBANID", [MANDATE["iban"]]),
+        ("prepayments", "AttachmentBinaryObject", []),
+        ("annex", "TotalPrepaidAmount", ["321.00"]),
+        ("remainder", "BasisAmount", ["291.00", "785.08"]),  # 491.00 - 200.00, and 875.00 - 89.92
+        ("remainder", "CalculatedAmount", ["20.37", "149.17"]),  # 34.37 - 14.00, and 166.25 - 17.08
+        ("remainder", "TotalPrepaidAmount", ["0.00"]),
+        ("remainder", "DuePayableAmount", ["1245.62"]),
+        ("reversed remainder", "CalculatedAmount", ["-20.37", "-149.17"]),
+        ("plan", "ExchangedDocument/TypeCode", ["386"]),
+        ("plan", "BasisAmount", ["222.42", "1000.00"]),  # 2 × 111.21, and 10 × 100.00
+        ("plan", "CalculatedAmount", ["15.58", "190.00"]),
+        ("plan", "DuePayableAmount", ["1428.00"]),
+        ("plan", "DueDateDateTime", []),
+        ("plan", "InvoiceReferencedDocument/IssuerAssignedID", ["AP240000001"]),
+        ("collected plan", "DirectDebitMandateID", ["M-1"]),
+        ("plan on a bill", "ExchangedDocument/ID", ["AJ250000001"]),
+        ("connection", "OccurrenceDateTime", []),
+        ("expected connection", "OccurrenceDateTime", []),
         ("replacement", "InvoiceReferencedDocument/IssuerAssignedID", ["2024-000009"]),
         ("reversal", "ExchangedDocument/TypeCode", ["384"]),
         ("reversal", "InvoiceReferencedDocument/IssuerAssignedID", ["2025-000001"]),
@@ -257,3 +294,32 @@ def test_a_reversal_takes_back_only_what_the_credit_notes_have_left():
 
 def test_a_repair_on_a_heat_bill_is_not_called_heat():
     assert texts(ZUGFERD["one-off line"], "SpecifiedTradeProduct/Name")[-1] == "Reparatur"
+
+
+def test_a_final_invoice_lists_its_instalments_in_a_file_inside_it_and_says_so():
+    [content] = texts(ZUGFERD["annex"], "AttachmentBinaryObject")
+    assert b64decode(content).decode("utf-8-sig").splitlines()[1:] == [
+        "01.02.2024;7;100,00;7,00;107,00",
+        "01.03.2024;7;100,00;7,00;107,00",
+        "01.06.2024;19;89,92;17,08;107,00",
+        "Alle Abschläge;;289,92;31,08;321,00",
+        "Rechnung 2025-000001;;1.366,00;200,62;1.566,62",
+        "Rest nach Abzug der Abschläge;;1.076,08;169,54;1.245,62",
+    ]
+    assert "Anhang Abschlaege.csv" in texts(ZUGFERD["annex"], "IncludedNote/Content")[-1]
+
+
+@pytest.mark.parametrize(("issued_on", "way"), [("2027-12-31", "annex"), ("2028-01-01", "remainder")])
+def test_by_default_the_annex_ends_with_2027(issued_on, way):
+    assert heat(instalment="107.00", consumer=False, issued_on=issued_on).deduction == way
+
+
+def test_an_xrechnung_is_collected_under_its_mandate():
+    xml = XRECHNUNG["debit"]
+    assert texts(xml, "SpecifiedTradeSettlementPaymentMeans/TypeCode") == ["59"]
+    assert (texts(xml, "DirectDebitMandateID"), texts(xml, "IBANID")) == (["M-1"], [MANDATE["iban"]])
+
+
+def test_a_finished_connection_is_supplied_on_that_day_and_not_at_its_signing():
+    day = connection(5).period.first_day + timedelta(days=5)
+    assert texts(ZUGFERD["finished connection"], "OccurrenceDateTime/DateTimeString") == [f"{day:%Y%m%d}"]

@@ -1,6 +1,7 @@
 """The customers' documents, and their way to the customer."""
 
 import tempfile
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,7 @@ from heatbill_cli.commands.options import AsJson, Data, FirstDay, LastDay
 from heatbill_cli.commands.session import in_transaction, on_installation
 from heatbill_cli.terminal import Progress, print_json, print_table, say
 from heatbill_contracts.problems import Refusal, checked
-from heatbill_contracts.values import Period
+from heatbill_contracts.values import BERLIN, Period
 
 if TYPE_CHECKING:
     from heatbill_cli.installation import Installation
@@ -176,6 +177,31 @@ def leave_out(
     in_transaction(data, SERVICE, lambda work: holding.leave_out(work, order))
     outcome = "They go out with their run's next release." if undo else "They stay when their run is released."
     print_json(order) if as_json else say(outcome)
+
+
+@app.command("on-paper")
+def on_paper(
+    after: Annotated[str, typer.Option(metavar="ID", help="The last customer of the page before.")] = "",
+    limit: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
+    data: Data = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the businesses that would get paper where an e-invoice is due."""
+    from heatbill_notifications import paper
+
+    async def task(installation: "Installation") -> None:
+        await installation.deliver_waiting()
+        async with installation.database.work(SERVICE) as work:
+            found = await paper.customers(work, installation.settings, datetime.now(BERLIN).date(), after, limit + 1)
+            due_from = paper.due_from(work)
+        last = found[limit - 1].customer_id if len(found) > limit else None
+        if as_json:
+            return print_json({"customers": found[:limit], "next": last, "due_from": due_from})
+        rows = [(customer.customer_id, customer.name, customer.city, customer.cause) for customer in found[:limit]]
+        print_table(("Customer", "Name", "City", "Cause"), rows)
+        return say(f"E-invoices are due from {due_from}." + (f" The list goes on with --after {last}" if last else ""))
+
+    on_installation(data, task)
 
 
 async def _render(installation: "Installation") -> None:

@@ -34,6 +34,7 @@ Extras = Annotated[
 ]
 PaidOption = Annotated[Decimal | None, number(help="The net fee of an earlier option, to be credited.")]
 LapsesOn = Annotated[date | None, day(help="The last day on which the option is credited, where options lapse.")]
+SuppliedOn = Annotated[date | None, day(help="When the work was finished, or is to be. Its VAT applies.")]
 Required = Annotated[str, typer.Option(metavar="TEXT")]
 Address = Annotated[str | None, typer.Option(metavar="TEXT", help="For the address on the PDF.")]
 House = Annotated[str | None, typer.Option(metavar="TEXT", help="Of the house. Default: the contract's.")]
@@ -43,6 +44,7 @@ House = Annotated[str | None, typer.Option(metavar="TEXT", help="Of the house. D
 def quote_connection(
     sheet: SheetOption,
     on: Annotated[date | None, day(help="The day of signing. Default: the start of the newest prices.")] = None,
+    supplied_on: SuppliedOn = None,
     kw: Kw = None,
     dn: Dn = None,
     soil_m: Metres = None,
@@ -67,7 +69,7 @@ def quote_connection(
     price_list = PriceList.load(data)
     found = price_list.find(sheet)
     on = on or found.versions[-1].valid_from
-    prices, vat_percent = terms_on(on, found, price_list.vat_rates)
+    prices, vat_percent = terms_on(on, found, price_list.vat_rates, supplied_on)
     if offers:
         return print_json(prices) if as_json else print_extras(prices)
     route = {"kw": kw, "dn": dn, "soil_m": soil_m, "building_m": building_m, "paved_m": paved_m}
@@ -99,6 +101,7 @@ def accept_quote(
     city: Required,
     sheet: Annotated[str, typer.Option(metavar="ID")],
     on: Annotated[date, day(help="The day of signing, whose prices and VAT apply.")],
+    supplied_on: SuppliedOn = None,
     email: Annotated[str | None, typer.Option(metavar="TEXT")] = None,
     customer: Annotated[
         str | None, typer.Option(metavar="ID", help="The payer's number. Default: the contract's, if the name is its.")
@@ -134,6 +137,7 @@ def accept_quote(
         customer={**address, "customer_id": customer, "consumer": not business},
         supply_address={part: text for part, text in house.items() if text} or None,
         signed_on=on,
+        supplied_on=supplied_on,
         issued_on=issued_on,
         order={"price_sheet": sheet, "business": business, "extras": _extras(extras), **route, **option},
     )

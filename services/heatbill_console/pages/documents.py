@@ -53,7 +53,7 @@ async def leave_out(visit: Member) -> Response:
 
 @router.get("/documents/file")
 async def download_document(visit: Member) -> Response:
-    form = "xml" if visit.query.text("form") == "xml" else "pdf"
+    form = asked if (asked := visit.query.text("form")) in ("xml", "plan-xml") else "pdf"
     return await visit.download("notifications", f"document-files/{form}/{part(visit.query.needed('id'))}")
 
 
@@ -78,6 +78,11 @@ async def print_files(visit: Member) -> Response:
 async def make_print_file(visit: Member) -> Response:
     await visit.post("notifications", "print-batches", duplex=visit.form.flag("duplex"))
     return visit.go(done=_("The print file is ready."))
+
+
+@router.get("/documents/e-invoices")
+async def businesses_on_paper(visit: Member) -> Response:
+    return visit.show("e-invoices", page=await visit.page("notifications", "paper-businesses", day=await visit.today()))
 
 
 @router.get("/documents/print-file")

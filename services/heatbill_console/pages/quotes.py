@@ -36,7 +36,7 @@ async def calculator(visit: Member) -> Response:
     quote, problems = None, []
     if visit.query.text("calculate"):
         try:
-            terms: dict[str, Any] = {"on": on, "contract_id": visit.query.text("contract_id"), "dry_run": True}
+            terms: dict[str, Any] = {"on": on, "dry_run": True} | visit.query.fields("contract_id supplied_on")
             quote = await visit.post("tariffs", "quotes/calculate", _order(visit.query), **terms)
         except Refusal as refusal:
             problems = refusal.problems
@@ -83,6 +83,7 @@ def _acceptance(form: Form, visit: Visit) -> Acceptance:
     return checked(
         Acceptance,
         **form.fields("quote_id contract_id issued_on"),
+        **calculated.fields("supplied_on"),
         signed_on=calculated.day("on"),
         customer=form.fields("customer_id name street postcode city email") | {"consumer": not order["business"]},
         supply_address=house or None,

@@ -1,12 +1,11 @@
 """The seller, the buyer and the supplied house."""
 
-from heatbill_contracts import InvoiceCredited, InvoiceIssued
 from heatbill_contracts.customers import Address, Customer
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_notifications import addressing
 from heatbill_notifications.addressing import HOME_COUNTRY
-from heatbill_notifications.document import postal_address, supply_address_of
+from heatbill_notifications.document import postal_address
 from heatbill_notifications.einvoice.elements import field, group
 from heatbill_utility import SAMPLE_LETTERHEAD, Letterhead, Utility
 
@@ -53,11 +52,11 @@ def buyer(customer: Customer, contract_id: str) -> str:
     )
 
 
-def ship_to(bill: InvoiceIssued | InvoiceCredited) -> str:
+def ship_to(house: Address | None, customer: Customer) -> str:
     """The supplied house. It is in Germany, unless it is the customer's own address abroad."""
-    if (house := supply_address_of(bill)) is None:
+    if house is None:
         return ""
-    country = bill.customer.country if house == postal_address(bill.customer) else HOME_COUNTRY
+    country = customer.country if house == postal_address(customer) else HOME_COUNTRY
     return group("ShipToTradeParty", _postal(house, country))
 
 

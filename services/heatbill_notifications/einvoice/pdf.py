@@ -8,7 +8,7 @@ import re
 import zlib
 
 from heatbill_contracts.messages import Code
-from heatbill_notifications.document import Invoice
+from heatbill_notifications.einvoice.frame import Addressed
 from heatbill_notifications.einvoice.profiles import profile_for
 from heatbill_notifications.einvoice.xmp import with_invoice
 
@@ -20,7 +20,7 @@ _NOT_FROM_TYPST = Code(
 )
 
 
-def embed(pdf: bytes, xml: bytes, bill: Invoice) -> bytes:
+def embed(pdf: bytes, xml: bytes, bill: Addressed) -> bytes:
     profile = profile_for(bill.customer)
     xref_at = int(_find(rb"startxref\s+(\d+)\s+%%EOF", pdf[-64:]))
     trailer = _find(rb"(?s)\Axref\s+0 .*?trailer\s*<<(.*)>>", pdf[xref_at:])

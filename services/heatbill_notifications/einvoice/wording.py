@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed
 from heatbill_contracts.billing import Line
-from heatbill_contracts.values import ZERO
 from heatbill_language import GERMAN, _
-from heatbill_notifications import line_wording, payment_terms, payment_wording
+from heatbill_notifications import line_wording, payment_terms, payment_wording, remainder
 from heatbill_notifications.document import Invoice
+from heatbill_notifications.einvoice import annex
 from heatbill_notifications.payment_terms import Asking, Terms
+from heatbill_notifications.wording import supply_note
 from heatbill_utility import Utility
 
 _SAMPLE = _("A sample, and no real invoice. Please do not pay it.")
@@ -23,6 +24,11 @@ _KEEP_IT = _("You must keep this bill for two years (§ 14b (1) UStG).")
 _KEEP_IT_IF = _("If this bill is for work on a property, you must keep it for two years (§ 14b (1) UStG).")
 _DEDUCTED = _("Instalments deducted: {gross}, of which {net} net and {vat} VAT at {percent} %.")
 _NO_LONGER_DEDUCTED = _("Instalments no longer deducted: {gross}, of which {net} net and {vat} VAT at {percent} %.")
+_SEE_ANNEX = _(
+    "Final invoice: the annex {file_name} is part of it, and deducts the instalments received and the VAT in them. "
+    "The VAT that remains is {vat}."
+)
+_REMAINDER = _("Invoice for the remainder: the instalments received are deducted net, and VAT is stated on the rest.")
 
 _CANCELLED = _("Bill {number} is cancelled. Payments on it are set off or refunded.")
 _SET_OFF = _("What you paid on bill {number} or received from it is left out here, and is set off.")
@@ -44,9 +50,12 @@ def detail(line: Line, kind: str) -> str:
     return calculation
 
 
+def sample_note(*, is_sample: bool) -> list[str]:
+    return [GERMAN.say(_SAMPLE)] if is_sample else []
+
+
 def notes(bill: Invoice, *, is_sample: bool) -> Iterator[str]:
-    if is_sample:
-        yield GERMAN.say(_SAMPLE)
+    yield from sample_note(is_sample=is_sample)
     if isinstance(bill, InvoiceReversed):
         original = bill.original
         yield GERMAN.say(_REVERSES, number=original.number, day=GERMAN.day(original.issued_on), reason=bill.reason)
@@ -61,7 +70,13 @@ def notes(bill: Invoice, *, is_sample: bool) -> Iterator[str]:
         yield GERMAN.say(_ESTIMATED)
     if bill.kind != "heat" and bill.customer.consumer:
         yield GERMAN.say(_KEEP_IT if bill.kind == "connection" else _KEEP_IT_IF)
+    if supplied := supply_note(bill):
+        yield supplied
     yield from _instalments(bill, _DEDUCTED)
+    if bill.deduction == "annex":
+        yield GERMAN.say(_SEE_ANNEX, file_name=annex.FILE_NAME, vat=GERMAN.euro(bill.vat - bill.prepaid_vat))
+    if bill.deduction == "remainder":
+        yield GERMAN.say(_REMAINDER)
 
 
 def terms(bill: Invoice, utility: Utility) -> str:
@@ -84,9 +99,7 @@ def _account(bill: Asking, asked: Terms) -> Iterator[str]:
 
 def _instalments(bill: InvoiceIssued, text: str) -> Iterator[str]:
     """§ 14 (5) UStG wants the VAT in them, for which EN 16931 has no field."""
-    for percent in sorted({instalment.vat_percent for instalment in bill.instalments}):
-        paid = [instalment for instalment in bill.instalments if instalment.vat_percent == percent]
-        gross = sum((instalment.amount for instalment in paid), ZERO)
-        vat = sum((instalment.vat for instalment in paid), ZERO)
-        amounts = {"gross": GERMAN.euro(gross), "net": GERMAN.euro(gross - vat), "vat": GERMAN.euro(vat)}
-        yield GERMAN.say(text, percent=GERMAN.number(percent), **amounts)
+    for paid in remainder.paid_by_rate(bill.instalments):
+        amounts = {"gross": paid.net + paid.vat, "net": paid.net, "vat": paid.vat}
+        in_words = {name: GERMAN.euro(amount) for name, amount in amounts.items()}
+        yield GERMAN.say(text, percent=GERMAN.number(paid.percent), **in_words)

@@ -19,6 +19,7 @@ _REPLACES = _("This bill replaces the reversed bill {number}.")
 
 _LISTS = ("reminder", "debit", "return", "price-change")
 _KNOWS_ACCOUNT = re.compile(rb"d\.payment|account\.typ|amount_due")
+_KNOWS_PLAN = re.compile(rb"d\.plan|plan-invoice\.typ")
 _MAX_NAMED_CONTRACTS = 3
 _MAX_WORD_CHARS = 19
 _LONG_WORD = re.compile(rf"\w{{{_MAX_WORD_CHARS + 1},}}")
@@ -34,6 +35,15 @@ class Adapted(NamedTuple):
 
 
 def adapt(template: str, data: Shown, own: Mapping[str, bytes]) -> Adapted:
+    adapted = _adapt(template, data, own)
+    source = adapted.own.get(f"{template}.typ")
+    if not data.get("plan") or source is None or _KNOWS_PLAN.search(source):
+        return adapted
+    data = _annex() | adapted.data
+    return adapted._replace(data=data | {"annex": data["annex"] | {"plan": True}}, has_annex=True)
+
+
+def _adapt(template: str, data: Shown, own: Mapping[str, bytes]) -> Adapted:
     name = f"{template}.typ"
     if name in own and _would_be_untrue(template, data, own[name]):
         own = {other: source for other, source in own.items() if other != name}
@@ -65,6 +75,8 @@ def _would_be_untrue(template: str, data: Shown, source: bytes) -> bool:
             return bool(about["mandate_suspended"]) and b"mandate_suspended" not in source
         case "price-change":
             return not data["change"]["clauses"] and b"about.prices" not in source
+        case "connection":
+            return about["supply"] in ("done", "expected") and b".supply " not in source
         case "reversal":
             return about["original"]["kind"] == "one_off" and b"one_off" not in source
     return False

@@ -22,6 +22,7 @@ from heatbill_notifications import (
     line_wording,
     listings,
     payment_terms,
+    plan_wording,
     references,
     reversals,
     water,
@@ -46,7 +47,7 @@ def of_document(document: Document, utility: Utility) -> tuple[str, Data]:
     if isinstance(about, InvoiceIssued):
         utility = utility.with_years(about.network_years)
         lacking = utility.lacks(about.supplied if about.kind == "heat" else None)
-    elif isinstance(about, InvoiceReversed | InvoiceCredited):
+    elif isinstance(about, InvoiceReversed | InvoiceCredited) or plan_wording.invoice_of(about):
         lacking = utility.lacks(None)
     return document.template, {
         **dict(document),
@@ -55,6 +56,7 @@ def of_document(document: Document, utility: Utility) -> tuple[str, Data]:
         "contract_ids": document.contract_ids,
         "supply_address": document.supply_address,
         "utility": _sender(utility, lacking),
+        "plan": plan_wording.figures(document),
         **_worked_out(document, utility),
     }
 
@@ -139,7 +141,7 @@ def _credit_note(document: Document, note: InvoiceCredited, utility: Utility) ->
 def _bill(document: Document, bill: InvoiceIssued, utility: Utility) -> Data:
     data = _payment(document, bill, utility) | {"lines": _lines(bill.lines, bill.kind)}
     if bill.kind != "heat":
-        return data
+        return data | {"supply_note": wording.supply_note(bill)}
     network = utility.network.with_samples(bill.supplied) if utility.sample else utility.network
     year, facts = network.facts_for(bill.supplied)
     months = consumption.by_month(bill)

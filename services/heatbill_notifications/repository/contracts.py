@@ -1,11 +1,15 @@
 """This service's copy of the contracts."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
+from sqlalchemy import JSON, Date, cast
+from sqlalchemy.dialects.postgresql import distinct_on
 from sqlmodel import col, func, select
 
 from heatbill_contracts import ContractRecorded
 from heatbill_contracts.customers import Contract
+from heatbill_notifications.addressing import HOME_COUNTRY
 from heatbill_notifications.tables import KnownContract
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
@@ -48,6 +52,21 @@ async def on_sheet(work: Work, sheet_id: str, after: str, customers: int) -> dic
     return contracts
 
 
+async def of_businesses(
+    work: Work, ways: Sequence[str], supplied_since: date, after: str, limit: int
+) -> Sequence[Contract]:
+    """One for each customer who gets bills in one of these ways, and whose number follows `after`."""
+    ends_on = cast(cast(_CONTRACT, JSON)["ends_on"].as_string(), Date)
+    found = select(_CONTRACT).where(
+        col(KnownContract.business_by).in_(ways),
+        KnownContract.customer_id > after,
+        func.coalesce(ends_on, supplied_since) >= supplied_since,
+    )
+    first = found.ext(distinct_on(col(KnownContract.customer_id)))
+    first = first.order_by(KnownContract.customer_id, KnownContract.contract_id)
+    return (await work.session.exec(first.limit(limit))).all()
+
+
 def _row(event: ContractRecorded) -> dict[str, object]:
     contract = event.contract
     return {
@@ -57,5 +76,12 @@ def _row(event: ContractRecorded) -> dict[str, object]:
         "price_sheet": contract.price_sheet.lower(),
         "changes_sheet": len(contract.price_sheets) > 1,
         "email": contract.email.lower() if contract.email else None,
+        "business_by": _business_by(contract),
         "contract": contract,
     }
+
+
+def _business_by(contract: Contract) -> str | None:
+    if not contract.is_business or contract.country != HOME_COUNTRY:
+        return None
+    return "mail" if contract.email and contract.e_bills else "letter"

@@ -116,8 +116,8 @@ async def unrenderable(work: Work, scope: Scope) -> Sequence[StoredDocument]:
     return (await work.session.exec(failed.where(scope).order_by(_ID))).all()
 
 
-def add_file(work: Work, message_id: str, pdf: bytes, xml: bytes | None) -> None:
-    work.session.add(File(message_id=message_id, pdf=pdf, xml=xml))
+def add_file(work: Work, message_id: str, pdf: bytes, xml: bytes | None, plan_xml: bytes | None) -> None:
+    work.session.add(File(message_id=message_id, pdf=pdf, xml=xml, plan_xml=plan_xml))
 
 
 async def file(work: Work, message_id: str) -> File | None:

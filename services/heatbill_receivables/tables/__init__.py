@@ -5,6 +5,7 @@ from heatbill_receivables.tables.bank import BankLine
 from heatbill_receivables.tables.base import SCHEMA, Table
 from heatbill_receivables.tables.debits import Collection, DebitItem
 from heatbill_receivables.tables.dunning import Day
+from heatbill_receivables.tables.instalment_invoices import StoredInstalmentInvoice
 from heatbill_receivables.tables.payments import PaymentStatus, Reference, SharedPayment, StoredPayment
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "SharedPayment",
     "StoredAccount",
     "StoredFact",
+    "StoredInstalmentInvoice",
     "StoredPayment",
     "Table",
 ]

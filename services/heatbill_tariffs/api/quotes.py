@@ -21,9 +21,11 @@ _NO_SUCH_QUOTE = Code("no_such_quote", "there is no quote {quote_id}")
 
 
 @router.post("/quotes/calculate")
-async def calculate_quote(order: Order, on: Day, work: Transaction, contract_id: Id | None = None) -> Quote:
-    """Nothing is stored. With a contract, its option is credited."""
-    return await quotes.calculate(work, order, on, contract_id)
+async def calculate_quote(
+    order: Order, on: Day, work: Transaction, contract_id: Id | None = None, supplied_on: Day | None = None
+) -> Quote:
+    """Nothing is stored. With a contract, its option is credited. The VAT is that of `supplied_on`, if given."""
+    return await quotes.calculate(work, order, on, contract_id, supplied_on)
 
 
 @router.post("/quotes", status_code=202)

@@ -59,13 +59,15 @@ _PAID_OPTION_NEEDS_LAPSE_DAY = Code(
 )
 
 
-def terms_on(day: date, sheet: Sheet, vat_rates: Sequence[VatRate]) -> tuple[Connection, Decimal]:
-    """The day's connection prices and VAT percent."""
+def terms_on(
+    day: date, sheet: Sheet, vat_rates: Sequence[VatRate], supplied_on: date | None = None
+) -> tuple[Connection, Decimal]:
+    """The day's connection prices, and the VAT percent of the day of supply, or else of that day too."""
     priced = [(version, version.connection) for version in sheet.versions if version.connection]
     for version, prices in priced:
         if version.valid_from <= day <= version.valid_to:
             try:
-                return prices, vat.percent_on(day, vat_rates)
+                return prices, vat.percent_on(supplied_on or day, vat_rates)
             except Hold as hold:
                 raise Refusal(Message.of(hold)) from None
     if not priced:

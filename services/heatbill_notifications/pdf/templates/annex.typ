@@ -19,6 +19,10 @@
   highlights(amount-due(due-on: bill.due_on))
 }
 #if d.annex.water { water-tables(d.water_meters) }
+#if d.annex.at("plan", default: false) {
+  import "plan-invoice.typ": plan-section
+  plan-section()
+}
 #if d.annex.items {
   (reminder: overdue-table, price-change: contract-table).at(d.kind, default: debit-table)(d.items)
 }

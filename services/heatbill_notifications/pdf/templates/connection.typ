@@ -7,8 +7,9 @@
   if d.customer.leitweg_id != none { ("Leitweg-ID", d.customer.leitweg_id) },
 ))
 
-am #bill.period.first_day haben Sie unser Angebot #bill.quote_id angenommen. Wir berechnen die Leistungen zu diesem Tag
-und zu seinen Preisen.
+am #bill.period.first_day haben Sie unser Angebot #bill.quote_id angenommen. #if bill.supply == none [
+  Wir berechnen die Leistungen zu diesem Tag und zu seinen Preisen.
+] else [Es gelten die Preise dieses Tages. #d.supply_note]
 #if bill.replaces != none [
   Diese Rechnung ersetzt die stornierte Rechnung #bill.replaces. Was Sie darauf gezahlt haben, verrechnen wir.
 ]

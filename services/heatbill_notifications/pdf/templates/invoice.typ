@@ -1,5 +1,6 @@
 #import "parts.typ": *
 #import "account.typ": *
+#import "plan-invoice.typ": plan-section
 #let bill = d.about
 #let name = (period: "Wärmerechnung", interim: "Zwischenrechnung", move_out: "Schlussrechnung").at(bill.occasion)
 #let has-plan = not zero(bill.instalments_per_year)
@@ -20,6 +21,9 @@ vom #days(bill.supplied) haben wir Ihnen *#kwh(bill.consumption_kwh)* Fernwärme
 #if extras.len() == 1 [Wir berechnen außerdem: #extras.first().] else if extras != () [
   Wir berechnen außerdem #extras.len() weitere Leistungen.
 ]
+#if bill.deduction == "remainder" [
+  Dies ist eine *Restrechnung*: Ihre gezahlten Abschläge sind netto abgezogen, und die Umsatzsteuer gilt nur für den Rest.
+]
 #if bill.replaces != none [Diese Rechnung ersetzt die stornierte Rechnung #bill.replaces.]
 #if pay.lacks_account [
   Was Sie darauf gezahlt oder daraus erhalten haben, verrechnen wir; es ist im Betrag unten noch nicht berücksichtigt.
@@ -30,7 +34,7 @@ vom #days(bill.supplied) haben wir Ihnen *#kwh(bill.consumption_kwh)* Fernwärme
   if bill.next_instalment != none {
     ("Ihr neuer Abschlag (mit Umsatzsteuer)", eur(bill.next_instalment), [
       #bill.instalments_per_year;-mal im Jahr#if bill.first_instalment_on != none [, erstmals am
-        *#bill.first_instalment_on*]
+        *#bill.first_instalment_on*]#if d.plan != none [. Alle Termine stehen im Abschlagsplan.]
     ])
   } else if has-plan and (bill.occasion == "interim" or (bill.replaces != none and bill.occasion != "move_out")) {
     ("Ihr Abschlag", "unverändert", "Diese Rechnung ändert Ihren Abschlagsplan nicht.")
@@ -52,4 +56,5 @@ Auf den nächsten Seiten können Sie jede Zahl nachrechnen.
 #pagebreak(weak: true)
 #account-list
 #include "invoice-details.typ"
+#plan-section()
 #include "invoice-notices.typ"

@@ -6,8 +6,8 @@
 )
 
 #if id == none [
-  gern bieten wir Ihnen die folgenden Leistungen an, zu den Preisen vom #quote.priced_on. Maßgeblich sind die Preise und
-  die Umsatzsteuer des Tages, an dem Sie den Auftrag erteilen.
+  gern bieten wir Ihnen die folgenden Leistungen an, zu den Preisen vom #quote.priced_on. Maßgeblich sind die Preise des
+  Tages, an dem Sie den Auftrag erteilen, und die Umsatzsteuer des Tages der Leistung.
 ] else [
   vielen Dank für Ihren Auftrag. Am #d.about.signed_on haben Sie unser Angebot #id angenommen. Es gelten die Preise
   dieses Tages.

@@ -11,7 +11,7 @@ wir stornieren unsere *Rechnung #bill.number vom #bill.issued_on* in voller Höh
 #if heat [#kwh(bill.consumption_kwh) Fernwärme vom #days(bill.supplied).] else if bill.kind == "one_off" [
   unsere Leistung vom #if bill.supplied.first_day == bill.supplied.last_day { bill.supplied.first_day } else { days(bill.supplied) }.
 ] else [
-  Ihren Fernwärmeanschluss (Auftrag vom #bill.period.first_day).
+  Ihren Fernwärmeanschluss (Auftrag vom #bill.period.first_day#if bill.supply == "done" [, fertiggestellt am #bill.supplied.last_day]).
 ]
 #if d.about.credit_notes != () [
   Zugleich stornieren wir, was wir daran schon korrigiert hatten
@@ -21,6 +21,7 @@ Grund: #d.about.reason
 
 Bitte zahlen Sie auf diese Rechnung nichts mehr. Was Sie darauf schon gezahlt oder daraus erhalten haben, verrechnen wir.
 #if bill.instalments != () [Ihre Abschläge rechnen wir auf die nächste Rechnung an.]
+#if bill.instalment_invoice != none [Der Abschlagsplan #bill.instalment_invoice.number gilt weiter, bis Sie einen neuen erhalten.]
 
 #charges(bill, dated: heat, sign: minus, total: "Stornierter Rechnungsbetrag")
 #if bill.instalments != () {
