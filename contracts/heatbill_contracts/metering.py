@@ -209,6 +209,9 @@ class ConsumptionMeasured(Coded, Event):
     year_before: HeatUsed | None = Field(
         default=None, description="What the readings tell of the twelve months before. Only where a bill is compared."
     )
+    calibration_ends: dict[Id, Day] = Field(
+        default={}, description="By meter, the last day of a calibration that has ended. Only in a preview."
+    )
 
 
 class RegisterRevised(Event):

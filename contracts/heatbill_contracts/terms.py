@@ -28,7 +28,7 @@ MeterRole = Literal["main", "pool"]
 HEAT_ROLES: tuple[str, ...] = get_args(MeterRole)
 """A meter with any other role counts water."""
 
-_END_BEFORE_START = Code("end_before_start", "the end, {end:date}, is before the start, {start:date}")
+END_BEFORE_START = Code("end_before_start", "the end, {end:date}, is before the start, {start:date}")
 _CHANGES_DISAGREE = Code("changes_disagree", "two changes set different terms from {day:date}")
 _BUILT_IN_NAME = Code("name_is_built_in", "{text:quoted} is what every contract has already; choose another name")
 OTHER_QUANTITY = Code("quantity_repeated", "{name:quoted} has two values from the same day")
@@ -50,7 +50,7 @@ def _not_before(start_field: str) -> AfterValidator:
     def check(end: date | None, row: ValidationInfo) -> date | None:
         start = row.data.get(start_field)
         if start and end and end < start:
-            raise ValueError(_END_BEFORE_START(end=end, start=start))
+            raise ValueError(END_BEFORE_START(end=end, start=start))
         return end
 
     return AfterValidator(check)

@@ -14,6 +14,7 @@ from heatbill_billing.review import Comparison
 from heatbill_billing.settling import Issued
 from heatbill_billing.tables import StoredClosing, Table
 from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.messages import Message
 from heatbill_contracts.values import Money
 from heatbill_runtime.columns import among, document
 from heatbill_runtime.database import Work
@@ -30,6 +31,7 @@ class DraftSummary(Party):
     next_instalment: Money | None
     estimated: bool
     comparison: Comparison | None = Field(description="None where nothing is known of last year.")
+    expired_meters: Message | None = Field(default=None, description="Those whose calibration had ended.")
 
 
 class Draft(DraftSummary):
@@ -57,8 +59,10 @@ async def store(work: Work, closing_id: UUID, bills: Sequence[Issued]) -> None:
         {
             "closing_id": closing_id,
             "contract_id": bill.event.contract_id,
-            "oddness": review.oddness(bill.event, bill.comparison, work.utility.billing),
-            "summary": _summary(bill.event, bill.comparison),
+            "oddness": review.oddness(
+                bill.event, bill.comparison, work.utility.billing, is_expired=bool(bill.expired_meters)
+            ),
+            "summary": _summary(bill),
             "bill": bill.message,
         }
         for bill in bills
@@ -90,7 +94,8 @@ async def find(work: Work, closing_id: UUID, contract_id: str) -> Draft | None:
     return Draft(**dict(stored.summary), bill=stored.bill, next_contract_id=following)
 
 
-def _summary(bill: InvoiceIssued, comparison: Comparison | None) -> DraftSummary:
+def _summary(issued: Issued) -> DraftSummary:
+    bill = issued.event
     return DraftSummary(
         **dict(Party.of_bill(bill)),
         contract_id=bill.contract_id,
@@ -99,5 +104,6 @@ def _summary(bill: InvoiceIssued, comparison: Comparison | None) -> DraftSummary
         amount_due=bill.asked_for,
         next_instalment=bill.next_instalment,
         estimated=bill.estimated,
-        comparison=comparison,
+        comparison=issued.comparison,
+        expired_meters=issued.expired_meters,
     )

@@ -61,7 +61,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
                 "inputs": inputs,
                 "envelope_id": event.envelope_id,
             }
-            for event, inputs, message, _ in issued
+            for event, inputs, message, *_ in issued
         ],
     )
     await work.insert(

@@ -17,6 +17,7 @@ from heatbill_contracts.values import ZERO, Money
 from heatbill_runtime.columns import columns_of, select_all
 from heatbill_runtime.database import Work
 
+MAX_EXPIRED_LISTED = 1000
 _SUMMED = ("consumption_kwh", "net", "gross", "balance")
 
 
@@ -32,11 +33,15 @@ class Preview(BaseModel):
     not_due: int = Field(default=0, description="Supplied, but billed less often: a longer period takes them.")
     held: list[Held]
     far_from_last_year: list[Held]
+    on_expired_meters: int = Field(default=0, description="The bills with a meter whose calibration had ended.")
+    expired_meters: list[Held] = Field(
+        default=[], description=f"The first {MAX_EXPIRED_LISTED} of those. None is held for it."
+    )
 
 
 async def store(work: Work, closing_id: UUID, bills: Sequence[Issued]) -> None:
     rows = [
-        {"closing_id": closing_id, **_oddity(bill)}
+        {"closing_id": closing_id, "expired_meters": bill.expired_meters, **_oddity(bill)}
         | {name: getattr(bill.event, name) for name in ("contract_id", *_SUMMED)}
         for bill in bills
     ]
@@ -51,8 +56,8 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
     if (closing := (await work.session.exec(query)).first()) is None:
         return None
     bill = columns_of(PreviewedBill)
-    totals = select_all(func.count(), *(func.sum(bill[name]) for name in _SUMMED)).where(bill.closing_id == closing_id)
-    count, *sums = (await work.session.exec(totals)).one()
+    totals = select_all(func.count(), func.count(bill.expired_meters), *(func.sum(bill[name]) for name in _SUMMED))
+    count, expired, *sums = (await work.session.exec(totals.where(bill.closing_id == closing_id))).one()
     settlement = columns_of(Settlement)
     held = select_all(settlement.contract_id, settlement.reason, settlement.details)
     far = select_all(bill.contract_id, bill.far.label("reason"), bill.details).where(bill.far.is_not(None))
@@ -65,7 +70,16 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
         **{name: total or ZERO for name, total in zip(_SUMMED, sums, strict=True)},
         held=await _listed(work, held.filter_by(closing_id=closing_id, state="held")),
         far_from_last_year=await _listed(work, far.where(bill.closing_id == closing_id)),
+        on_expired_meters=expired,
+        expired_meters=await _on_expired_meters(work, closing_id) if expired else [],
     )
+
+
+async def _on_expired_meters(work: Work, closing_id: UUID) -> list[Held]:
+    bill = columns_of(PreviewedBill)
+    query = select_all(bill.contract_id, bill.expired_meters).where(bill.closing_id == closing_id)
+    first = query.where(bill.expired_meters.is_not(None)).order_by(bill.contract_id).limit(MAX_EXPIRED_LISTED)
+    return [Held.because(expired, contract_id) for contract_id, expired in await work.session.exec(first)]
 
 
 def _oddity(bill: Issued) -> dict[str, str | None]:

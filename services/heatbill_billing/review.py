@@ -1,6 +1,6 @@
 """How a bill compares with last year's, and which bills deserve a second look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from pydantic import BaseModel, Field
 from heatbill_billing.continuity import Span
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.metering import HeatUsed
+from heatbill_contracts.metering import HeatUsed, MeterRegisters, WaterMeterRegisters
+from heatbill_contracts.problems import several
 from heatbill_contracts.values import ZERO, Money
 from heatbill_pricing.rounding import whole
 from heatbill_pricing.rules import BillingRules
@@ -20,6 +21,7 @@ _NONE_LAST_YEAR = Code("none_last_year", "last year's {figure:figure} was none")
 _ABOVE_LAST_YEAR = Code("above_last_year", "its {figure:figure} is {percent:number} % above last year's")
 _BELOW_LAST_YEAR = Code("below_last_year", "its {figure:figure} is {percent:number} % below last year's")
 _ODDITIES = Code("oddities", "{oddities:and}")
+_CALIBRATION_ENDED = Code("calibration_ended", "the calibration of meter {meter_id} ended on {day:date}")
 
 _FIGURES = (("consumption", "kwh"), ("amount", "gross"))
 
@@ -84,16 +86,33 @@ def compare(years: Years, rules: BillingRules) -> Comparison:
     )
 
 
-def oddness(bill: InvoiceIssued, comparison: Comparison | None, rules: BillingRules) -> float:
+def expired_meters(bill: InvoiceIssued, calibration_ends: Mapping[str, date]) -> Message | None:
+    """Names the meters that counted for the bill after their calibration had ended (§ 37 MessEG)."""
+    if not calibration_ends:
+        return None
+    meters: list[MeterRegisters | WaterMeterRegisters] = [*bill.meters, *bill.water_meters]
+    expired = {
+        meter.meter_id: _CALIBRATION_ENDED(meter_id=meter.meter_id, day=last_day)
+        for meter in meters
+        if (last_day := calibration_ends.get(meter.meter_id, date.max)) < meter.registers[-1].day
+    }
+    return several(list(expired.values())) if expired else None
+
+
+def oddness(
+    bill: InvoiceIssued, comparison: Comparison | None, rules: BillingRules, *, is_expired: bool = False
+) -> float:
     """What a preview is sorted by: the largest change in per cent, so that the far bills come first.
 
-    A bill that is estimated, has no heat or cannot be compared comes right after those.
+    A bill that has an expired meter, is estimated, has no heat or cannot be compared comes right after those.
     """
     changes = list(comparison.percent.values()) if comparison else []
     largest = max((_MAX_ODDNESS if change is None else abs(change) for change in changes), default=0)
     limit = float(rules.far_percent)
     if comparison and comparison.oddity:
         return max(largest, limit + 1)
+    if is_expired:
+        return limit + 0.9
     if bill.estimated or not bill.consumption_kwh:
         return limit + 0.75
     return largest if changes else limit + 0.5

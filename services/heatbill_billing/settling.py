@@ -45,6 +45,8 @@ class Issued(NamedTuple):
     message: bytes
     comparison: Comparison | None
     """In a preview, with last year."""
+    expired_meters: Message | None
+    """In a preview, those whose calibration had ended."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Biller:
             return None
         event = invoice.compute(DRAFT if self.prices.closing.preview else number, inputs, self.prices)
         message = encoded(event)  # which refuses one that is too large, while it can be held alone
-        return Issued(event, inputs.model_dump_json().encode(), message, self._review(event, answers.consumption))
+        comparison = self._review(event, answers.consumption)
+        expired = review.expired_meters(event, answers.consumption.calibration_ends)
+        return Issued(event, inputs.model_dump_json().encode(), message, comparison, expired)
 
     def _inputs(self, answers: Answers, plan_number: str | None) -> BillInputs | None:
         contract, consumption, closing = answers.request.contract, answers.consumption, self.prices.closing

@@ -212,6 +212,7 @@ class PreviewedBill(Table, table=True):
     far: str | None
     details: str | None
     """Of `far`: `Held.details`."""
+    expired_meters: Message | None = document(Message, default=None)
 
 
 class StoredSeries(Table, table=True):

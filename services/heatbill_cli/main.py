@@ -27,6 +27,7 @@ from heatbill_cli.commands import (
     indices,
     invoices,
     keys,
+    meters,
     payments,
     prices,
     quotes,
@@ -48,7 +49,16 @@ app = typer.Typer(
     rich_markup_mode="markdown",
 )
 _PANELS = {
-    "Billing": (billing.app, attention.app, customers.app, contracts.app, readings.app, invoices.app, documents.app),
+    "Billing": (
+        billing.app,
+        attention.app,
+        customers.app,
+        contracts.app,
+        meters.app,
+        readings.app,
+        invoices.app,
+        documents.app,
+    ),
     "Switching to heatbill": (takeover.app,),
     "Getting paid": (accounts.app, payments.app, bank.app, debits.app, refunds.app, dunning.app),
     "Days and books": (days.app, base_rates.app, accounting.app),

@@ -13,6 +13,7 @@ from heatbill_metering import attention, estimating, feeds, months, reading_list
 from heatbill_metering.intake import files, messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.receipts import Receipt
+from heatbill_metering.meter_register import api as meter_register_api
 from heatbill_metering.repository import estimates
 from heatbill_metering.repository.reading_lists import Order
 from heatbill_metering.tables import SCHEMA, Estimate, KnownContract, StoredReading
@@ -22,6 +23,7 @@ from heatbill_runtime.web.routes import FILE_BODY, OwnHolding, Upload, Window, f
 from heatbill_tables import DecimalMark
 
 router = APIRouter(tags=[SCHEMA])
+router.include_router(meter_register_api.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 Year = Annotated[int | None, Query(ge=1971, le=2198)]
 

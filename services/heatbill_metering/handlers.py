@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from heatbill_contracts import ConsumptionMeasured, ContractTakenOver, SettlementRequested
@@ -10,6 +10,7 @@ from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import FIELDS, Sent
 from heatbill_metering.measuring import Measurement, measure_all
+from heatbill_metering.meter_register import expiry
 from heatbill_metering.repository import given_years
 from heatbill_runtime.database import Work
 
@@ -32,7 +33,10 @@ async def measure_consumption(work: Work, events: list[SettlementRequested]) -> 
     measurements = await checking.checked(work, wanted, await measure_all(work, wanted))
     answers, used_before = list(zip(events, measurements, strict=True)), await _used_before(work, events)
     await revising.watch(work, ((event.contract, measured.meters) for event, measured in answers))
-    await work.publish(_answer(event, measured, used_before.get(event.contract_id)) for event, measured in answers)
+    ended = await expiry.ended_calibrations(work, events)
+    await work.publish(
+        _answer(event, measured, used_before.get(event.contract_id), ended) for event, measured in answers
+    )
 
 
 async def _used_before(work: Work, events: list[SettlementRequested]) -> dict[str, HeatUsed]:
@@ -55,13 +59,16 @@ async def _given_before(work: Work, events: list[SettlementRequested]) -> dict[s
     }
 
 
-def _answer(request: SettlementRequested, measured: Measurement, used_before: HeatUsed | None) -> ConsumptionMeasured:
+def _answer(
+    request: SettlementRequested, measured: Measurement, used_before: HeatUsed | None, ended: Mapping[str, date]
+) -> ConsumptionMeasured:
     return ConsumptionMeasured(
         closing=request.closing,
         contract_id=request.contract_id,
         meters=measured.meters,
         water_meters=measured.water_meters,
         year_before=used_before,
+        calibration_ends=expiry.of_contract(request.contract, ended),
         problem=measured.problem,
         **(measured.problem.coded if measured.problem else {}),
     )

@@ -30,7 +30,7 @@ _SEVERAL_WORKSHEETS = Code(
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Literal["text", "number", "day", "moment", "yes_no"]
+    kind: Literal["text", "number", "day", "moment", "yes_no", "text_or_day"]
     also: Sequence[str] = ()
     """Other headers for it, the German one first."""
     optional: bool = False

@@ -48,6 +48,8 @@ def meanings(cell: Cell, column: Column) -> Meanings:
             return {convention: _as_day(moment) for convention, moment in _moments(cell).items()}
         case "moment":
             return dict(_moments(cell))
+        case "text_or_day" if isinstance(cell, date):
+            return {ANY: cell}
         case "yes_no" if str(cell).lower() in _YES | _NO:
             return {ANY: str(cell).lower() in _YES}
         case "yes_no":

@@ -77,3 +77,21 @@ async def test_each_command_that_changes_something_is_logged_once_and_no_other(n
     ]
     assert all(each["who"].startswith("terminal:") for each in lines)
     assert lines[0]["contract_ids"] == ["a"]
+
+
+async def test_the_meter_register_is_kept_exported_and_imported_again(network, heatbill, tmp_path):
+    await network.load(
+        contracts=[contract("a"), contract("b")], readings=["hw,2024-12-31,0,MWh", "hw,2025-12-31,9,MWh"]
+    )
+    await network.settle()
+    await heatbill("meters save m-a --set calibrated_in=M20 --set remotely_readable=nein --set meter_size=2,5")
+    await heatbill("meters save hw --set purpose=feed_in")
+    [due] = (await heatbill("meters list to-exchange --on 2026-01-13"))["meters"]
+    assert (due["meter_id"], due["expires_on"], due["meter_size"]) == ("m-a", "2026-12-31", "2.5")
+    assert (await heatbill("meters feed-in 2025"))["fed_in_kwh"] == 9_000
+
+    assert (await heatbill(f"meters export --out {tmp_path}/meters.csv"))["meters"] == 3
+    await heatbill("meters remove hw")
+    receipt = await heatbill(f"meters import {tmp_path}/meters.csv")
+    assert (receipt["new"], receipt["changed"], receipt["unchanged"]) == (2, 0, 1)
+    assert (await heatbill("meters feed-in 2025"))["complete"]

@@ -58,6 +58,7 @@ SPELLINGS = {
     "first_name": "Vorname|Vorname(n)",
     "house_number": "Hausnr.|Haus-Nr.|Hs.-Nr.|Hausnummer",
     "supply_street": "Lieferadresse|Abnahmestelle|Straße (Objekt)|Straße der Lieferstelle",
+    "customer_group": "Kundengruppe|Gebäudeart",
     "email": "E-Mail|Email|Mailadresse|eMail-Adresse",
     "meter_id": "Zählernummer|Zähler-Nr.|Zaehlernr|WMZ-Nr.|Wärmemengenzähler Nr.|Zähler",
     "quantity:mitglied": "Mitglied|MITGLIED?|Mitglied (ja/nein)|Mitglied j/n|Genosse|Mitgliedschaft",
@@ -204,6 +205,12 @@ def test_a_row_may_name_its_sheet_and_be_a_business(read):
     contract = entries(found)["1"].contract
     assert (contract.price_sheet, contract.consumer) == ("gross-kunden", False)
     assert contract.on(FIRST_DAY).quantities == {"wohnflaeche": Decimal("120.5")}
+
+
+@pytest.mark.parametrize(("cell", "group", "consumer"), [("Gewerbe", None, False), ("Schule", "Schule", True)])
+def test_a_customer_group_that_only_tells_businesses_from_consumers_is_read_as_that(read, cell, group, consumer):
+    [taken] = entries(read(f"{WHO};Kundengruppe", f"{ANNA};{cell}")).values()
+    assert (taken.contract.customer_group, taken.contract.consumer) == (group, consumer)
 
 
 def test_further_rows_are_further_houses_or_meters_and_keep_their_ids_when_sorted(read):

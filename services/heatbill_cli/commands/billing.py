@@ -167,6 +167,12 @@ def preview(
     print_list("Held", found.held, "with --json")
     if found.not_due:
         say(f"{found.not_due:,} are billed less often, and wait for a longer period.")
+    if found.on_expired_meters:
+        print_list(
+            f"With a meter whose calibration has ended: {found.on_expired_meters:,}",
+            found.expired_meters,
+            "with --json",
+        )
     return print_list("Far from last year's", found.far_from_last_year, "with --json")
 
 

@@ -1,14 +1,16 @@
 """Finding and changing customers."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from pydantic import BaseModel
 
 from heatbill_cli.commands.options import AsJson, Data, parse
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import print_done, print_json, print_table, say
 from heatbill_contracts.customers import CustomerRecord
-from heatbill_contracts.fields import declared
+from heatbill_contracts.fields import Kind, declared
 from heatbill_contracts.problems import NO_SUCH_CUSTOMER, Refusal, checked
 from heatbill_contracts.sepa import Mandate
 
@@ -136,19 +138,21 @@ def gather(
     print_done(f"Customer {customer_id} holds {', '.join(contract_ids)}.", as_json=as_json)
 
 
-def fields_in(assignments: list[str] | None) -> dict[str, Any]:
+def fields_in(
+    assignments: list[str] | None, models: Sequence[type[BaseModel]] = (CustomerRecord, Mandate)
+) -> dict[str, Any]:
     """From options like `city=Musterstadt`. The model checks the names and the values."""
+    kinds = {field.name: field.kind for model in models for field in declared(model)}
     fields: dict[str, Any] = {}
     for assignment in assignments or []:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise Refusal(f"{assignment!r} lacks its value; write it like city=Musterstadt")
-        fields[name] = _value(name, text) if text else None
+        fields[name] = _value(kinds.get(name), text) if text else None
     return fields
 
 
-def _value(name: str, text: str) -> object:
-    kind = next((field.kind for field in (*declared(CustomerRecord), *declared(Mandate)) if field.name == name), None)
+def _value(kind: Kind | None, text: str) -> object:
     if kind in ("day", "number"):
         return parse(text, kind)
     return _YES_OR_NO.get(text.lower(), text) if kind == "yes_no" else text

@@ -70,6 +70,7 @@ async def _show_form(
         revision=revision,
         known=known,
         siblings=siblings,
+        customer_groups=await visit.get("tariffs", "customer-groups"),
         sheets=[("", ""), *((sheet["id"], sheet["name"]) for sheet in sheets)],
         **contract_terms.offers(sheets, draft, language),
         **entries.for_templates(visit.language),

@@ -61,7 +61,12 @@ async def exchange_meter(visit: Member) -> Response:
     form, day = visit.form, visit.form.day("day")
     order = form.fields("contract_id old_meter_id new_meter_id day", numbers="wraps_at_kwh")
     readings = [meters.reading(form, f"{age}_value", form.needed(f"{age}_meter_id"), day) for age in ("old", "new")]
+    details = form.fields("calibrated_in remotely_readable")
     for dry_run in (True, False):
         await visit.post("customers", "meter-exchanges", order, dry_run=dry_run)
         await meters.store(visit, readings, dry_run=dry_run)
+        if details:
+            await visit.post(
+                "metering", "meter-register", details | {"meter_id": order["new_meter_id"]}, dry_run=dry_run
+            )
     return visit.go(link("/contract", id=order["contract_id"]), _("The meter is exchanged."))

@@ -32,6 +32,7 @@ class Kind(NamedTuple):
 KINDS = {
     "contracts": Kind("customers", "contract-files", "/contracts"),
     "readings": Kind("metering", "readings/files", "/upload?kind=readings"),
+    "meter_register": Kind("metering", "meter-register-files", "/meters/register"),
     "bank": Kind("receivables", "bank-files", "/payments"),
     "indices": Kind("tariffs", "index-files", "/prices"),
     "sheet": Kind("tariffs", "sheet-files", "/prices"),

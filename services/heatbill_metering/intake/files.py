@@ -12,6 +12,7 @@ from heatbill_metering.intake import messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.tables import import_table
+from heatbill_metering.meter_register.repository import own_meters
 from heatbill_metering.tables import SavedMapping
 from heatbill_runtime.database import Work
 from heatbill_tables import DecimalMark
@@ -43,9 +44,8 @@ async def import_file(
     saved = await mappings(work)
     if mapping and mapping not in saved:
         raise Refusal(_NO_SUCH_MAPPING(name=mapping, saved=list(saved)) if saved else _NO_MAPPINGS(name=mapping))
-    return await import_table(
-        work, path, await meters.all_ids(work), decimal=decimal, mapping=saved.get(mapping or ""), progress=progress
-    )
+    known = await meters.all_ids(work) | {meter.meter_id for meter in await own_meters(work)}
+    return await import_table(work, path, known, decimal=decimal, mapping=saved.get(mapping or ""), progress=progress)
 
 
 async def mappings(work: Work) -> dict[str, Mapping]:

@@ -22,7 +22,7 @@ from heatbill_tables.table import Table, stop_after_many
 
 _READING_SKIPPED = Code("reading_skipped", "skipped, as it has no value")
 _NOT_A_TIME_OF_DAY = Code("not_a_time_of_day", "{cell:quoted} is not a time of day; write it like 23:00")
-_METER_TAKEN_TO_BE = Code("meter_taken_to_be", "meter {given} is taken to be {meter_id}")
+METER_TAKEN_TO_BE = Code("meter_taken_to_be", "meter {given} is taken to be {meter_id}")
 _METER_AMBIGUOUS = Code("meter_ambiguous", "meter {given} could be {meter_ids:or}, so its readings count for neither")
 _METER_WITHOUT_CONTRACT = Code("meter_without_contract", "no contract has meter {meter_id}; its readings are kept")
 
@@ -36,12 +36,16 @@ class Meters:
         for meter_id in filter(str.isdigit, known):
             self.by_digits[meter_id.lstrip("0")].append(meter_id)
 
+    def fitting(self, given: str) -> list[str]:
+        """The known meters that this number can mean."""
+        return [self.found[given]] if given in self.found else self.by_digits.get(given.lstrip("0"), [])
+
     def resolve(self, sent: Sent, receipt: Receipt) -> None:
         column = sent.columns["meter_id"]
         if new := set(column) - self.found.keys() - {None}:
             first_rows = dict(zip(reversed(column), range(len(column) - 1, -1, -1), strict=True))
             for given in sorted(new, key=first_rows.__getitem__):
-                fitting = self.by_digits.get(given.lstrip("0"), [])
+                fitting = self.fitting(given)
                 self.found[given] = fitting[0] if len(fitting) == 1 else given
                 receipt.note(sent, first_rows[given], _about(given, fitting))
         sent.columns["meter_id"] = list(map(self.found.get, column))
@@ -145,7 +149,7 @@ def _in_utc(moment: Any) -> Any:
 
 def _about(given: str, fitting: list[str]) -> Message:
     if len(fitting) == 1:
-        return _METER_TAKEN_TO_BE(given=given, meter_id=fitting[0])
+        return METER_TAKEN_TO_BE(given=given, meter_id=fitting[0])
     if fitting:
         return _METER_AMBIGUOUS(given=given, meter_ids=fitting)
     return _METER_WITHOUT_CONTRACT(meter_id=given)

@@ -37,6 +37,7 @@ _WITHOUT_CONTRACT = """
     SELECT meter_id, last_at FROM metering.strays,
         LATERAL (SELECT max(read_at) AS last_at FROM metering.readings WHERE meter_id = strays.meter_id) AS heard
     WHERE last_at IS NOT NULL AND NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = strays.meter_id)
+        AND NOT EXISTS (SELECT FROM metering.meter_register WHERE meter_id = strays.meter_id AND purpose <> 'supply')
     ORDER BY meter_id LIMIT :limit
 """
 

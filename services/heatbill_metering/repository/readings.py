@@ -51,6 +51,8 @@ _AT_MOMENTS = f"""
 _HEAT_METERS = """
     SELECT meter_id FROM metering.meter_uses WHERE meter_id = ANY (CAST(:meter_ids AS text[]))
     GROUP BY meter_id HAVING NOT bool_or(is_water)
+    UNION SELECT meter_id FROM metering.meter_register
+    WHERE meter_id = ANY (CAST(:meter_ids AS text[])) AND purpose <> 'supply'
 """
 _FIRST_READ = """
     SELECT meter_id, first_at FROM unnest(CAST(:meter_ids AS text[])) AS wanted (meter_id), LATERAL (

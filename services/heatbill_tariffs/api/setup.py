@@ -33,6 +33,13 @@ async def work_out_network_facts(plant: Annotated[PlantYear, Query()]) -> Networ
     return facts_of(plant)
 
 
+@router.get("/customer-groups")
+async def list_customer_groups(work: Transaction) -> list[str]:
+    """Those that the newest of the network's years has an average for. A contract may name any other too."""
+    years = work.utility.with_years(await network.stated_years(work)).network.years
+    return list(years[max(years)].average_kwh) if years else []
+
+
 @router.get("/next-rates")
 async def list_next_rates(work: Transaction, day: Day) -> list[NextRate]:
     """The base rate and CO2 price that are not entered yet, from four weeks before they begin."""
