@@ -11,7 +11,7 @@ from heatbill_contracts.event import Event, TwoVersionEvent
 from heatbill_contracts.indices import Adjustment
 from heatbill_contracts.instalment_invoice import InstalmentInvoice
 from heatbill_contracts.messages import Coded
-from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters
+from heatbill_contracts.metering import MeterRegisters, MonthsBefore, WaterMeterRegisters
 from heatbill_contracts.network import StatedYear
 from heatbill_contracts.periods import Closing
 from heatbill_contracts.receivables import Instalment
@@ -138,6 +138,7 @@ class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     due_on: Day
     meters: list[MeterRegisters]
     water_meters: list[WaterMeterRegisters] = []
+    months_before: MonthsBefore = {}
     price_changes: list[Adjustment] = Field(default=[], description="Of the prices on this bill, how they came about.")
     network_years: list[StatedYear] = Field(default=[], description="What the bill says about the network.")
     instalments: list[Deduction]

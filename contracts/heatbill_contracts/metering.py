@@ -31,6 +31,9 @@ WaterUnit = Literal["m3", "m³", "l"]
 ReadingUnit = Literal[Unit, WaterUnit]
 Source = Literal["read", "interpolated", "estimated", "billed"]
 
+NEAR = timedelta(hours=24)
+"""A reading this close to a day's end serves as that day's register."""
+
 # Megajoules, because every unit is a finite decimal of them. A gigajoule is 277.77... kWh.
 MJ_PER: dict[Unit, Decimal] = {
     "Wh": Decimal("0.0036"),
@@ -62,9 +65,14 @@ def end_of(day: date) -> datetime:
     return datetime.combine(day + ONE_DAY, time(), BERLIN).astimezone(UTC)
 
 
+def day_of(moment: datetime) -> date:
+    """In Berlin. Midnight belongs to the day that it ends."""
+    return (moment - timedelta.resolution).astimezone(BERLIN).date()
+
+
 def as_sent(moment: datetime) -> str:
     """In Berlin time. Midnight is called by the day that it ends, as it was most likely sent."""
-    day = (moment - timedelta.resolution).astimezone(BERLIN).date()
+    day = day_of(moment)
     return str(day) if moment == end_of(day) else f"{moment.astimezone(BERLIN):%Y-%m-%d %H:%M}"
 
 
@@ -142,12 +150,49 @@ class Register(Value):
         description="`billed`: where the meter's previous bill stopped, which the readings now contradict."
     )
 
+    @property
+    def count(self) -> int:
+        return self.kwh
+
 
 class SetAside(Value):
     """A reading that was out of line with its neighbours, and was not used."""
 
     read_at: datetime
     kwh: int
+
+    @property
+    def count(self) -> int:
+        return self.kwh
+
+
+class UsedReading(Value):
+    """A real reading that a register rests on."""
+
+    read_at: datetime
+    value: Number = Field(description="As the display showed it.")
+    unit: str
+    count: int = Field(description="As the registers count: in whole kWh or litres, and on past a wrap.")
+    has_wrapped: bool = False
+    used_through: Day = Field(description="The day of the last register that rests on it.")
+
+
+class Derivation(Value):
+    """register = first reading + (second reading - first reading) × weight / weight_between"""
+
+    day: Day
+    from_at: datetime
+    to_at: datetime
+    weighted_by: Literal["season", "days"] = Field(description="The weights are per mille of a year's heat, or days.")
+    weight: Number = Field(description="From the first reading to the end of the day.")
+    weight_between: Number = Field(description="From the first reading to the second.")
+
+
+UsedReadings = Annotated[
+    list[UsedReading],
+    Field(description="Without those that a `read` register repeats in time and digits. Early bills have none."),
+]
+Derivations = Annotated[list[Derivation], Field(description="Of the first and the last register, if computed.")]
 
 
 class MeterRegisters(Value):
@@ -158,6 +203,8 @@ class MeterRegisters(Value):
     registers: list[Register] = Field(min_length=2)
     set_aside: list[SetAside] = Field(default=[], description="The first 20.")
     is_estimate: bool = Field(default=False, description="It is a clerk's estimate in a meter's place, counted from 0.")
+    readings: UsedReadings = []
+    derivations: Derivations = []
 
     @property
     def kwh(self) -> int:
@@ -171,12 +218,20 @@ class WaterRegister(Value):
     litres: int = Field(ge=0)
     source: Source
 
+    @property
+    def count(self) -> int:
+        return self.litres
+
 
 class WaterSetAside(Value):
     """A water meter's reading that was out of line with its neighbours, and was not used."""
 
     read_at: datetime
     litres: int
+
+    @property
+    def count(self) -> int:
+        return self.litres
 
 
 class WaterMeterRegisters(Value):
@@ -186,10 +241,19 @@ class WaterMeterRegisters(Value):
     role: Name = Field(description="The quantity that it counts, such as `hot_water`.")
     registers: list[WaterRegister] = Field(min_length=2)
     set_aside: list[WaterSetAside] = Field(default=[], description="The first 20.")
+    is_estimate: bool = Field(default=False, description="It is a clerk's estimate in a meter's place, counted from 0.")
+    readings: UsedReadings = []
+    derivations: Derivations = []
 
     @property
     def litres(self) -> int:
         return self.registers[-1].litres - self.registers[0].litres
+
+
+MonthsBefore = Annotated[
+    dict[str, int],
+    Field(description="kWh of whole months a year earlier, such as `2024-01`, from readings that no bill has used."),
+]
 
 
 class HeatUsed(Value):
@@ -212,6 +276,7 @@ class ConsumptionMeasured(Coded, Event):
     calibration_ends: dict[Id, Day] = Field(
         default={}, description="By meter, the last day of a calibration that has ended. Only in a preview."
     )
+    months_before: MonthsBefore = {}
 
 
 class RegisterRevised(Event):

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from heatbill_contracts.messages import Code
-from heatbill_contracts.values import Input, Period, Quantity, Text
+from heatbill_contracts.values import Id, Input, Period, Quantity, Text
 
 Year = Annotated[int, Field(ge=1900, le=2199)]
 Percent = Annotated[Quantity, Field(le=100)]
@@ -45,6 +45,16 @@ class NetworkYear(Input):
         return self
 
 
+class WeatherStation(Input):
+    """A station of the Deutscher Wetterdienst."""
+
+    station_id: Id
+    name: Text
+    normal_degree_days: dict[Annotated[int, Field(ge=1, le=12)], Quantity] = Field(
+        default={}, description="Its long-term means, by the month's number."
+    )
+
+
 class StatedYear(Input):
     """A year as the clerk has entered it. Each part that is given takes the place of the settings'."""
 
@@ -52,6 +62,9 @@ class StatedYear(Input):
     facts: NetworkYear | None = None
     co2_eur_per_t: Quantity | None = None
     degree_days: list[Quantity] = Field(default=[], max_length=12, description="By month, January first.")
+    weather_station: WeatherStation | None = Field(
+        default=None, description="Where its degree days were uploaded from. Left out, it stays while there are any."
+    )
 
     def concerns(self, days: Period) -> bool:
         """A bill also shows the year before its days."""

@@ -33,6 +33,7 @@ class BillInputs(Value):
     contract: Contract
     meters: list[MeterRegisters]
     water_meters: list[WaterMeterRegisters] = []
+    months_before: dict[str, int] = {}
     instalments: list[Instalment]
     rules: BillingRules
     earlier: list[InterimBill] = []
@@ -104,6 +105,7 @@ def compute(number: str, inputs: BillInputs, prices: PricesFixed) -> InvoiceIssu
         due_on=due_on,
         meters=inputs.meters,
         water_meters=inputs.water_meters,
+        months_before=inputs.months_before,
         price_changes=_price_changes(supply, charges),
         network_years=[year for year in prices.network_years if year.concerns(supplied)],
         instalments=deductions,

@@ -12,7 +12,6 @@ from heatbill_billing.connection_invoice import QuoteInputs
 from heatbill_billing.numbering import counting
 from heatbill_billing.numbering.order import beyond, in_order
 from heatbill_billing.one_off_invoice import OneOffInputs
-from heatbill_billing.registers import count_of
 from heatbill_billing.settling import Issued
 from heatbill_billing.tables import (
     BilledDays,
@@ -81,7 +80,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
         ],
     )
     registers = [
-        {"meter_id": meter.meter_id, "day": register.day, "number": event.number, "kwh": count_of(register)}
+        {"meter_id": meter.meter_id, "day": register.day, "number": event.number, "kwh": register.count}
         for event in events
         for meters in (event.meters, event.water_meters)
         for meter in meters

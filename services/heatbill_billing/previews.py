@@ -8,11 +8,12 @@ from pydantic import BaseModel, Field
 from sqlalchemy import func
 from sqlmodel import select
 
-from heatbill_billing import drafts, old_previews
+from heatbill_billing import closings, drafts, old_previews, weather
 from heatbill_billing.holds import Held
 from heatbill_billing.parties import Party
 from heatbill_billing.settling import Issued
 from heatbill_billing.tables import PreviewedBill, Settlement, StoredClosing
+from heatbill_contracts.messages import Message
 from heatbill_contracts.values import ZERO, Money
 from heatbill_runtime.columns import columns_of, select_all
 from heatbill_runtime.database import Work
@@ -37,6 +38,7 @@ class Preview(BaseModel):
     expired_meters: list[Held] = Field(
         default=[], description=f"The first {MAX_EXPIRED_LISTED} of those. None is held for it."
     )
+    weather_warnings: list[Message] = Field(default=[], description="What the charts' weather adjustment lacks.")
 
 
 async def store(work: Work, closing_id: UUID, bills: Sequence[Issued]) -> None:
@@ -72,6 +74,7 @@ async def find(work: Work, closing_id: UUID) -> Preview | None:
         far_from_last_year=await _listed(work, far.where(bill.closing_id == closing_id)),
         on_expired_meters=expired,
         expired_meters=await _on_expired_meters(work, closing_id) if expired else [],
+        weather_warnings=await _weather_warnings(work, closing_id) if count else [],
     )
 
 
@@ -80,6 +83,11 @@ async def _on_expired_meters(work: Work, closing_id: UUID) -> list[Held]:
     query = select_all(bill.contract_id, bill.expired_meters).where(bill.closing_id == closing_id)
     first = query.where(bill.expired_meters.is_not(None)).order_by(bill.contract_id).limit(MAX_EXPIRED_LISTED)
     return [Held.because(expired, contract_id) for contract_id, expired in await work.session.exec(first)]
+
+
+async def _weather_warnings(work: Work, closing_id: UUID) -> list[Message]:
+    prices = await closings.prices_for(work, closing_id)
+    return weather.warnings(work.utility.network.with_years(prices.network_years), prices.closing.billed)
 
 
 def _oddity(bill: Issued) -> dict[str, str | None]:

@@ -29,15 +29,11 @@ Billed = Mapping[tuple[str, date], int]
 """By meter and day, the counts at which bills started or stopped."""
 
 
-def count_of(register: AnyRegister) -> int:
-    """kWh, or litres."""
-    return register.kwh if isinstance(register, Register) else register.litres
-
-
 def from_day(first_day: date, meters: Sequence[AnyMeter], billed: Billed) -> list[AnyMeter]:
     """The meters without the days before, which are billed, and joined up with the bills on either side."""
     eve = first_day - ONE_DAY
-    return [_joined_up(_since(eve, meter, billed), billed) for meter in meters if meter.registers[-1].day > eve]
+    serving = (meter for meter in meters if meter.registers[-1].day > eve)
+    return [_retraced(_joined_up(_since(eve, meter, billed), billed)) for meter in serving]
 
 
 def _since(eve: date, meter: AnyMeter, billed: Billed) -> AnyMeter:
@@ -46,26 +42,39 @@ def _since(eve: date, meter: AnyMeter, billed: Billed) -> AnyMeter:
     if (count := billed.get((meter.meter_id, eve))) is None:
         raise Hold(METER_NOT_IN_INTERIM_BILL(meter_id=meter.meter_id, day=eve))
     later: list[AnyRegister] = [register for register in meter.registers if register.day > eve]
-    opening = _as_billed(meter, eve, min(count, count_of(later[0])))
+    opening = _as_billed(meter, eve, min(count, later[0].count))
     return meter.model_copy(update={"registers": [opening, *later]})
 
 
 def _joined_up(meter: AnyMeter, billed: Billed) -> AnyMeter:
     """Starts and stops where the bills on either side did, also if later readings say otherwise."""
     first, last = meter.registers[0], meter.registers[-1]
-    measured = count_of(first), count_of(last)
+    measured = first.count, last.count
     opening = billed.get((meter.meter_id, first.day), measured[0])
     closing = billed.get((meter.meter_id, last.day), measured[1])
     if (opening, closing) == measured:
         return meter
     if closing < opening:
         raise Hold(_contradiction(meter, opening, closing))
-    between: list[int] = [min(max(count_of(register), opening), closing) for register in meter.registers[1:-1]]
+    between: list[int] = [min(max(register.count, opening), closing) for register in meter.registers[1:-1]]
     registers = [
-        register if count_of(register) == count else _as_billed(meter, register.day, count)
+        register if register.count == count else _as_billed(meter, register.day, count)
         for register, count in zip(meter.registers, [opening, *between, closing], strict=True)
     ]
     return meter.model_copy(update={"registers": registers})
+
+
+def _retraced(meter: AnyMeter) -> AnyMeter:
+    """A register that is taken from another bill rests on that bill, and no longer on readings."""
+    first, last = meter.registers[0], meter.registers[-1]
+    if "billed" not in (first.source, last.source):
+        return meter
+    measured = [register.day for register in meter.registers if register.source != "billed"]
+    still_used = {
+        "readings": [reading for reading in meter.readings if measured and reading.used_through >= measured[0]],
+        "derivations": [derivation for derivation in meter.derivations if derivation.day in measured],
+    }
+    return meter.model_copy(update=still_used)
 
 
 def _as_billed(meter: MeterRegisters | WaterMeterRegisters, day: date, count: int) -> AnyRegister:

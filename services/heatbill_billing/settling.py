@@ -90,6 +90,7 @@ class Biller:
             contract=contract,
             meters=registers.from_day(days.first_day, consumption.meters, self.earlier.registers),
             water_meters=registers.from_day(days.first_day, consumption.water_meters, self.earlier.registers),
+            months_before=consumption.months_before,
             instalments=instalments,
             rules=self.utility.billing,
             earlier=earlier,

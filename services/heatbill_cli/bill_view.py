@@ -6,6 +6,7 @@ from decimal import Decimal
 from heatbill_cli.terminal import console, say, table
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.billing import Charges, Line
+from heatbill_contracts.meter_statement import statements_of
 from heatbill_language import ENGLISH
 
 
@@ -31,6 +32,21 @@ def print_bill(bill: Charges) -> None:
         for option in bill.comparison:
             cost = "does not qualify" if option.net is None else f"{option.net:,} EUR net"
             say(f"  {'*' if option.chosen else ' '} {option.label or option.tariff}: {cost} ({option.reason})")
+
+
+def print_meters(bill: InvoiceIssued) -> None:
+    """Each meter's real readings, in bold, among its computed registers."""
+    for meter in statements_of(bill):
+        say(f"\n{meter.title}", "bold")
+        shown = table("Day", "How", f">Register in {meter.unit}", ">Used")
+        for row in meter.rows:
+            used = "" if row.used is None else f"{row.used:,}"
+            shown.add_row(
+                str(row.day), ENGLISH.message(row.how), f"{row.count:,}", used, style="bold" if row.is_read else ""
+            )
+        console.print(shown)
+        for note in meter.notes:
+            say(note)
 
 
 def _set_against(bill: InvoiceIssued) -> Iterator[tuple[str, str, Decimal]]:

@@ -1,6 +1,6 @@
 """An invoice of any kind or a credit note, under its heading."""
 
-from heatbill_cli.bill_view import print_bill
+from heatbill_cli.bill_view import print_bill, print_meters
 from heatbill_cli.terminal import print_table, say
 from heatbill_contracts import InvoiceCredited, InvoiceIssued
 
@@ -11,6 +11,7 @@ def print_document(document: InvoiceIssued | InvoiceCredited) -> None:
     say(f"To {document.customer.name}, customer {document.customer.customer_id or document.contract_id}{house}\n")
     if isinstance(document, InvoiceIssued):
         print_bill(document)
+        print_meters(document)
     else:
         _print_credit_note(document)
 

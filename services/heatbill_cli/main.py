@@ -22,6 +22,7 @@ from heatbill_cli.commands import (
     days,
     dead_letters,
     debits,
+    degree_days,
     documents,
     dunning,
     indices,
@@ -62,7 +63,7 @@ _PANELS = {
     "Switching to heatbill": (takeover.app,),
     "Getting paid": (accounts.app, payments.app, bank.app, debits.app, refunds.app, dunning.app),
     "Days and books": (days.app, base_rates.app, accounting.app),
-    "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app),
+    "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app, degree_days.app),
     "Operation": (servers.app, settings.app, backups.app, users.audit, users.app, keys.app, dead_letters.app),
 }
 for panel, groups in _PANELS.items():

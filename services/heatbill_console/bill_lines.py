@@ -1,7 +1,6 @@
 """A heat bill's lines and water registers, from the API's JSON, in the page's language."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
 from heatbill_console.language import PageLanguage
@@ -12,7 +11,3 @@ from heatbill_pricing import lines
 def calculation(language: PageLanguage, line: Mapping[str, Any]) -> str:
     parts = [LinePart.model_validate(part, extra="ignore") for part in line["parts"]]
     return lines.calculation(parts, line["time"], language.number, language.unit)
-
-
-def cubic_metres(language: PageLanguage, litres: int) -> str:
-    return language.number(Decimal(litres).scaleb(-3))

@@ -16,6 +16,9 @@ MAX_FILE_BYTES = 20_000_000
 MAX_FORM_BYTES = 100_000
 MAX_BACKUP_BYTES = 250_000_000
 RESTORE = "/system/backups/restore"
+DEGREE_DAYS = "/upload/degree-days"
+MAX_DEGREE_DAY_FILES = 120
+_MAX_FILES = {RESTORE: 2, DEGREE_DAYS: MAX_DEGREE_DAY_FILES}
 
 FORM_OUT_OF_DATE = Code("form_out_of_date", "this form is out of date; open the page again")
 FORM_TOO_LARGE = Code("form_too_large", "this is too large; a file may have {max_mb:number} MB")
@@ -57,7 +60,8 @@ async def checked_form(request: Request, csrf: str, *, is_known: bool = False) -
     length = request.headers.get("content-length", "")
     if not length.isdecimal() or int(length) > limit + MAX_BACKUP_BYTES * is_backup:
         raise too_large(MAX_BACKUP_BYTES if is_backup else MAX_FILE_BYTES)
-    form = await request.form(max_files=2 if is_backup else 1, max_fields=2_000, max_part_size=limit)
+    max_files = _MAX_FILES.get(request.scope["path"], 1) if is_known else 1
+    form = await request.form(max_files=max_files, max_fields=2_000, max_part_size=limit)
     is_foreign = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
     if is_foreign or not secrets.compare_digest(str(form.get("csrf")).encode(errors="replace"), csrf.encode()):
         raise Refused(403, FORM_OUT_OF_DATE())

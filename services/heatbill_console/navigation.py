@@ -41,7 +41,7 @@ MENU = (
 
 _PAGES_OF_CHAPTER = {
     "erste-rechnung": ("/",),
-    "einrichten": ("/setup", "/settings", "/prices/network"),
+    "einrichten": ("/setup", "/settings", "/prices/network", "/upload/degree-days"),
     "preise": ("/prices", "/quotes"),
     "kunden-uebernehmen": ("/upload",),
     "zaehlerstaende": ("/meters", "/contract/readings", "/contract/exchange"),

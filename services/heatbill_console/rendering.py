@@ -58,7 +58,6 @@ def _environment(code: str) -> Environment:
     )
     environment.filters |= {name: getattr(language, name) for name in formats} | {
         "calculation": partial(bill_lines.calculation, language),
-        "cubic_metres": partial(bill_lines.cubic_metres, language),
         "field_name": places.field_name,
         "terms_on": lambda contract, day: entries.terms_of(contract).on(day),
     }

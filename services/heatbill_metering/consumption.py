@@ -7,6 +7,7 @@ from functools import lru_cache
 from heatbill_contracts.customers import Contract, Meter
 from heatbill_contracts.messages import Code
 from heatbill_contracts.metering import (
+    NEAR,
     MeterRegisters,
     Register,
     SetAside,
@@ -18,7 +19,8 @@ from heatbill_contracts.metering import (
 )
 from heatbill_contracts.values import ONE_DAY, Period
 from heatbill_metering.plausibility import Point, of_kind, screen
-from heatbill_metering.registers import NEAR, Found, registers_at
+from heatbill_metering.registers import Found, registers_at
+from heatbill_metering.tracing import Trace, trace
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.months import by_month
 from heatbill_pricing.seasons import PLAIN_DAYS, Scale
@@ -54,20 +56,22 @@ def boundaries(contract: Contract, supplied: Period) -> dict[Meter, list[date]]:
 def measure(
     meter: Meter, days: Sequence[date], points: Sequence[Point], seasons: Scale, *, is_estimate: bool = False
 ) -> MeterRegisters:
-    found, set_aside = _registers(meter, days, points, PLAIN_DAYS if meter.role == "pool" else seasons, is_estimate)
+    scale = PLAIN_DAYS if meter.role == "pool" else seasons
+    found, set_aside, traced = _registers(meter, days, points, scale, is_estimate)
     return MeterRegisters(
         meter_id=meter.meter_id,
         role=meter.role,
         registers=[Register(day=register.day, kwh=register.whole, source=register.source) for register in found],
         set_aside=[SetAside(read_at=point.at, kwh=point.whole) for point in set_aside],
         is_estimate=is_estimate,
+        **traced,
     )
 
 
 def measure_water(
     meter: Meter, days: Sequence[date], points: Sequence[Point], *, is_estimate: bool = False
 ) -> WaterMeterRegisters:
-    found, set_aside = _registers(meter, days, points, PLAIN_DAYS, is_estimate)
+    found, set_aside, traced = _registers(meter, days, points, PLAIN_DAYS, is_estimate)
     return WaterMeterRegisters(
         meter_id=meter.meter_id,
         role=meter.role,
@@ -75,18 +79,23 @@ def measure_water(
             WaterRegister(day=register.day, litres=register.whole, source=register.source) for register in found
         ],
         set_aside=[WaterSetAside(read_at=point.at, litres=point.whole) for point in set_aside],
+        is_estimate=is_estimate,
+        **traced,
     )
 
 
 def _registers(
     meter: Meter, days: Sequence[date], points: Sequence[Point], scale: Scale, is_estimate: bool
-) -> tuple[list[Found], list[Point]]:
-    """With the readings of those days that were set aside."""
-    trusted, set_aside = screen(_of_its_kind(meter, days, points), meter.wraps_at_kwh)
+) -> tuple[list[Found], list[Point], Trace]:
+    """With the readings of those days that were set aside, and those that the registers rest on."""
+    as_read = _of_its_kind(meter, days, points)
+    trusted, set_aside = screen(as_read, meter.wraps_at_kwh)
     start, end = end_of(days[0]) - NEAR, end_of(days[-1]) + NEAR
     reported = [point for point in set_aside if start <= point.at <= end][:MAX_SET_ASIDE_REPORTED]
     found = registers_at(meter.meter_id, days, trusted, scale)
-    return [register._replace(source="estimated") for register in found] if is_estimate else found, reported
+    if is_estimate:
+        return [register._replace(source="estimated") for register in found], reported, Trace()
+    return found, reported, trace(found, trusted, as_read, scale)
 
 
 def _of_its_kind(meter: Meter, days: Sequence[date], points: Sequence[Point]) -> list[Point]:

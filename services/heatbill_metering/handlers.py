@@ -5,7 +5,7 @@ from heatbill_contracts import ConsumptionMeasured, ContractTakenOver, Settlemen
 from heatbill_contracts.metering import HeatUsed, Reading
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.values import Period
-from heatbill_metering import checking, revising, year_before
+from heatbill_metering import checking, months_before, revising, year_before
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import FIELDS, Sent
@@ -32,11 +32,10 @@ async def measure_consumption(work: Work, events: list[SettlementRequested]) -> 
     wanted = [(event.contract, event.supplied) for event in events]
     measurements = await checking.checked(work, wanted, await measure_all(work, wanted))
     answers, used_before = list(zip(events, measurements, strict=True)), await _used_before(work, events)
-    await revising.watch(work, ((event.contract, measured.meters) for event, measured in answers))
-    ended = await expiry.ended_calibrations(work, events)
-    await work.publish(
-        _answer(event, measured, used_before.get(event.contract_id), ended) for event, measured in answers
-    )
+    months, ended = await months_before.from_readings(work, wanted), await expiry.ended_calibrations(work, events)
+    for_bills = ((event.contract, measured.meters) for event, measured in answers if not event.closing.preview)
+    await revising.watch(work, for_bills)
+    await work.publish(_answer(event, measured, used_before, months, ended) for event, measured in answers)
 
 
 async def _used_before(work: Work, events: list[SettlementRequested]) -> dict[str, HeatUsed]:
@@ -60,14 +59,19 @@ async def _given_before(work: Work, events: list[SettlementRequested]) -> dict[s
 
 
 def _answer(
-    request: SettlementRequested, measured: Measurement, used_before: HeatUsed | None, ended: Mapping[str, date]
+    request: SettlementRequested,
+    measured: Measurement,
+    used_before: Mapping[str, HeatUsed],
+    months: months_before.Months,
+    ended: Mapping[str, date],
 ) -> ConsumptionMeasured:
     return ConsumptionMeasured(
         closing=request.closing,
         contract_id=request.contract_id,
         meters=measured.meters,
         water_meters=measured.water_meters,
-        year_before=used_before,
+        year_before=used_before.get(request.contract_id),
+        months_before=months.get((request.contract_id, request.supplied), {}),
         calibration_ends=expiry.of_contract(request.contract, ended),
         problem=measured.problem,
         **(measured.problem.coded if measured.problem else {}),

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from heatbill_contracts.customers import Terms
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.metering import MeterRegisters, WaterMeterRegisters, as_sent, end_of
+from heatbill_contracts.metering import NEAR, MeterRegisters, WaterMeterRegisters, as_sent, end_of
 from heatbill_contracts.values import BERLIN, ONE_DAY, Period
 from heatbill_metering.plausibility import Point
-from heatbill_metering.registers import NEAR
 
 LONGEST_STANDSTILL = timedelta(days=30)
 _HOUR = timedelta(hours=1)

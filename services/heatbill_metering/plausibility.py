@@ -23,6 +23,8 @@ class Point(NamedTuple):
     accepted: bool = False
     """A clerk has vouched for it, so it is never the odd one."""
     is_water: bool = False
+    unit: str | None = None
+    """What the meter displays."""
 
     @property
     def exact(self) -> Fraction:

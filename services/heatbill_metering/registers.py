@@ -4,19 +4,20 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.metering import Source, as_sent, end_of
+from heatbill_contracts.metering import NEAR, Source, as_sent, end_of
 from heatbill_contracts.values import BERLIN
 from heatbill_metering.plausibility import Point
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.rounding import whole
 from heatbill_pricing.seasons import Scale
 
-NEAR = timedelta(hours=24)
 ESTIMATE_FROM_YEARS = 2
 ESTIMATE_MIN_WEIGHT = 250
 _MOMENT = attrgetter("at")
@@ -53,6 +54,8 @@ class Found(NamedTuple):
     first_used: int
     """Of the points that it rests on, by index."""
     last_used: int
+    basis: int
+    """Its line goes through this point and the last used. An estimate's lies before the first used."""
 
 
 class Bounded(NamedTuple):
@@ -92,34 +95,41 @@ def _register_at(meter_id: str, day: date, points: Sequence[Point], scale: Scale
     boundary = end_of(day)
     later = bisect_left(points, boundary, key=_MOMENT)
     if later < len(points) and points[later].at == boundary:
-        return Found(day, points[later].whole, "read", later, later)
+        return Found(day, points[later].whole, "read", later, later, later)
     neighbours = [index for index in (later - 1, later) if 0 <= index < len(points)]
     nearest = min(neighbours, key=lambda index: abs(points[index].at - boundary), default=None)
     if nearest is not None and abs(points[nearest].at - boundary) <= NEAR:
-        return Found(day, points[nearest].whole, "read", nearest, nearest)
+        return Found(day, points[nearest].whole, "read", nearest, nearest, nearest)
     if later == 0:
         raise Hold(_NO_OPENING_REGISTER(meter_id=meter_id, day=day))
     if later < len(points):
         register = _on_line_through(points[later - 1], points[later], day, scale)
-        return Found(day, register, "interpolated", later - 1, later)
-    register = _on_line_through(_estimate_basis(meter_id, points, scale), points[-1], day, scale)
-    return Found(day, register, "estimated", later - 1, later - 1)
+        return Found(day, register, "interpolated", later - 1, later, later - 1)
+    basis = _estimate_basis(meter_id, points, scale)
+    register = _on_line_through(points[basis], points[-1], day, scale)
+    return Found(day, register, "estimated", later - 1, later - 1, basis)
 
 
 def _on_line_through(first: Point, second: Point, day: date, scale: Scale) -> int:
+    at_zero, per_weight = _line(first, second, scale)
+    return whole(at_zero + per_weight * scale.at_end_of(day))
+
+
+@lru_cache(maxsize=4)  # A meter that is read once a year has all its month ends on one line.
+def _line(first: Point, second: Point, scale: Scale) -> tuple[Fraction, Fraction]:
     start = scale.at(first.at)
     per_weight = (second.exact - first.exact) / (scale.at(second.at) - start)
-    return whole(first.exact + per_weight * (scale.at_end_of(day) - start))
+    return first.exact - per_weight * start, per_weight
 
 
-def _estimate_basis(meter_id: str, points: Sequence[Point], scale: Scale) -> Point:
-    """The earliest reading of the two years before the last one, but none from before a reset."""
+def _estimate_basis(meter_id: str, points: Sequence[Point], scale: Scale) -> int:
+    """The index of the earliest reading of the two years before the last one, but none from before a reset."""
     last = points[-1]
     since, index = estimate_reaches_back_to(last.at), len(points) - 1
     while index and points[index - 1].at >= since and points[index - 1].level <= points[index].level:
         index -= 1
     if scale.at(last.at) - scale.at(points[index].at) >= ESTIMATE_MIN_WEIGHT:
-        return points[index]
+        return index
     has_fallen = index and points[index - 1].level > points[index].level
     too_little = _TOO_LITTLE_HISTORY_AFTER_FALL if has_fallen else _TOO_LITTLE_HISTORY
     raise Hold(too_little(meter_id=meter_id, read_at=as_sent(last.at)))

@@ -10,10 +10,10 @@ from sqlmodel import select
 
 from heatbill_contracts import RegisterRevised
 from heatbill_contracts.customers import Contract
-from heatbill_contracts.metering import MeterRegisters, end_of
+from heatbill_contracts.metering import NEAR, MeterRegisters, end_of
 from heatbill_metering import screening
 from heatbill_metering.plausibility import of_kind, screen
-from heatbill_metering.registers import NEAR, between_readings
+from heatbill_metering.registers import between_readings
 from heatbill_metering.tables import WatchedRegister
 from heatbill_pricing.seasons import PLAIN_DAYS, seasonal
 from heatbill_runtime.columns import among

@@ -30,7 +30,7 @@ def is_water(reading: str) -> str:
     return f"({reading}.unit IN ({units}))"
 
 
-_POINT = f"read_at, {level_of('reading')} AS level, verdict, {is_water('reading')} AS is_water"
+_POINT = f"read_at, {level_of('reading')} AS level, verdict, {is_water('reading')} AS is_water, unit"
 
 
 def _next(direction: str, moment: str, limit: object, meter: str) -> str:
@@ -95,14 +95,14 @@ _OUTLINES = f"""
         SELECT meter_id, read_at FROM metering.falls WHERE {_OURS}
         UNION ALL {_falls_in(f"metering.unscreened WHERE {_OURS}")}
     ), found AS (
-        SELECT meter_id, read_at, level, verdict, is_water FROM asked WHERE read_at IS NOT NULL
+        SELECT meter_id, read_at, level, verdict, is_water, unit FROM asked WHERE read_at IS NOT NULL
         UNION SELECT meter_id, earlier.* FROM asked, LATERAL {_next("<", "at", 1, "asked")} AS earlier
             WHERE asked.read_at IS DISTINCT FROM at
         UNION SELECT meter_id, near.* FROM falls,
             LATERAL ({_next("<", "at", 3, "falls")} UNION ALL {_next(">=", "at", 3, "falls")}) AS near
     )
     SELECT meter_id, array_agg(read_at), array_agg(CAST(level AS text)), array_agg(verdict IS NOT NULL),
-        array_agg(is_water)
+        array_agg(is_water), array_agg(unit)
     FROM found GROUP BY meter_id
 """
 
@@ -113,8 +113,8 @@ async def outlines(work: Work, moments: Mapping[str, Collection[datetime]]) -> d
     seconds = [_as_array(frozenset(of_meter)) for of_meter in moments.values()]
     rows = await work.sql(_OUTLINES, meters=list(moments), moments=seconds)
     return {
-        meter_id: sorted(map(Point, times, map(Decimal, levels), accepted, of_water))
-        for meter_id, times, levels, accepted, of_water in rows
+        meter_id: sorted(map(Point, times, map(Decimal, levels), accepted, of_water, units))
+        for meter_id, times, levels, accepted, of_water, units in rows
     }
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 
 from heatbill_contracts.customers import Contract
-from heatbill_contracts.metering import HeatUsed
-from heatbill_contracts.values import BERLIN, ONE_DAY, Period, year_after
+from heatbill_contracts.metering import HeatUsed, day_of
+from heatbill_contracts.values import ONE_DAY, Period, year_after
 from heatbill_metering.measuring import measure_heat
 from heatbill_metering.repository import readings
 from heatbill_runtime.database import Work
@@ -34,7 +34,7 @@ def _days_read(contract: Contract, day: date, first_read: Mapping[str, datetime]
     )
     if first_at is None:
         return None
-    first_read_on = (first_at - timedelta.resolution).astimezone(BERLIN).date()
+    first_read_on = day_of(first_at)
     first_day = max(_a_year_before(day), contract.starts_on, first_read_on + ONE_DAY)
     return Period(first_day=first_day, last_day=day - ONE_DAY) if first_day < day else None
 

@@ -9,6 +9,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
 from heatbill_notifications import (
+    bill_readings,
     login_links,
     outgoing_api,
     paper_api,
@@ -38,6 +39,7 @@ router.include_router(sheet_usage_api.router)
 router.include_router(trial_mail.router)
 router.include_router(outgoing_api.router)
 router.include_router(paper_api.router)
+router.include_router(bill_readings.router)
 open_router = APIRouter()
 Transaction = Annotated[Work, transaction(SCHEMA)]
 

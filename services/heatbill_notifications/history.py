@@ -76,6 +76,9 @@ def _year_before(event: Measured, kwh: Mapping[str, int]) -> dict[str, int]:
     years = [str(period.first_day.year - 1)] if isinstance(event, InvoiceIssued) else []
     first, last = (12 * day.year + day.month - 1 for day in (period.first_day, period.last_day))
     months = (f"{month // 12 - 1}-{month % 12 + 1:02}" for month in range(first, last + 1))
+    # Bills count before mere readings, and so does the total that a takeover gave, which the bill prints as given.
+    if isinstance(event, InvoiceIssued) and years[0] not in kwh:
+        kwh = {**event.months_before, **kwh}
     return {key: kwh[key] for key in (*years, *months) if key in kwh}
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.metering import WaterMeterRegisters
 from heatbill_contracts.values import BERLIN
+from heatbill_notifications.statements import in_german
 
 
 def readings(bill: InvoiceIssued) -> list[dict[str, object]]:
@@ -21,6 +22,7 @@ def _readings(meter: WaterMeterRegisters) -> dict[str, object]:
             for register, used_m3 in zip(meter.registers, used, strict=True)
         ],
         "used_m3": _m3(meter.registers[-1].litres - meter.registers[0].litres),
+        "statement": in_german(meter),
         "set_aside": [
             {"day": reading.read_at.astimezone(BERLIN).date(), "m3": _m3(reading.litres)} for reading in meter.set_aside
         ],

@@ -18,5 +18,9 @@ async def stated_years(work: Work) -> list[StatedYear]:
 async def state_year(work: Work, stated: StatedYear) -> None:
     """Half a year's facts would hold every bill that the year before could stand in for."""
     refuse([Problem(field(name), MISSING()) for name in (stated.facts.missing() if stated.facts else [])])
-    if stated not in await stated_years(work):
+    await work.advisory_lock("network years")
+    before = next((year for year in await stated_years(work) if year.year == stated.year), None)
+    if before and stated.degree_days and "weather_station" not in stated.model_fields_set:
+        stated = stated.model_copy(update={"weather_station": before.weather_station})
+    if stated != before:
         work.session.add(StoredNetworkYear(stated=stated))

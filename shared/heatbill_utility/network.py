@@ -1,6 +1,7 @@
 """What a bill must say about the utility's network. None of it is ever made up."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
@@ -35,6 +36,10 @@ class Network(Input):
         statutory = 0 if year < min(STATUTORY_CO2_EUR_PER_T) else STATUTORY_CO2_EUR_PER_T.get(year)
         return self.co2_eur_per_t.get(year, None if statutory is None else Decimal(statutory))
 
+    def degree_days_in(self, month: date) -> Decimal | None:
+        measured = self.degree_days.get(month.year, [])
+        return measured[month.month - 1] if month.month <= len(measured) else None
+
     def lacks(self, supplied: Period) -> list[str]:
         return [*self.lacking_notices(), *self.lacking_facts(supplied)]
 
@@ -57,6 +62,7 @@ class Network(Input):
             "years": self.years | facts,
             "co2_eur_per_t": self.co2_eur_per_t | prices,
             "degree_days": self.degree_days | degree_days,
+            "normal_degree_days": self.normal_degree_days or _stations_normal(stated),
         }
         return self.model_copy(update=overlaid)
 
@@ -75,6 +81,14 @@ class Network(Input):
     def _unpriced(self, supplied: Period) -> list[int]:
         years = range(supplied.first_day.year, supplied.last_day.year + 1)
         return [year for year in years if self.co2_price(year) is None]
+
+
+def _stations_normal(stated: Sequence[StatedYear]) -> list[Decimal] | None:
+    """Each month's long-term mean from the latest year that has one. None until all twelve are known."""
+    normal: dict[int, Decimal] = {}
+    for entry in sorted(stated, key=lambda entry: entry.year):
+        normal |= entry.weather_station.normal_degree_days if entry.weather_station else {}
+    return [normal[month] for month in sorted(normal)] if len(normal) == 12 else None
 
 
 _SAMPLE_YEAR = NetworkYear(

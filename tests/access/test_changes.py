@@ -15,7 +15,14 @@ from tests.access.walks import CONTRACT, OF_A
 from tests.receivables.office import UTILITY, Office
 from tests.samples import contract
 
-STORE_NOTHING = {"quotes/calculate", "draft-documents", "takeover-previews", "bank-files/columns", "settings/test-mail"}
+STORE_NOTHING = {
+    "weather-stations",
+    "quotes/calculate",
+    "draft-documents",
+    "takeover-previews",
+    "bank-files/columns",
+    "settings/test-mail",
+}
 
 
 @pytest.mark.parametrize("walk", [walks.a_year, walks.untidy_money, walks.a_first_afternoon])

@@ -36,6 +36,7 @@ EXCEPTIONS = {
     "GET /api/me/contract": {"customer"},
     "GET /api/me/consumption": {"customer"},
     "GET /api/me/account": {"customer"},
+    "GET /api/me/bill-readings/{message_id}": {"customer"},
     "GET /api/me/documents": {"customer"},
     "GET /api/me/documents/{message_id}": {"customer"},
     "POST /api/me/readings": {"customer"},

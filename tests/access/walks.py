@@ -12,6 +12,7 @@ from heatbill_utility.mail import MailSettings
 from tests.access import doors
 from tests.customers.people import IBAN
 from tests.delivery.post import deliver
+from tests.dwd_files import month_file
 from tests.network import closing
 from tests.receivables.bank_files import camt
 from tests.receivables.office import CUSTOMER_IBAN, Office
@@ -69,6 +70,7 @@ async def tariffs(do):
     await do("POST sheet-files", PLAIN_SHEET.replace("plain", "third"))
     await do("DELETE sheets/{sheet_id}/{valid_from}", None, "third", "2026-01-01", reason="why")
     await do("POST network-years", {"year": 2030, "co2_eur_per_t": "80"})
+    await do("POST degree-day-files", month_file(2024, 1), station="44")
     await do("POST vat-rates", {"valid_from": "2030-01-01", "percent": "20"})
     await do("POST base-rates", {"valid_from": "2030-01-01", "percent": "1.00"})
     await do("POST indices", [{"series": "X", "period": "2025-01", "value": "100", "base_year": 2015}])

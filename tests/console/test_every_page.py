@@ -71,6 +71,7 @@ async def test_no_page_fails_on_garbage_beside_values_that_are_right(billed, sit
         (admin, "/meters?kind=errors", "since"),
         (customer, "/portal?", "year"),
         (customer, "/portal/document?", "id"),
+        (customer, "/portal/readings?", "id"),
     ]
     failed = [
         (address, name, value[:20])

@@ -10,7 +10,6 @@ from uuid import uuid4
 import pytest
 
 from heatbill_billing.continuity import EarlierBills, Span
-from heatbill_billing.registers import count_of
 from heatbill_billing.settling import Answers, Biller
 from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, PricesFixed, SettlementRequested
 from heatbill_contracts.customers import Contract
@@ -104,7 +103,7 @@ class Year:
 def earlier(bills):
     spans = [Span(bill.number, *dict(bill.supplied).values(), bill.consumption_kwh, bill.gross) for bill in bills]
     meters = (meter for bill in bills for meter in (*bill.meters, *bill.water_meters))
-    registers = {(meter.meter_id, meter.registers[-1].day): count_of(meter.registers[-1]) for meter in meters}
+    registers = {(meter.meter_id, meter.registers[-1].day): meter.registers[-1].count for meter in meters}
     return EarlierBills({"a": spans}, registers, set(), {bill.number: bill for bill in bills})
 
 

@@ -165,6 +165,8 @@ def preview(
     say(f"{found.bills:,} would be billed, {len(found.held):,} held. Nothing is issued.", "bold")
     say(f"{found.consumption_kwh:,} kWh, {found.gross:,} EUR gross, {found.balance:,} EUR after instalments.")
     print_list("Held", found.held, "with --json")
+    for warning in found.weather_warnings:
+        say(f"{warning} See `heatbill degree-days import`.")
     if found.not_due:
         say(f"{found.not_due:,} are billed less often, and wait for a longer period.")
     if found.on_expired_meters:

@@ -10,6 +10,7 @@ from heatbill_console.pages import (
     contracts,
     customers,
     debits,
+    degree_days,
     directories,
     documents,
     drafts,
@@ -58,7 +59,7 @@ _AREAS = (
         meter_register,
         reading_lists,
     ),
-    *(prices, sheet_forms, network, quotes, runs, drafts, invoices, bills, one_offs, documents),
+    *(prices, sheet_forms, network, degree_days, quotes, runs, drafts, invoices, bills, one_offs, documents),
     *(accounts, payments, bank, debits, refunds, dunning, accounting),
 )
 ROUTERS = [area.router for area in _AREAS]

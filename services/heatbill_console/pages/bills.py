@@ -12,6 +12,8 @@ from heatbill_console.addresses import link, part
 from heatbill_console.language import _
 from heatbill_console.pages import contracts, invoices
 from heatbill_console.visit import Member, Visit
+from heatbill_contracts import InvoiceIssued
+from heatbill_contracts.meter_statement import statements_of
 
 router = APIRouter()
 
@@ -48,7 +50,10 @@ async def show_bill(visit: Member) -> Response:
     )
     day = max([day, *(note["issued_on"] for note in rest["credit_notes"])])
     shown = {"reversal": reversals.get(bill["number"]), "standing": standings.get(bill["number"]), "document": document}
-    return visit.show("bill", bill=bill, rest=rest, day=day, sheet_names=sheet_names, **shown)
+    statements = [
+        meter.model_dump(mode="json") for meter in statements_of(InvoiceIssued.model_validate(bill, extra="ignore"))
+    ]
+    return visit.show("bill", bill=bill, statements=statements, rest=rest, day=day, sheet_names=sheet_names, **shown)
 
 
 async def _show_credit_note(visit: Visit, note: Mapping[str, Any]) -> Response:

@@ -61,6 +61,12 @@ async def download_document(visit: Member) -> Response:
     return await visit.download("notifications", f"me/documents/{part(visit.query.needed('id'))}")
 
 
+@router.get("/portal/readings")
+async def bill_readings(visit: Member) -> Response:
+    bill = await visit.get("notifications", f"me/bill-readings/{part(visit.query.needed('id'))}")
+    return visit.show("portal/readings", bill=bill)
+
+
 @router.get("/portal/girocode")
 async def draw_girocode(visit: Member) -> Response:
     """A PNG, since a banking app on the same phone can only open it from the pictures."""

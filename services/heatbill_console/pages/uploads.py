@@ -64,7 +64,17 @@ async def store(visit: Member) -> Response:
 
 async def uploaded(visit: Visit) -> tuple[str, bytes]:
     """The form's file: a name that is safe to show, and its content."""
-    file = visit.form.values.get("file")
+    return await _read(visit.form.values.get("file"))
+
+
+async def all_uploaded(visit: Visit) -> list[tuple[str, bytes]]:
+    """Of a field that takes several files."""
+    if not (files := (await visit.request.form()).getlist("file")):
+        raise forms.refused("file", MISSING())
+    return [await _read(file) for file in files]
+
+
+async def _read(file: object) -> tuple[str, bytes]:
     if not isinstance(file, UploadFile) or not file.filename:
         raise forms.refused("file", MISSING())
     if len(content := await file.read()) > guard.MAX_FILE_BYTES:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -60,6 +60,17 @@ _FIRST_READ = """
         WHERE meter_id = wanted.meter_id AND verdict IS DISTINCT FROM 'rejected'
     ) AS own WHERE first_at IS NOT NULL
 """
+# Each measurement leaves its first register among the watched ones, so they tell where a meter's bills begin.
+_READ_BEFORE_BILLS = """
+    SELECT meter_id, first_at, measured_from
+    FROM unnest(CAST(:meter_ids AS text[])) AS wanted (meter_id), LATERAL (
+        SELECT min(day) AS measured_from FROM metering.watched_registers WHERE meter_id = wanted.meter_id
+    ) AS watched, LATERAL (
+        SELECT min(read_at) AS first_at FROM metering.readings
+        WHERE meter_id = wanted.meter_id AND read_at < :before AND verdict IS DISTINCT FROM 'rejected'
+            AND coalesce(measured_from > :day, true)
+    ) AS own WHERE first_at IS NOT NULL
+"""
 # A flagged reading at the level of the one before spans the time between them, and `range_agg` joins such spans.
 _STANDSTILLS = f"""
     SELECT meter_id, unnest(range_agg(tstzrange(earlier.read_at, flagged.read_at, '(]'))),
@@ -114,6 +125,17 @@ async def standstills(work: Work, meter_ids: Sequence[str], since: datetime) -> 
 
 async def first_read_at(work: Work, meter_ids: Sequence[str]) -> dict[str, datetime]:
     return dict(await work.sql(_FIRST_READ, meter_ids=meter_ids))
+
+
+async def read_before_bills(
+    work: Work, meter_ids: Sequence[str], day: date, before: datetime
+) -> dict[str, tuple[datetime, date | None]]:
+    """Of the meters that were read before that moment, and not measured for a bill by that day.
+
+    For each, when it was first read, and the day of its first register that was measured.
+    """
+    rows = await work.sql(_READ_BEFORE_BILLS, meter_ids=meter_ids, day=day, before=before)
+    return {meter_id: (first_at, measured_from) for meter_id, first_at, measured_from in rows}
 
 
 async def last_read_at(work: Work, meter_id: str, until: datetime) -> datetime | None:

@@ -85,11 +85,12 @@ def _would_be_untrue(template: str, data: Shown, source: bytes) -> bool:
 def _heat_bill(data: Shown, own: Mapping[str, bytes]) -> Adapted:
     """A first page that knows no account asks for `balance`, so it is given the amount due under that name."""
     bill, payment = data["about"], data["payment"]
-    water = bool(data["water_meters"]) and _omits_water(own)
+    water = bool(data["water_meters"]) and _details_omit(b"d.water_meters", own)
+    readings = any(meter["readings"] for meter in data["meters"]) and _details_omit(b".statement", own)
     if not _omits_account(data, own):
-        return Adapted(data | _annex(water=water), own, has_annex=water)
+        return Adapted(data | _annex(water=water, readings=readings), own, has_annex=water or readings)
     about = bill | {"balance": payment["amount_due"], "replaces": None}
-    annex = _annex(account=True, water=water, replaces=bill["replaces"])
+    annex = _annex(account=True, water=water, readings=readings, replaces=bill["replaces"])
     pointer = GERMAN.say(_("For the final amount and how it is settled, see the annex."))
     if bill["replaces"]:
         pointer = f"{GERMAN.say(_REPLACES, number=bill['replaces'])} {pointer}"
@@ -103,8 +104,10 @@ def _omits_account(data: Shown, own: Mapping[str, bytes]) -> bool:
     return bool(payment["rows"] or payment["notes"] or data["about"]["replaces"] or payment["splits_credit"])
 
 
-def _annex(*, items: bool = False, account: bool = False, water: bool = False, replaces: str | None = None) -> Shown:
-    return {"annex": {"items": items, "account": account, "water": water, "replaces": replaces}}
+def _annex(*, replaces: str | None = None, **parts: bool) -> Shown:
+    return {
+        "annex": {"items": False, "account": False, "water": False, "readings": False, "replaces": replaces} | parts
+    }
 
 
 def _for_own_bill(data: Shown, own: Mapping[str, bytes]) -> Shown:
@@ -122,9 +125,9 @@ def _breakable(label: str) -> str:
     return _LONG_WORD.sub(lambda word: "\N{SOFT HYPHEN}".join(wrap(word[0], _MAX_WORD_CHARS - 2)), label)
 
 
-def _omits_water(own: Mapping[str, bytes]) -> bool:
-    """The built-in `invoice-details.typ` lists the water meters."""
-    if any(b"d.water_meters" in source for source in own.values()):
+def _details_omit(field: bytes, own: Mapping[str, bytes]) -> bool:
+    """The built-in `invoice-details.typ` lists the real readings and the water meters."""
+    if any(field in source for source in own.values()):
         return False
     return "invoice-details.typ" in own or ("invoice.typ" in own and b"invoice-details.typ" not in own["invoice.typ"])
 

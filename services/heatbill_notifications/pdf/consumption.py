@@ -2,15 +2,17 @@
 
 from calendar import monthrange
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.metering import MeterRegisters
+from heatbill_contracts.network import NetworkYear
 from heatbill_contracts.values import BERLIN, Period
 from heatbill_language import GERMAN
+from heatbill_notifications.statements import in_german
 from heatbill_pricing.rounding import rounded, whole
 from heatbill_utility import Network
 
@@ -23,10 +25,24 @@ def readings(meter: MeterRegisters) -> dict[str, object]:
         **dict(meter),
         "registers": [{**dict(register), "used_kwh": kwh} for register, kwh in zip(meter.registers, used, strict=True)],
         "used_kwh": meter.kwh,
+        "statement": in_german(meter),
         "set_aside": [
             {"day": reading.read_at.astimezone(BERLIN).date(), "kwh": reading.kwh} for reading in meter.set_aside
         ],
     }
+
+
+def month_weights(weights: Sequence[str]) -> list[tuple[str, str]]:
+    """Each month's name and its per mille of a year's heat, exactly as set, such as 40/3."""
+    names = GERMAN.locale.months["format"]["wide"]
+    return [(names[number], weight.replace(".", ",")) for number, weight in enumerate(weights, start=1)]
+
+
+def averages(facts: NetworkYear, customer_group: str | None) -> list[tuple[str, int]]:
+    """That of the contract's group (§ 5 (1) no. 6 FFVAV). Where it has none, all, for the customer to choose from."""
+    every = list(facts.average_kwh.items())
+    own = [(group, kwh) for group, kwh in every if group.casefold() == (customer_group or "").casefold()]
+    return own or every
 
 
 def by_month(bill: InvoiceIssued) -> dict[date, int]:
@@ -90,10 +106,10 @@ def _given_year(kwh: int, supplied: Period, earlier_kwh: Mapping[str, int]) -> d
 
 def _weather(month: date, network: Network) -> Fraction | None:
     """What the month's heat is multiplied by for a year of normal weather."""
-    measured = network.degree_days.get(month.year, [])
-    if network.normal_degree_days is None or len(measured) < month.month:
+    actual = network.degree_days_in(month)
+    if network.normal_degree_days is None or actual is None:
         return None
-    normal, actual = network.normal_degree_days[month.month - 1], measured[month.month - 1]
+    normal = network.normal_degree_days[month.month - 1]
     if min(normal, actual) < HEATING_DEGREE_DAYS:
         return Fraction(1)
     hot_water = Fraction(network.hot_water_percent) / 100

@@ -149,6 +149,9 @@ def _bill(document: Document, bill: InvoiceIssued, utility: Utility) -> Data:
         "remaining_vat": bill.vat - bill.prepaid_vat,
         "meters": [consumption.readings(meter) for meter in bill.meters],
         "water_meters": water.readings(bill),
+        "month_weights": consumption.month_weights(utility.billing.month_weights),
+        "compares_readings": not bill.months_before.items().isdisjoint(document.earlier_kwh.items()),
+        "weather_stations": sorted({year.weather_station.name for year in bill.network_years if year.weather_station}),
         "line_notes": line_wording.notes(bill.lines),
         "tariff": wording.billed_tariff(bill),
         "comparison": explanations.comparison(bill),
@@ -159,7 +162,7 @@ def _bill(document: Document, bill: InvoiceIssued, utility: Utility) -> Data:
             **dict(facts),
             **network.model_dump(include={"advice", "complaints", "remote_meters"}),
             "year": str(year),
-            "average_kwh": list(facts.average_kwh.items()),
+            "average_kwh": consumption.averages(facts, bill.customer_group),
         },
     }
 

@@ -1,6 +1,7 @@
-// Follows a utility's own template that cannot list a letter's items, or a bill's account or water meters.
+// Follows a utility's own template that cannot list a letter's items, or a bill's account, readings or water meters.
 // It is always this built-in one.
 #import "item-tables.typ": *
+#import "readings.typ": meter-table
 #import "water-meters.typ": water-tables
 #let title = "Anlage zum Schreiben vom " + d.issued_on
 #show: stationery.with(title)
@@ -17,6 +18,10 @@
     if bill.instalments != () { ("Ihre gezahlten Abschläge", eur(minus(bill.prepaid))) },
   ))
   highlights(amount-due(due-on: bill.due_on))
+}
+#if d.annex.readings {
+  heading(level: 2)[Die Ablesungen zu Ihrer Rechnung]
+  for meter in d.meters { meter-table(meter.statement) }
 }
 #if d.annex.water { water-tables(d.water_meters) }
 #if d.annex.at("plan", default: false) {

@@ -1,45 +1,30 @@
 // How the bill's amount came about.
 #import "parts.typ": *
+#import "readings.typ": meter-table
 #import "water-meters.typ": water-tables
 #let bill = d.about
 #let year = if bill.billing_year == none { bill.period } else { bill.billing_year }
-#let sources = (
-  read: ("abgelesen", none),
+#let meanings = (
   interpolated: ("errechnet", [Für diesen Tag gab es keine Ablesung. Der Stand ist aus den Ablesungen davor und danach
     nach Jahreszeit ermittelt.]),
   estimated: ("geschätzt", [Es lag keine Ablesung vor. Wir haben Ihren bisherigen Verbrauch nach Jahreszeit
     fortgeschrieben. Bitte nennen Sie uns Ihren Zählerstand.]),
-  billed: ("wie abgerechnet", [Mit diesem Stand endete Ihre vorige Rechnung. So wird keine Kilowattstunde doppelt
+  billed: ("wie zuletzt abgerechnet", [Mit diesem Stand endete Ihre vorige Rechnung. So wird keine Kilowattstunde doppelt
     berechnet.]),
 )
-#let real-meters = d.meters.filter(meter => not meter.is_estimate)
+#let sources(meters) = meters.filter(meter => not meter.is_estimate).map(meter => meter.registers).flatten().map(register => register.source)
 
 == Ihre Zählerstände
-#for meter in d.meters {
-  let name = "Zähler " + meter.meter_id + if meter.role == "pool" { " (Schwimmbad)" }
-  listing(
-    (2fr, 1fr, 1fr, 1fr),
-    (name, "Ermittlung", "Stand in kWh", "Verbrauch in kWh"),
-    meter.registers.map(each => (each.day, sources.at(each.source).first(), each.kwh, [#each.used_kwh])),
-    text-columns: 2,
-    total: ("Zusammen", "", "", meter.used_kwh),
-  )
-  if meter.is_estimate {
-    note[Für diese Tage hat der Zähler keine verwertbaren Werte geliefert. Deshalb haben wir den Verbrauch geschätzt
-      (§~21 Abs.~1 AVBFernwärmeV). Die Stände dieser Tabelle zählen nur die Schätzung und stehen nicht auf Ihrem Zähler.]
-  }
-  if meter.set_aside != () {
-    note[Nicht verwendet, weil unplausibel:
-      #meter.set_aside.map(each => kwh(each.kwh) + " vom " + each.day).join(", ").]
-  }
-}
+#for meter in d.meters { meter-table(meter.statement) }
 #note[
-  Jeder Stand gilt für das Ende des Tages.
-  #for (source, (word, meaning)) in sources {
-    if meaning != none and real-meters.any(meter => meter.registers.any(each => each.source == source)) [
-      *„#word“:* #meaning
-    ]
+  Ein Stand ohne Uhrzeit gilt für das Ende des Tages.
+  #for (source, (word, meaning)) in meanings {
+    if source in sources(d.meters) [*„#word“:* #meaning ]
   }
+  #if sources(d.meters.filter(meter => meter.role != "pool")).any(source => source in ("interpolated", "estimated")) [
+    Übliche Anteile am Jahresverbrauch in ‰, gleichmäßig auf die Tage des Monats verteilt:
+    #d.month_weights.map(((month, weight)) => month + "\u{a0}" + weight).join(", ").
+  ]
 ]
 #water-tables(d.water_meters)
 

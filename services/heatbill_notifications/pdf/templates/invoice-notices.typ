@@ -5,6 +5,13 @@
 
 #section[Ihr Verbrauch im Vergleich][
   #chart(d.chart)
+  #if d.compares_readings {
+    note[Die Vorjahreswerte beruhen auf den Ablesungen Ihres Zählers. Zwischen zwei Ablesungen ist der Verbrauch nach
+      Jahreszeit auf die Monate verteilt.]
+  }
+  #if d.chart.adjusted and d.weather_stations != () {
+    note[Quelle der Gradtagzahlen: Deutscher Wetterdienst, Station #d.weather_stations.join(" und ").]
+  }
   #sums((
     (strong[Ihr Verbrauch vom #days(bill.supplied)], strong(kwh(bill.consumption_kwh))),
     ..network.average_kwh.map(((category, amount)) => ([Durchschnitt im Jahr: #category], kwh(amount))),
