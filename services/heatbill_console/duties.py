@@ -20,6 +20,7 @@ def requests(visit: Visit, today: date, limit: int) -> dict[str, Awaitable[Any]]
         "on_paper": _businesses_on_paper(visit, today, limit),
         "meters_to_exchange": visit.get("metering", "due-meters/to_exchange", day=today, limit=limit),
         "meters_not_remote": visit.get("metering", "due-meters/not_remote", day=today, limit=limit),
+        "lapsing": visit.get("receivables", "lapsing-claims", day=today, sort="total", limit=limit),
     }
 
 

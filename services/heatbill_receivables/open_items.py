@@ -13,7 +13,8 @@ from sqlalchemy import String
 from sqlmodel import Field, delete
 
 from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS
-from heatbill_contracts.values import ZERO
+from heatbill_contracts.standing import OLD_BALANCE
+from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_receivables.account.items import Item
 from heatbill_receivables.account.postings import Postings
 from heatbill_receivables.book import Book
@@ -37,6 +38,8 @@ class StoredItem(Table, table=True):
     state: ItemState = Field(sa_type=String)
     """One that is written off keeps a row without amounts, so that it does not pass for paid."""
     due_on: date | None
+    first_due_on: date | None
+    """The limitation period is counted from it."""
     is_overdue: bool
     principal: Decimal
     interest: Decimal
@@ -60,6 +63,7 @@ def _rows(book: Book) -> Iterator[dict[str, object]]:
                 "kind": item.kind if item else "credit",
                 "state": _state_of(item) if is_open else "written_off",
                 "due_on": item.due_on if item and not item.awaits_bill else None,
+                "first_due_on": _first_due_on(item) if item else None,
                 "is_overdue": item is not None and item.is_overdue(book.through),
                 **amounts,
             }
@@ -74,6 +78,13 @@ def _owed(postings: Postings) -> dict[str, dict[str, Decimal]]:
                 name = CREDIT if account in ("credit", "prepaid") else slot.item or CREDIT
                 owed[name][account if account in PARTS else "principal"] += amount
     return owed
+
+
+def _first_due_on(item: Item) -> date:
+    """An old balance arose in the old books, so on their last day at the latest."""
+    if item.name == OLD_BALANCE:
+        return item.opened_on - ONE_DAY
+    return item.deferred_from or item.due_on
 
 
 def _state_of(item: Item | None) -> ItemState:

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import AsyncIterator, Callable, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +13,7 @@ from heatbill_cli.commands.options import AsJson, Data, OnDay, Reason, day, numb
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import print_done, print_json, print_table, say
 from heatbill_contracts.problems import NO_SUCH_CUSTOMER, Refusal, checked
+from heatbill_contracts.values import BERLIN
 
 if TYPE_CHECKING:
     from heatbill_receivables.dunning.cases import Case
@@ -38,6 +39,29 @@ def waiting(data: Data = None, as_json: AsJson = False) -> None:
     from heatbill_receivables.dunning import cases
 
     _print(_all(data, cases.waiting), as_json=as_json)
+
+
+@app.command()
+def lapsing(on: OnDay = None, data: Data = None, as_json: AsJson = False) -> None:
+    """The claims that become time-barred within half a year, or may be already (§§ 195, 199 BGB)."""
+    from heatbill_receivables import days
+    from heatbill_receivables.lists.lapsing import LapsingClaim, order, query
+
+    async def read(work: "Work") -> list[LapsingClaim]:
+        claims = query(on or await days.today(work) or datetime.now(BERLIN).date(), with_past=True)
+        rows = await (await work.session.connection()).execute(claims.order_by(*order(claims, "lapses_on")))
+        return [LapsingClaim(**row) for row in rows.mappings()]
+
+    claims = in_transaction(data, "receivables", read, is_logged=False)
+    if as_json:
+        return print_json({"claims": claims})
+    if not claims:
+        return say("No claim lapses within half a year.")
+    rows = (
+        (claim.contract_id, claim.name or "", claim.item, claim.total, claim.lapses_on, claim.restarted_until or "")
+        for claim in claims
+    )
+    return print_table(("Contract", "Customer", "Item", ">Open", "Lapses after", "If acknowledged"), rows)
 
 
 @app.command()

@@ -18,6 +18,7 @@ from heatbill_console.pages import (
     handbook,
     holders,
     invoices,
+    lapsing,
     login,
     meter_register,
     meters,
@@ -44,6 +45,7 @@ from heatbill_console.pages import (
 )
 
 _AREAS = (
+    lapsing,
     *(login, second_factor, handbook, start, setup, numbering, settings, backups, system, portal),
     *(
         directories,

@@ -8,12 +8,16 @@ from starlette.responses import Response
 
 from heatbill_console import claims_file, forms, lists, spreadsheets
 from heatbill_console.addresses import part
+from heatbill_console.backend import unless_down
 from heatbill_console.language import PageLanguage, _, names_in
 from heatbill_console.lists import Column, Row, Sort
+from heatbill_console.pages import prices
 from heatbill_console.spreadsheets import Cell, amount
 from heatbill_console.visit import Member, Visit, clock
-from heatbill_contracts.messages import Code
+from heatbill_contracts.messages import Code, Message
+from heatbill_contracts.prices import Fees
 from heatbill_contracts.values import ONE_DAY
+from heatbill_pricing.audit.fees import fee_oddities
 
 _DAY_NOT_OVER = Code("day_not_over", "only a day that is over can be closed")
 
@@ -58,7 +62,17 @@ async def dunning(visit: Member) -> Response:
     calendar, which = await visit.get("receivables", "calendar"), _which(visit)
     filters = {"only": which, "q": lists.words(visit)}
     shown = {"calendar": calendar, "which": which, "yesterday": clock() - ONE_DAY}
-    return await lists.show(visit, "dunning", _ACCOUNTS, filters, **shown)
+    return await lists.show(visit, "dunning", _ACCOUNTS, filters, fee_warnings=await _fee_warnings(visit), **shown)
+
+
+async def _fee_warnings(visit: Visit) -> list[tuple[dict[str, Any], Message]]:
+    """Of the fees that a reminder would bear today. They hold until the next version begins."""
+    today, warnings = (await visit.today()).isoformat(), []
+    for sheet in await unless_down(prices.sheets_in_use(visit)) or []:
+        begun = [version for version in sheet["versions"] if version["valid_from"] <= today] or sheet["versions"][:1]
+        fees = Fees.model_validate(begun[-1]["fees"], extra="ignore")
+        warnings += [(sheet, oddity) for oddity in fee_oddities(fees)]
+    return warnings
 
 
 @router.post("/dunning/close-days")

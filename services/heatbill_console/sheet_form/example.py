@@ -19,6 +19,7 @@ from heatbill_contracts.tariffs import VatRate
 from heatbill_contracts.values import Input, PositiveQuantity
 from heatbill_pricing import vat
 from heatbill_pricing.audit.charges import check_charges
+from heatbill_pricing.audit.fees import fee_oddities
 from heatbill_pricing.audit.tariffs import heat_oddities
 from heatbill_pricing.charges import price_supply
 from heatbill_pricing.compare import MAX_BREAK_EVEN_KWH, a_year_on
@@ -55,7 +56,7 @@ def example_bill(
     typed.quantities = [Pair(name=name, value=given.get(name, default)) for name, default in defaults.items()]
     counted = {name for charge in all_charges([version]) for name in (charge.counted, charge.printed.by)}
     oddities = [Problem(price_named(odd.where, version=version), odd.text) for odd in check_charges(version)]
-    oddities += [Problem("", oddity) for oddity in heat_oddities(version.charges_of())]
+    oddities += [Problem("", oddity) for oddity in (*heat_oddities(version.charges_of()), *fee_oddities(version.fees))]
     example = ExampleBill(oddities, yes_or_no=defaults.keys() - counted)
     form = Fields(typed, sheet.language, {})
     try:

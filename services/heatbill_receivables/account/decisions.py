@@ -14,6 +14,7 @@ def decide(state: State, item: Item, decision: Decided) -> None:
     if decision.action in ("dispute", "resolve"):
         item.disputed = decision.action == "dispute"
     if decision.action == "defer" and decision.until:
+        item.deferred_from = item.deferred_from or item.due_on
         item.due_on = decision.until
     if decision.action in ("waive_interest", "write_off"):
         state.post(cause, "interest_income", "interest", item.interest, item)

@@ -81,6 +81,8 @@ class Item:
     """How it stood at the end of each day on which that changed."""
     spared_through: date = date.min
     """Up to this day it bears no interest and is not dunned, even if it is due."""
+    deferred_from: date | None = None
+    """The day on which it was due before a clerk first deferred it."""
     awaits_bill: bool = False
     """An old balance that no bill has asked for yet. Until then, `due_on` means nothing."""
     asked_by: str | None = None

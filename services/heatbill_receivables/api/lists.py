@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query
 
 from heatbill_contracts.values import Day, Text
 from heatbill_receivables.api.accounts import Transaction
-from heatbill_receivables.lists import accounts, figures, items, payments
+from heatbill_receivables.lists import accounts, figures, items, lapsing, payments
 from heatbill_receivables.lists.columns import PAYMENT
 from heatbill_receivables.statements import Which
 from heatbill_receivables.tables import PaymentStatus
@@ -35,6 +35,20 @@ async def browse_open_items(
 ) -> Listing[items.ItemRow]:
     query = items.query(q, only_overdue=only == "overdue")
     return await view.of(work, query, items.ItemRow, items.order(sort), ["total"])
+
+
+@router.get("/lapsing-claims")
+async def browse_lapsing_claims(
+    day: Day,
+    view: View,
+    work: Transaction,
+    sort: lapsing.Sort = "lapses_on",
+    only: Annotated[Literal["soon", "all"], Query(description="`all` adds those whose day is past.")] = "soon",
+    q: Text | None = None,
+) -> Listing[lapsing.LapsingClaim]:
+    """The open items that lapse within half a year from `day`."""
+    claims = lapsing.query(day, q, with_past=only == "all")
+    return await view.of(work, claims, lapsing.LapsingClaim, lapsing.order(claims, sort), ["total"])
 
 
 @router.get("/payment-list")

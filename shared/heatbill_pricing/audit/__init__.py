@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from heatbill_pricing.audit import charges, clauses, printed, tariffs
+from heatbill_pricing.audit import charges, clauses, fees, printed, tariffs
 from heatbill_pricing.audit.findings import Finding as Finding
 from heatbill_pricing.audit.findings import Level
 from heatbill_pricing.sheets import Sheet
@@ -17,6 +17,7 @@ def audit(sheet: Sheet) -> list[Finding]:
             *charges.check_charges(version),
             *tariffs.check_tariffs(sheet, version),
             *clauses.check_factors(sheet, version),
+            *(Finding("warning", "fees.reminder", oddity) for oddity in fees.fee_oddities(version.fees)),
         ]
         findings += (finding._replace(where=f"{version.valid_from}, {finding.where}") for finding in of_version)
     return sorted(findings, key=lambda finding: get_args(Level).index(finding.level))
