@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, old_previews, orders, runs
+from heatbill_billing.personal_data import PERSONAL_DATA
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
     PeriodClosed,
@@ -34,6 +35,7 @@ SERVICE = Service(
         Subscription(QuoteAccepted, connections.invoice_quotes, repeatable=True),
         Subscription(StandingStated, orders.carry_out),
         Subscription(RegisterRevised, corrections.note_revisions, repeatable=True),
+        PERSONAL_DATA.subscription,
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch), Job(envelopes.any_left_open, envelopes.close_left_open)],
     finishes_first=True,

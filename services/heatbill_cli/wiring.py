@@ -5,6 +5,7 @@ from importlib import import_module
 
 from fastapi import APIRouter
 
+from heatbill_runtime.personal_data import PersonalData
 from heatbill_runtime.service import Service
 from heatbill_settings import KEEPER
 
@@ -17,6 +18,11 @@ def services(*names: str) -> list[Service]:
     """The named services, or all. A process that runs one does not load the others."""
     loaded = [import_module(f"heatbill_{name}.service").SERVICE for name in names or NAMES]
     return [_keeping_settings(service) if service.name == KEEPER else service for service in loaded]
+
+
+def personal_data() -> list[PersonalData]:
+    """Where each service keeps a person's data."""
+    return [import_module(f"heatbill_{name}.personal_data").PERSONAL_DATA for name in NAMES]
 
 
 def _keeping_settings(service: Service) -> Service:

@@ -21,6 +21,7 @@ def requests(visit: Visit, today: date, limit: int) -> dict[str, Awaitable[Any]]
         "meters_to_exchange": visit.get("metering", "due-meters/to_exchange", day=today, limit=limit),
         "meters_not_remote": visit.get("metering", "due-meters/not_remote", day=today, limit=limit),
         "lapsing": visit.get("receivables", "lapsing-claims", day=today, sort="total", limit=limit),
+        "erasures": visit.get("receivables", "former-customers", due=True, day=today, limit=limit),
     }
 
 

@@ -49,6 +49,7 @@ _PAGES_OF_CHAPTER = {
     "zahlungen": ("/payments", "/dunning", "/contract/account"),
     "das-jahr": ("/customer", "/contract", "/requests"),
     "jahresabschluss": ("/accounting",),
+    "datenschutz": ("/customers/privacy", "/customer/privacy"),
     "starten-und-sichern": ("/system", "/login", "/password", "/second-factor"),
     "begriffe": (),
 }

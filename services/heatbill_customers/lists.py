@@ -23,6 +23,7 @@ from sqlmodel import select
 
 from heatbill_contracts.customers import CustomerRecord
 from heatbill_customers import words
+from heatbill_customers.privacy.repository import is_not_blocked
 from heatbill_customers.search import ListedCustomer
 from heatbill_customers.tables import CustomerRevision, SearchWord, StoredContract, StoredCustomer
 from heatbill_runtime.columns import columns_of, select_all
@@ -64,6 +65,7 @@ def customers(query: str | None, supply: Supply, day: date) -> Select[*tuple[Any
     first = and_(_REVISION.customer_id == _CUSTOMER.customer_id, _REVISION.revision == 1)
     listed = select_all(_CUSTOMER.customer, contract_ids.label("contract_ids"), _REVISION.recorded_at.label("added_at"))
     listed = listed.outerjoin(CustomerRevision, first).where(_has(supply, own.where(_is_running(day)).exists()))
+    listed = listed.where(is_not_blocked(_CUSTOMER.customer_id))
     if query is None:
         return listed
     holders = select(_CONTRACT.customer_id).where(_found_by(query))
@@ -72,7 +74,7 @@ def customers(query: str | None, supply: Supply, day: date) -> Select[*tuple[Any
 
 
 def contracts(query: str | None, supply: Supply, day: date) -> Select[*tuple[Any, ...]]:
-    listed = select_all(_CONTRACT.contract).where(_has(supply, _is_running(day)))
+    listed = select_all(_CONTRACT.contract).where(_has(supply, _is_running(day)), is_not_blocked(_CONTRACT.customer_id))
     return listed if query is None else listed.where(_found_by(query))
 
 

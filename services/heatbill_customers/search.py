@@ -12,6 +12,7 @@ from sqlmodel import col, delete, func, select
 
 from heatbill_contracts.customers import Contract, CustomerRecord
 from heatbill_customers import words
+from heatbill_customers.privacy.repository import is_not_blocked
 from heatbill_customers.tables import SearchWord, StoredContract, StoredCustomer
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
@@ -32,6 +33,7 @@ _WALK = """
         SELECT contract FROM customers.contracts
         WHERE contract_id = search_words.contract_id
             AND ' ' || words LIKE ALL (CAST(:patterns AS text[]))
+            AND NOT EXISTS (SELECT FROM customers.blocked_customers WHERE customer_id = contracts.customer_id)
             AND word = (
                 SELECT min(other COLLATE "C") FROM string_to_table(words, ' ') AS other WHERE starts_with(other, :term)
             )
@@ -83,6 +85,7 @@ async def find_customers(work: Work, query: str | None, after: str, limit: int) 
         holders = select(StoredContract.customer_id).where(_fit(col(StoredContract.words), spellings))
         fits_itself = _fit(col(StoredCustomer.words), spellings)
         listed = listed.where(or_(fits_itself, col(StoredCustomer.customer_id).in_(holders)))
+        listed = listed.where(is_not_blocked(StoredCustomer.customer_id))
     rows = await work.session.exec(listed.order_by(StoredCustomer.customer_id).limit(limit))
     return [ListedCustomer(**dict(customer), contract_ids=held) for customer, held in rows]
 

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from heatbill_contracts import ContractTakenOver, PeriodClosed, SheetPublished
+from heatbill_contracts import ContractTakenOver, ErasureDecided, PeriodClosed, SheetPublished
 from heatbill_customers import api, handlers, portal_access, repository
+from heatbill_customers.privacy import erasing
 from heatbill_customers.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
 
@@ -14,6 +15,7 @@ SERVICE = Service(
     subscriptions=[
         Subscription(PeriodClosed, handlers.request_settlements, sent_first=[ContractTakenOver]),
         Subscription(SheetPublished, repository.note_sheets, repeatable=True),
+        Subscription(ErasureDecided, erasing.erase, repeatable=True),
     ],
     jobs=[Job(repository.has_unchecked_holders, portal_access.check_past_holders)],
 )

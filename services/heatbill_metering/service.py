@@ -5,6 +5,7 @@ from pathlib import Path
 from heatbill_contracts import ContractRecorded, ContractTakenOver, DayClosed, ReadingTaken, SettlementRequested
 from heatbill_metering import api, handlers, meters, reports, revising, screening
 from heatbill_metering.intake.messages import take_plain_readings
+from heatbill_metering.personal_data import PERSONAL_DATA
 from heatbill_metering.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
 
@@ -19,6 +20,7 @@ SERVICE = Service(
         Subscription(ReadingTaken, handlers.record_readings, shortcut=take_plain_readings),
         Subscription(SettlementRequested, handlers.measure_consumption, after=[ContractTakenOver, ReadingTaken]),
         Subscription(DayClosed, reports.plan_rounds, after=[ReadingTaken], repeatable=True),
+        PERSONAL_DATA.subscription,
     ],
     jobs=[
         Job(screening.is_due, screening.screen_some),

@@ -22,6 +22,7 @@ from heatbill_contracts import (
     SheetPublished,
 )
 from heatbill_notifications import api, debit_notices, handlers, history, price_notices, withdrawing
+from heatbill_notifications.personal_data import PERSONAL_DATA
 from heatbill_notifications.repository import contracts, envelopes
 from heatbill_notifications.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
@@ -49,6 +50,7 @@ SERVICE = Service(
         Subscription(QuoteAccepted, handlers.write_documents, repeatable=True),
         Subscription(ContractRecorded, contracts.record, repeatable=True),
         Subscription(SheetPublished, handlers.note_price_changes, repeatable=True),
+        PERSONAL_DATA.subscription,
     ],
     jobs=[
         Job(price_notices.is_due, price_notices.write_batch),

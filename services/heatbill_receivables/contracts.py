@@ -7,6 +7,7 @@ from heatbill_contracts.customers import Contract
 from heatbill_pricing.instalments import pays_instalments
 from heatbill_receivables import books, clues, instalments, payments
 from heatbill_receivables.book import Book
+from heatbill_receivables.privacy.repository import note_ends
 from heatbill_receivables.repository import accounts, references
 from heatbill_receivables.tables import Reference
 from heatbill_runtime.database import Work
@@ -38,6 +39,7 @@ async def note(work: Work, contracts: Sequence[tuple[int, Contract]]) -> None:
         for key in clues.keys_of(contract)
     ]
     await work.upsert(Reference, keys)
+    await note_ends(work, changes.values())
     await payments.book_waiting_for(work, changes.values())
 
 

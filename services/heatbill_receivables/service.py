@@ -7,6 +7,7 @@ from heatbill_contracts import (
     ContractRecorded,
     ContractTakenOver,
     DayClosed,
+    ErasureRequested,
     InstalmentGranted,
     InstalmentsRequested,
     InvoiceCredited,
@@ -19,6 +20,8 @@ from heatbill_contracts import (
     VatRateAdded,
 )
 from heatbill_receivables import api, calendar, granted, handlers
+from heatbill_receivables.personal_data import PERSONAL_DATA
+from heatbill_receivables.privacy import deciding
 from heatbill_receivables.tables import SCHEMA
 from heatbill_runtime.service import Job, Service, Subscription
 
@@ -59,6 +62,12 @@ SERVICE = Service(
             after=[ContractRecorded, ContractTakenOver, PaymentReceived, InvoiceReversed, InvoiceCredited],
             repeatable=True,
         ),
+        Subscription(
+            ErasureRequested,
+            deciding.decide,
+            after=[ContractRecorded, PaymentReceived, InvoiceIssued, InvoiceReversed, InvoiceCredited],
+        ),
+        PERSONAL_DATA.subscription,
     ],
     jobs=[Job(calendar.is_due, calendar.close_batch)],
 )

@@ -37,7 +37,7 @@ _BESIDES = {
         "INSERT, UPDATE ON access.api_keys, access.users, access.holdings, access.customer_logins",
         f"{_USE} ON access.tokens, access.attempts, access.second_factors",
         "UPDATE, DELETE ON access.login_links, access.replies",  # Locking a row to prune it takes UPDATE.
-        "SELECT ON access.audit",
+        "SELECT, UPDATE (details) ON access.audit",  # for an erasure
     ),
     "notifications": (  # It mails login links, and keeps the settings.
         "INSERT ON access.login_links",

@@ -99,3 +99,21 @@ def make_append_only(schema: str, *tables: str) -> None:
             CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON {schema}.{table}
             FOR EACH STATEMENT EXECUTE FUNCTION {schema}.refuse_change()
         """)
+
+
+def allow_erasure(schema: str, table: str, *columns: str) -> None:
+    """For migrations: an erasure may change these columns of an append-only table. With none, it may delete rows."""
+    allowed, refused = ("UPDATE", "DELETE") if columns else ("DELETE", "UPDATE")
+    refusing = f"EXECUTE FUNCTION {schema}.refuse_change()"
+    execute(f"""
+        DROP TRIGGER append_only ON {schema}.{table};
+        CREATE TRIGGER append_only BEFORE {refused} OR TRUNCATE ON {schema}.{table} FOR EACH STATEMENT {refusing};
+        CREATE TRIGGER erasure_only BEFORE {allowed} ON {schema}.{table} FOR EACH STATEMENT
+        WHEN (current_setting('heatbill.erasing', true) IS DISTINCT FROM 'on') {refusing};
+    """)
+    if columns:
+        erasable = f"CAST('{{{','.join(columns)}}}' AS text[])"
+        op.execute(f"""
+            CREATE TRIGGER erasable_columns_only AFTER UPDATE ON {schema}.{table} FOR EACH ROW
+            WHEN (to_jsonb(OLD) - {erasable} <> to_jsonb(NEW) - {erasable}) {refusing}
+        """)

@@ -35,6 +35,8 @@ class AccountingSettings(Input):
     debtor_account: AccountNumber | None = None  # the collective one, or the one that debtor numbers are added to
     accounts: Accounts = Accounts()
     tax_keys: dict[AccountNumber, Annotated[int, Field(ge=1, le=9999)]] = {}  # for accounts without VAT automatic
+    keep_vouchers_years: int = Field(default=8, ge=8, le=50)  # § 147 (3) AO. Until then, no erasure touches them.
+    keep_books_years: int = Field(default=10, ge=10, le=50)
 
     @model_validator(mode="after")
     def _accounts_fit_their_length(self) -> Self:

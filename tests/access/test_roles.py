@@ -17,6 +17,7 @@ EXCEPTIONS = {
     "POST /api/keys": {"admin"},
     "DELETE /api/keys/{name}": {"admin"},
     "DELETE /api/dead-letters/{letter_id}": {"admin"},
+    "POST /api/erasures": {"admin"},
     "POST /api/readings": CLERKS | {"gateway"},
     "POST /api/quotes/calculate": STAFF,
     "POST /api/draft-documents": STAFF,

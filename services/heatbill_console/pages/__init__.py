@@ -29,6 +29,7 @@ from heatbill_console.pages import (
     payments,
     portal,
     prices,
+    privacy,
     quotes,
     reading_lists,
     refunds,
@@ -50,6 +51,7 @@ _AREAS = (
     *(
         directories,
         customers,
+        privacy,
         contracts,
         contract_forms,
         holders,

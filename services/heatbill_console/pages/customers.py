@@ -23,12 +23,13 @@ router = APIRouter()
 async def overview(visit: Member) -> Response:
     customer = await named(visit, visit.query.needed("id"))
     customer_id = customer["customer_id"]
-    held, account, blocked_mandates, documents, revisions = await asyncio.gather(
-        _contracts_of(visit, customer_id),
+    held, account, blocked_mandates, documents, revisions, blocked = await asyncio.gather(
+        contracts_of(visit, customer_id),
         visit.find("receivables", f"customer-accounts/{part(customer_id)}"),
         visit.get("receivables", "blocked-mandates", customer_id=customer_id),
         _documents_of(visit, customer_id),
         visit.get("customers", "customer-revisions", customer_id=customer_id, limit=1000),
+        visit.get("customers", "blocked-customers", customer_ids=customer_id),
     )
     return visit.show(
         "customer/page",
@@ -38,6 +39,7 @@ async def overview(visit: Member) -> Response:
         balances={own["contract_id"]: own["balance"] for own in account["accounts"]} if account else {},
         blocked_mandates=blocked_mandates,
         documents=documents,
+        is_blocked=bool(blocked["items"]),
         revisions=entries.with_changes(revisions["items"], "customer", PageLanguage(visit.language)),
     )
 
@@ -76,7 +78,7 @@ async def assign_mandate(visit: Member) -> Response:
 @router.post("/customer/gather")
 async def gather_contracts(visit: Member) -> Response:
     form = visit.form
-    own = [contract["contract_id"] for contract in await _contracts_of(visit, form.needed("id"))]
+    own = [contract["contract_id"] for contract in await contracts_of(visit, form.needed("id"))]
     others = filter(None, map(str.strip, form.text("contract_ids").split(",")))
     order = {"customer_id": form.needed("customer_id"), "contract_ids": [*own, *others]}
     await visit.post("customers", "gatherings", order)
@@ -99,7 +101,7 @@ async def chosen(visit: Visit) -> Any:
     return await visit.find("customers", f"customers/{part(customer_id)}") if customer_id else None
 
 
-async def _contracts_of(visit: Visit, customer_id: str) -> list[Any]:
+async def contracts_of(visit: Visit, customer_id: str) -> list[Any]:
     return [contract async for contract in spreadsheets.every(visit, "customers", "contracts", customer_id=customer_id)]
 
 

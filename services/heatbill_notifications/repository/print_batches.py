@@ -11,6 +11,7 @@ from heatbill_notifications.repository import queue
 from heatbill_notifications.repository.documents import is_enclosed, named
 from heatbill_notifications.tables import File, PrintBatch, StoredDocument
 from heatbill_runtime.database import Work
+from heatbill_runtime.personal_data import unless_erased
 
 _IS_WAITING_LETTER = (col(StoredDocument.state) == "to_print") & ~is_enclosed()
 
@@ -50,7 +51,8 @@ async def add(work: Work, message_ids: Sequence[str], pdf: bytes, pages: int) ->
 
 
 async def pdf_of(work: Work, number: int) -> bytes | None:
-    return (await work.session.exec(select(PrintBatch.pdf).filter_by(number=number))).first()
+    pdf = (await work.session.exec(select(PrintBatch.pdf).filter_by(number=number))).first()
+    return None if pdf is None else unless_erased(pdf)
 
 
 async def list_all(work: Work) -> list[Batch]:

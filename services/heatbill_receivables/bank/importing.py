@@ -10,7 +10,7 @@ from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_receivables import assigning, debits, payments, returns
-from heatbill_receivables.bank import coverage
+from heatbill_receivables.bank import coverage, third_parties
 from heatbill_receivables.bank.lines import REVERSED, Line, NewLine, lines_of, record_new
 from heatbill_receivables.bank.statements import Statement
 from heatbill_receivables.booking import Booking
@@ -104,6 +104,7 @@ async def _book_statement(work: Work, name: str, statement: Statement, receipt: 
     receipt.refunds += paid
     receipt.refunds_returned += returned
     lines = await _book_our_debits(work, lines, receipt)
+    lines = await third_parties.left_out_of(work, name, lines)
     new = await record_new(work, name, statement, lines)
     receipt.duplicates += sum(not line.is_outgoing for line in lines) - sum(not one.line.is_outgoing for one in new)
     await _book_incoming(work, [one for one in new if not (one.line.is_outgoing or one.is_return)], receipt)
@@ -113,6 +114,7 @@ async def _book_statement(work: Work, name: str, statement: Statement, receipt: 
     await _book_strays(work, [one for one in new if one.is_return], receipt)
     if statement.last_day:
         await coverage.record(work, statement.account, statement.last_day)
+        await third_parties.forget_old(work, statement.last_day)
 
 
 async def _book_our_debits(work: Work, lines: Sequence[Line], receipt: BankReceipt) -> list[Line]:

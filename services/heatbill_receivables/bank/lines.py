@@ -74,7 +74,7 @@ async def record_new(work: Work, name: str, statement: Statement, lines: Iterabl
             if verdict != "repeated":
                 number += 1
                 rows.append({"fingerprint": fingerprint, "number": number, **as_seen._asdict()})
-                new.append(NewLine(line, _as_payment(f"bank/{fingerprint}/{number}", name, line), verdict == "unsure"))
+                new.append(NewLine(line, as_payment(f"bank/{fingerprint}/{number}", name, line), verdict == "unsure"))
     await work.insert(BankLine, rows)
     return new
 
@@ -85,7 +85,7 @@ def _as_seen(statement: Statement, line: Line) -> Seen:
     return Seen(statement.format, bank_reference, repeats.wording(transaction), transaction.name)
 
 
-def _as_payment(payment_id: str, name: str, line: Line) -> Payment:
+def as_payment(payment_id: str, name: str, line: Line) -> Payment:
     def cut(text: str | None, limit: int) -> str | None:
         return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text or "").strip()[:limit] or None
 

@@ -11,6 +11,7 @@ from heatbill_receivables import payments
 from heatbill_receivables.repository import debits
 from heatbill_receivables.tables.debits import DebitStatus
 from heatbill_runtime.database import Work
+from heatbill_runtime.personal_data import unless_erased
 
 NO_SUCH_COLLECTION = Code("no_such_collection", "there is no collection {collection_id}")
 _CANCELLED = Code("collection_is_cancelled", "collection {collection_id} was cancelled on {day:date}")
@@ -67,7 +68,7 @@ async def find(work: Work, collection_id: str) -> CollectionSummary:
 async def file_of(work: Work, collection_id: str) -> bytes:
     """A cancelled file must not reach the bank, since its items are collected again."""
     _refuse_if_cancelled(await find(work, collection_id))
-    return await debits.file_of(work, collection_id)
+    return unless_erased(await debits.file_of(work, collection_id))
 
 
 async def debits_of(work: Work, collection_id: str, window: slice = slice(0, None)) -> list[MadeDebit]:

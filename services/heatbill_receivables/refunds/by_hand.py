@@ -57,6 +57,10 @@ async def recognise(work: Work, lines: Sequence[NewLine]) -> list[OutgoingPaymen
     return stored
 
 
+def says_refund(text: str) -> bool:
+    return bool(_SAYS_REFUND.search(spelled_out(text)))
+
+
 async def take_back(work: Work, new: NewLine) -> bool:
     """Whether money that came back without an id is a refund: the amount of a transfer to the same account."""
     payment, transfers = new.payment, defaultdict(list)
@@ -136,7 +140,7 @@ def _shares(outgoing: OutgoingPayment, own: Sequence[Book], is_named: bool) -> d
 
 def _status_of_unsure(outgoing: OutgoingPayment, own: Sequence[Book]) -> OutgoingStatus:
     has_credit = any(book.state(outgoing.paid_on).payable_refund() for book in own)
-    return "waiting" if has_credit or _SAYS_REFUND.search(spelled_out(outgoing.reference)) else "passed"
+    return "waiting" if has_credit or says_refund(outgoing.reference) else "passed"
 
 
 async def _confirm_recorded(work: Work, outgoing: OutgoingPayment, own: Sequence[Book]) -> bool:

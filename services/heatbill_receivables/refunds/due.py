@@ -17,7 +17,7 @@ from heatbill_receivables.repository import refunds
 from heatbill_receivables.tables.bank import OutgoingPayment
 from heatbill_runtime.database import Work
 
-_LOOKED_BACK = timedelta(days=365)
+LOOKED_BACK = timedelta(days=365)
 
 _DAY_NEEDED = Code("refund_day_needed", "no day has been closed yet, so say on which day the refunds are paid")
 _MAY_BE_PAID = Code(
@@ -65,7 +65,7 @@ async def _described(work: Work, amounts: dict[Book, Decimal], day: date) -> lis
     telling = {book: {amount, book.state(day).credit} for book, amount in amounts.items()}
     unexplained = [
         *await refunds.waiting_payments(work),
-        *await refunds.passed_payments(work, set().union(*telling.values()), day - _LOOKED_BACK),
+        *await refunds.passed_payments(work, set().union(*telling.values()), day - LOOKED_BACK),
     ]
     due = []
     for book, amount in amounts.items():

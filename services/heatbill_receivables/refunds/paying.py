@@ -15,6 +15,7 @@ from heatbill_receivables.refunds.pain001 import Transfer
 from heatbill_receivables.repository import refunds
 from heatbill_receivables.tables.bank import RefundFile, StoredRefund
 from heatbill_runtime.database import Work
+from heatbill_runtime.personal_data import unless_erased
 
 MAX_DAYS_AHEAD = 365
 
@@ -80,7 +81,7 @@ async def content_of(work: Work, file_id: str) -> bytes:
     file = await _find(work, file_id)
     if file.cancelled_because:
         raise Refusal(_CANCELLED(file_id=file_id))
-    return file.file
+    return unless_erased(file.file)
 
 
 async def cancel(work: Work, file_id: str, order: FileCancellation) -> None:

@@ -49,6 +49,11 @@ async def given_accounts(work: Work, contract_ids: Iterable[str]) -> dict[str, R
     return {account.contract_id: account for account in await work.session.exec(query)}
 
 
+async def given_ibans(work: Work, ibans: Iterable[str]) -> set[str]:
+    """Those of these that a clerk has given for refunds."""
+    return set(await work.session.exec(select(RefundAccount.iban).where(among(RefundAccount.iban, ibans))))
+
+
 async def forget_account(work: Work, iban: str) -> None:
     await work.session.exec(delete(RefundAccount).filter_by(iban=iban))
 

@@ -22,6 +22,7 @@ _RULES: tuple[tuple[str, tuple[str, ...]], ...] = (
     ("(PATCH|PUT|POST|DELETE) /api/settings(/.*)?", ("admin",)),
     ("PUT /api/number-series", ("admin",)),
     (r"\w+ /api/backups(/.*)?", ("admin",)),
+    ("POST /api/erasures", ("admin",)),
     ("DELETE /api/dead-letters/.*", ("admin",)),
     ("POST /api/readings", (*_CLERKS, "gateway")),
     ("POST /api/(quotes/calculate|draft-documents)", _STAFF),

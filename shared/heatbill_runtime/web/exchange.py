@@ -23,7 +23,7 @@ from heatbill_runtime.web import idempotency
 BAD_DRY_RUN = Code("bad_dry_run", "dry_run must be true or false")
 
 _CALCULATION = re.compile(
-    r"/api/(quotes/calculate|weather-stations|draft-documents|takeover-previews|bank-files/columns)\s*"
+    r"/api/(quotes/calculate|weather-stations|draft-documents|takeover-previews|bank-files/columns|personal-data/\w+)\s*"
 )
 
 
