@@ -170,6 +170,11 @@ class InvoiceIssued(AsksForMoney, Charges, TwoVersionEvent):
     )
 
     @property
+    def is_supplied(self) -> bool:
+        """False of a connection that is invoiced before it is finished."""
+        return self.supply not in ("expected", "open")
+
+    @property
     def asked_for(self) -> Decimal:
         """`amount_due`, also of a bill that has none."""
         return self.balance if self.amount_due is None else self.amount_due

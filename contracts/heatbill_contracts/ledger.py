@@ -55,6 +55,27 @@ Kind = Literal[
     "opening_balance",
     "opening_instalments",
 ]
+DOCUMENT_KINDS: tuple[Kind, ...] = ("bill", "reversal", "instalments_deducted")
+"""Their `reference` is the number of a bill, credit note or reversal."""
+
+FREE_CREDIT = "Guthaben"
+"""Stands in for an item, where credit came from none."""
+
+
+class CreditPart(Value):
+    """Credit is kept under the item that it came from, so that a bookkeeper's open items clear when it is spent."""
+
+    item: str
+    amount: Money = Field(description="Positive where credit is spent, and negative where it arises.")
+
+
+class PostedDocument(Value):
+    """A bill, credit note or reversal that entries name as their `reference`."""
+
+    number: Id
+    bill_number: Id = Field(description="Its own, or that of the bill which it corrects.")
+    supplied_on: Day | None = Field(description="That bill's last day of supply.")
+    is_credit_note: bool = False
 
 
 class Entry(Value):
@@ -69,6 +90,12 @@ class Entry(Value):
         default=None, description="Where money enters or leaves the advance accounts, and on a bad debt."
     )
     vat: Money = Field(default=ZERO, description="The VAT inside the amount.")
+    received_on: Day | None = Field(
+        default=None, description="Of a deducted instalment that came in after its bill's last day of supply."
+    )
+    credit_parts: list[CreditPart] = Field(
+        default=[], description="Where one side is `credit`. Early events have none."
+    )
 
 
 class LedgerPosted(TwoVersionEvent):
@@ -79,6 +106,7 @@ class LedgerPosted(TwoVersionEvent):
     first_number: int = Field(description="A contract's entries are numbered from 1, without gaps.")
     debtor_number: int = Field(description="Counts the accounts from 1, for a bookkeeper's debtor accounts.")
     entries: list[Entry]
+    documents: list[PostedDocument] = []
 
     @property
     def needs_version_2(self) -> bool:

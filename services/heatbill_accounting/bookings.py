@@ -5,11 +5,12 @@ itself, so we work out what it will find, and book any cent of difference straig
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 
+from heatbill_accounting import clearing
 from heatbill_accounting.chart import Chart
-from heatbill_accounting.datev import MAX_TEXT_CHARS, Booking
+from heatbill_accounting.datev import MAX_TEXT_CHARS, Booking, Voucher
 from heatbill_accounting.journal import VAT_TAKEN_FROM, Row
 from heatbill_language import GERMAN
 from heatbill_pricing.rounding import cents
@@ -35,6 +36,7 @@ _NAMES = {
     "payment": "Zahlung",
     "payment_returned": "Rücklastschrift",
     "set_off": "Verrechnung",
+    clearing.TRANSFER: "Umbuchung",
     "refund": "Erstattung",
     "interest": "Verzugszinsen",
     "reminder_fee": "Mahngebühr",
@@ -51,7 +53,7 @@ def of_source(rows: list[Row], chart: Chart) -> list[Booking]:
     if rows[0].is_of_invoice:
         found = list(_of_invoice(rows, chart))
     else:
-        found = [booking for row in _with_interest_summed(rows) for booking in _of_entry(row, chart)]
+        found = [booking for row in clearing.by_item(rows) for booking in _of_entry(row, chart)]
     return [booking for booking in found if booking.amount]
 
 
@@ -90,29 +92,18 @@ def _brought_forward(row: Row, chart: Chart) -> Booking:
     return booking._replace(key=NO_AUTOMATIC if is_automatic else None)
 
 
-def _with_interest_summed(rows: Iterable[Row]) -> Iterator[Row]:
-    sums: dict[tuple[str, ...], Row] = {}
-    for row in rows:
-        if row.kind != "interest":
-            yield row
-        elif so_far := sums.get(key := (row.document, row.debit, row.credit)):
-            sums[key] = row._replace(amount=so_far.amount + row.amount, day=max(so_far.day, row.day))
-        else:
-            sums[key] = row
-    yield from sums.values()
-
-
 def _booking(row: Row, chart: Chart) -> Booking:
     debit, credit = chart.account(row.debit, row), chart.account(row.credit, row)
     keys = chart.settings.tax_keys
     key = keys.get(debit) or keys.get(credit) if row.vat_percent else None
-    return Booking(row.day, row.amount, debit, credit, key, row.document, _text(row))
+    return Booking(row.day, row.amount, debit, credit, key, _text(row), _voucher(row, chart))
 
 
 def _text(row: Row) -> str:
     """A long label is cut, so that the contract still fits."""
     name = row.label or _NAMES.get(row.kind) or GERMAN.catalogue.terms["component"].get(row.kind, f"Erlös {row.kind}")
-    storno = "Storno " if (row.amount < 0) != row.is_rebate else ""
+    takes_back = (row.amount < 0) != row.is_rebate and row.kind != clearing.TRANSFER
+    storno = "Storno " if takes_back else ""
     contract = f" Vertrag {row.contract_id}"
     room = max(_MIN_NAME_CHARS, MAX_TEXT_CHARS - len(storno + contract))
     return storno + name[:room].rstrip() + contract
@@ -120,4 +111,15 @@ def _text(row: Row) -> str:
 
 def _rounding(row: Row, chart: Chart) -> Booking:
     debit, credit = chart.account(row.debit, row), chart.account("vat", row)
-    return Booking(row.day, row.amount, debit, credit, None, row.document, f"USt-Rundung Vertrag {row.contract_id}")
+    text = f"USt-Rundung Vertrag {row.contract_id}"
+    return Booking(row.day, row.amount, debit, credit, None, text, _voucher(row, chart))
+
+
+def _voucher(row: Row, chart: Chart) -> Voucher:
+    is_supplied = row.supplied_on and row.supplied_on <= row.day  # A connection may be invoiced ahead.
+    return Voucher(
+        item=clearing.document_field(row),
+        number=row.document if row.is_of_invoice and row.item else None,
+        dated=row.dated if row.dated != row.day else None,
+        supplied_on=row.supplied_on if is_supplied and chart.settings.exports_supply_date else None,
+    )

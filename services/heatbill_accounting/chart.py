@@ -7,22 +7,11 @@ from typing import NamedTuple
 from heatbill_accounting.journal import Role, Row
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import CONTRACT, CUSTOMER, Problem
-from heatbill_utility import AccountingSettings, setting
+from heatbill_utility import AccountingSettings
+from heatbill_utility.datev import COUNTED_OUT_OF_RANGE, DEBTOR_ACCOUNT_TAKEN, GIVEN_OUT_OF_RANGE, place_of_setting
 
 _NO_ACCOUNT_FOR_RATE = Code("no_account_for_vat_rate", "has no account for {percent:number} % VAT")
 _NO_DEBTOR_NUMBER = Code("debtor_number_not_sent", "the ledger has not sent its debtor number yet")
-_COUNTED_OUT_OF_RANGE = Code(
-    "debtor_accounts_out_of_range",
-    "debtor accounts must lie from {lowest} to {highest}; see debtor_account and account_length",
-)
-_GIVEN_OUT_OF_RANGE = Code(
-    "debtor_number_out_of_range",
-    "the debtor number {account} is no debtor account; those lie from {lowest} to {highest}",
-)
-_DEBTOR_ACCOUNT_TAKEN = Code(
-    "debtor_account_taken",
-    "the counted debtor account {account} was given to customer {customer_id}; give this customer a debtor number too",
-)
 
 # SKR03 and SKR04, by role and VAT rate. Revenue, advances and bad debts above 0 % are automatic accounts.
 _USUAL: dict[tuple[Role, Decimal | int | None], tuple[int, int]] = {
@@ -63,7 +52,7 @@ class Clash(NamedTuple):
 
     @property
     def problem(self) -> Problem:
-        cause = _DEBTOR_ACCOUNT_TAKEN(account=self.account, customer_id=self.given_to)
+        cause = DEBTOR_ACCOUNT_TAKEN(account=self.account, customer_id=self.given_to)
         return Problem(CUSTOMER(customer_id=self.counted_for), cause)
 
 
@@ -76,16 +65,6 @@ class Chart:
         # A sheet may write a charge's id with capitals, and its lines have it without.
         as_written = settings.accounts.revenue_by_kind
         self._revenue_by_kind = {kind.lower(): accounts for kind, accounts in as_written.items()} | as_written
-
-    @property
-    def base_account(self) -> int:
-        """The collective debtor account, or the one that counted numbers are added to."""
-        return self.settings.debtor_account or self._debtor_range.start
-
-    @property
-    def _debtor_range(self) -> range:
-        lowest = 10**self.settings.account_length
-        return range(lowest, 7 * lowest)  # suppliers' accounts start there
 
     def account(self, role: Role, row: Row) -> int:
         if role == "debtors":
@@ -103,7 +82,7 @@ class Chart:
         return self._lacks(place_of_setting("accounts", role), _NO_ACCOUNT_FOR_RATE(percent=rate))
 
     def _debtor(self, contract_id: str) -> int:
-        account, allowed = self.base_account, self._debtor_range
+        account, allowed = self.settings.base_account, self.settings.debtor_range
         if self.settings.debtors == "per_customer":
             if given := self.debtor_numbers.given.get(contract_id):
                 return self._given(contract_id, given)
@@ -111,20 +90,15 @@ class Chart:
                 return self._lacks(CONTRACT(contract_id=contract_id), _NO_DEBTOR_NUMBER())
             account += self.debtor_numbers.counted[contract_id]
         if account not in allowed:
-            return self._lacks(place_of_setting(), _COUNTED_OUT_OF_RANGE(lowest=allowed[0], highest=allowed[-1]))
+            return self._lacks(place_of_setting(), COUNTED_OUT_OF_RANGE(lowest=allowed[0], highest=allowed[-1]))
         return account
 
     def _given(self, contract_id: str, account: int) -> int:
-        if account in (allowed := self._debtor_range):
+        if account in (allowed := self.settings.debtor_range):
             return account
-        cause = _GIVEN_OUT_OF_RANGE(account=account, lowest=allowed[0], highest=allowed[-1])
+        cause = GIVEN_OUT_OF_RANGE(account=account, lowest=allowed[0], highest=allowed[-1])
         return self._lacks(CONTRACT(contract_id=contract_id), cause)
 
     def _lacks(self, where: Message, cause: Message) -> int:
         self.problems.add(Problem(where, cause))
         return 0
-
-
-def place_of_setting(*keys: str) -> Message:
-    """In English as the file has it, and on a page by its labels."""
-    return Message(", ".join(["utility.toml", "accounting", *keys]), **setting("accounting", *keys).coded)

@@ -1,14 +1,14 @@
 """The file: a DATEV Buchungsstapel, EXTF 700 in format version 13."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
 from heatbill_accounting import months
-from heatbill_contracts.values import BERLIN
+from heatbill_utility import AccountingSettings
+from heatbill_utility.datev import encoded, first_line, quoted
 
 MAX_BOOKINGS = 99_999  # DATEV takes no more in one batch
 MAX_TEXT_CHARS = 60
@@ -32,19 +32,25 @@ COLUMNS = (
     "Leistungsdatum;Datum Zuord.;Fälligkeit;Generalumkehr;Steuersatz;Land;Abrechnungsreferenz;BVV-Position;"
     "EU-Land u. UStID (Ursprung);EU-Steuersatz (Ursprung);Abw. Skontokonto"
 )
-# Columns 15 to 125. Festschreibung (114) is 0, since DATEV may lock a batch that leaves it empty.
-_REST = ";" * 100 + "0" + ";" * 11
 
 
 class Header(NamedTuple):
     number: int
     month: date
     created_at: datetime
-    consultant_number: int
-    client_number: int
-    fiscal_year_start_month: int
-    account_length: int
-    chart: str
+    settings: AccountingSettings
+
+
+class Voucher(NamedTuple):
+    """What a booking says of its document."""
+
+    item: str
+    """Belegfeld 1, by which open items clear."""
+    number: str | None
+    """The document's own, which for a reversal or a credit note is not the item."""
+    dated: date | None
+    """Its own date, where that is not the booking day."""
+    supplied_on: date | None
 
 
 class Booking(NamedTuple):
@@ -53,35 +59,39 @@ class Booking(NamedTuple):
     debit: int
     credit: int
     key: int | None
-    document: str
     text: str
+    voucher: Voucher
 
 
 def write(header: Header, bookings: Iterable[Booking]) -> bytes:
-    lines = [_first_line(header), COLUMNS, *map(_line, bookings), ""]
-    return "\r\n".join(lines).encode("cp1252", errors="replace")
-
-
-def _first_line(header: Header) -> str:
     first_day, last_day = months.span(header.month)
-    start_month = header.fiscal_year_start_month
-    fiscal_year = date(first_day.year - (first_day.month < start_month), start_month, 1)
-    return (
-        f'"EXTF";700;21;"Buchungsstapel";13;{header.created_at.astimezone(BERLIN):%Y%m%d%H%M%S}000;;"HB";"heatbill";"";'
-        f"{header.consultant_number};{header.client_number};{fiscal_year:%Y%m%d};{header.account_length};"
-        f'{first_day:%Y%m%d};{last_day:%Y%m%d};"heatbill {first_day:%Y-%m} Nr. {header.number}";"";1;0;0;"EUR";'
-        f';"";;;"{header.chart[-2:]}";;;"";""'
-    )
+    content = f'{first_day:%Y%m%d};{last_day:%Y%m%d};"heatbill {first_day:%Y-%m} Nr. {header.number}";"";1;0;0;"EUR"'
+    head = first_line(header.settings, header.created_at, first_day, '21;"Buchungsstapel";13', content)
+    return encoded([head, COLUMNS, *map(_line, bookings)])
 
 
 def _line(booking: Booking) -> str:
     amount = f"{abs(booking.amount):.2f}".replace(".", ",")
     side = "S" if booking.amount > 0 else "H"
-    # A spreadsheet reads a leading sign as a formula, and may split at a separator in spite of the quotes.
-    document = re.sub(r"[^A-Za-z0-9$&%*+/-]", "-", booking.document).lstrip("+-")[:36]
-    text = re.sub(r"[;,\x00-\x1f]", " ", unicodedata.normalize("NFC", booking.text)).lstrip("=+-@ ")
-    text = text[:MAX_TEXT_CHARS].replace('"', '""')
-    return (
+    item = re.sub(r"[^A-Za-z0-9$&%*+/-]", "-", booking.voucher.item).lstrip("+-")[:36]
+    start = (
         f'{amount};"{side}";"";;;"";{booking.debit};{booking.credit};"{booking.key or ""}";{booking.day:%d%m};'
-        f'"{document}";"";;"{text}"{_REST}'
+        f'"{item}";"";;{quoted(booking.text, MAX_TEXT_CHARS)}'
     )
+    cells = [""] * 125
+    for column, value in _later_columns(booking).items():
+        cells[column - 1] = value
+    return ";".join([start, *cells[14:]])
+
+
+def _later_columns(booking: Booking) -> dict[int, str]:
+    """By DATEV's number of the column."""
+    voucher = booking.voucher
+    cells = {114: "0"}  # Festschreibung. DATEV may lock a batch that leaves it empty.
+    if voucher.number and voucher.number != voucher.item:
+        cells |= {21: '"Belegnummer"', 22: quoted(voucher.number, 210)}
+    if voucher.dated:
+        cells |= {23: '"Datum des Belegs"', 24: f'"{voucher.dated:%d.%m.%Y}"'}
+    if voucher.supplied_on:  # The Leistungsdatum needs the day that decides the tax period beside it.
+        cells |= {115: f"{voucher.supplied_on:%d%m%Y}", 116: f"{booking.day:%d%m%Y}"}
+    return cells

@@ -7,19 +7,19 @@ from pydantic import Field
 from sqlalchemy import exists, func, select
 
 from heatbill_accounting import bookings, datev, debtors, months
-from heatbill_accounting.chart import Chart, place_of_setting
+from heatbill_accounting.chart import Chart
 from heatbill_accounting.journal import Row
 from heatbill_accounting.tables import Exported, Journal, StoredBatch
 from heatbill_contracts.messages import Code
-from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.problems import Refusal, refuse
 from heatbill_contracts.values import Value
 from heatbill_runtime.columns import columns_of
 from heatbill_runtime.database import Work
+from heatbill_utility.datev import check_client
 
 _ALL_EXPORTED = Code(
     "month_all_exported", "{month:date} has no bookings that are not exported yet; earlier batches can be fetched again"
 )
-_ASK_ADVISER = Code("datev_number_missing", "is missing; your tax adviser knows it")
 
 
 class Batch(Value):
@@ -40,7 +40,7 @@ async def create(work: Work, month: date) -> Batch:
     sources = await _waiting(work, month)
     chart = Chart(work.utility.accounting, await debtors.numbers_of(work, (rows[0].contract_id for rows in sources)))
     if chart.settings.debtors == "per_customer":
-        chart.problems.update(clash.problem for clash in await debtors.clashes(work, chart.base_account))
+        chart.problems.update(clash.problem for clash in await debtors.clashes(work, chart.settings.base_account))
     is_full = len(sources) == datev.MAX_BOOKINGS
     lines: list[datev.Booking] = []
     taken: list[Row] = []
@@ -78,13 +78,9 @@ async def fetch(work: Work, number: int) -> tuple[Batch, bytes] | None:
 
 
 async def _next_header(work: Work, month: date) -> datev.Header:
-    own = work.utility.accounting
-    if own.consultant_number is None or own.client_number is None:
-        missing = (name for name in ("consultant_number", "client_number") if getattr(own, name) is None)
-        raise Refusal(*(Problem(place_of_setting(name), _ASK_ADVISER()) for name in missing))
+    check_client(work.utility.accounting)
     last = await work.session.scalar(select(func.max(columns_of(StoredBatch).number)))
-    client = (own.consultant_number, own.client_number, own.fiscal_year_start_month, own.account_length, own.chart)
-    return datev.Header((last or 0) + 1, month, datetime.now(UTC), *client)
+    return datev.Header((last or 0) + 1, month, datetime.now(UTC), work.utility.accounting)
 
 
 async def _waiting(work: Work, month: date) -> list[list[Row]]:

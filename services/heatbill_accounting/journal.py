@@ -1,14 +1,23 @@
 """How invoices and ledger entries become journal rows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from heatbill_accounting.booking_days import BookingDays
 from heatbill_contracts import InvoiceCredited, InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_contracts.billing import CREDIT_NOTE, ONE_OFF, Line
-from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, Account
+from heatbill_contracts.ledger import (
+    ADVANCE_ACCOUNTS,
+    DOCUMENT_KINDS,
+    FREE_CREDIT,
+    Account,
+    CreditPart,
+    Entry,
+    PostedDocument,
+)
 from heatbill_contracts.values import ZERO
 
 Role = Literal[
@@ -51,6 +60,7 @@ class Row(NamedTuple):
     number: int
     contract_id: str
     day: date
+    """The booking day."""
     kind: str
     """The component of an invoice's lines, `vat`, or the kind of the ledger entry."""
     document: str
@@ -64,6 +74,14 @@ class Row(NamedTuple):
     """Of a sheet's charge."""
     is_rebate: bool = False
     """The charge lowers the bill, so a negative amount takes nothing back."""
+    dated: date | None = None
+    """The day of issue, or the entry's day in the ledger. Like the next two, early rows have none."""
+    supplied_on: date | None = None
+    """Of a document, and of the instalments that are deducted with it."""
+    item: str | None = None
+    """The bill, or else the instalment's month, that it belongs to."""
+    credit_parts: list[CreditPart] | None = None
+    """Where it gives or spends credit, the items that this is kept under."""
 
     @property
     def is_of_invoice(self) -> bool:
@@ -78,7 +96,35 @@ def gross_of(event: Document) -> Decimal:
     return event.gross if isinstance(event, InvoiceIssued) else -event.gross
 
 
-def of_invoice(event: Document) -> Iterator[Row]:
+def as_posted(event: Document) -> PostedDocument:
+    """What the ledger says of the same document."""
+    supplied_on: date | None
+    if isinstance(event, InvoiceCredited):
+        bill_number, supplied_on = event.original_number, event.supplied.last_day
+    else:
+        bill = event.original if isinstance(event, InvoiceReversed) else event
+        bill_number, supplied_on = bill.number, bill.supplied.last_day if bill.is_supplied else None
+    return PostedDocument(
+        number=event.number,
+        bill_number=bill_number,
+        supplied_on=supplied_on,
+        is_credit_note=isinstance(event, InvoiceCredited),
+    )
+
+
+def documents_of(event: LedgerPosted) -> dict[str, PostedDocument]:
+    """By number. An early event does not list them, so their days of supply are not known."""
+    listed = {document.number: document for document in event.documents}
+    return listed or {
+        entry.reference: PostedDocument(
+            number=entry.reference, bill_number=entry.item or entry.reference, supplied_on=None
+        )
+        for entry in event.entries
+        if entry.kind in DOCUMENT_KINDS
+    }
+
+
+def of_invoice(event: Document, days: BookingDays) -> Iterator[Row]:
     amounts: dict[tuple[Role, str, Decimal], Decimal] = defaultdict(Decimal)
     charges: dict[tuple[Role, str, Decimal], list[Line]] = defaultdict(list)
     for priced, sign in _signed(event):
@@ -90,13 +136,15 @@ def of_invoice(event: Document) -> Iterator[Row]:
                 charges["revenue", line.component, line.vat_percent].append(line)
         for total in priced.vat_totals:
             amounts["vat", "vat", total.percent] += sign * total.vat
-    source, contract_id, day = source_of(event), event.contract_id, event.issued_on
+    source, document = source_of(event), as_posted(event)
+    day = days.of_document(document, event.issued_on)
+    origin = (event.issued_on, document.supplied_on, document.bill_number)
     for number, ((role, kind, percent), amount) in enumerate(sorted(amounts.items()), 1):
         if amount:
             lines = charges.get((role, kind, percent), ())
-            what = (source, number, contract_id, day, kind, event.number)
+            what = (source, number, event.contract_id, day, kind, event.number)
             is_rebate = kind == CREDIT_NOTE or _is_rebate(lines)
-            yield Row(*what, "debtors", role, amount, percent, ZERO, _label(lines), is_rebate)
+            yield Row(*what, "debtors", role, amount, percent, ZERO, _label(lines), is_rebate, *origin)
 
 
 def _signed(event: Document) -> list[tuple[InvoiceIssued | InvoiceCredited, int]]:
@@ -116,14 +164,45 @@ def _is_rebate(lines: Sequence[Line]) -> bool:
     return sum(-line.net if line.billed_with else line.net for line in lines) < 0
 
 
-def of_entries(event: LedgerPosted) -> Iterator[Row]:
-    source = source_of(event)
+def of_entries(event: LedgerPosted, days: BookingDays) -> Iterator[Row]:
+    source, documents = source_of(event), documents_of(event)
     for number, entry in enumerate(event.entries, event.first_number):
         debit, credit = ROLE_OF[entry.debit], ROLE_OF[entry.credit]
-        if debit != credit and entry.kind not in BOOKED_BY_INVOICE:
-            # The item comes first, because DATEV clears open items by their document number.
-            what = (entry.day, entry.kind, entry.item or entry.reference, debit, credit)
-            yield Row(source, number, event.contract_id, *what, entry.amount, entry.vat_percent or ZERO, entry.vat)
+        # Within one role, only credit that moves from one open item to another is booked.
+        if entry.kind in BOOKED_BY_INVOICE or (debit == credit and not entry.credit_parts):
+            continue
+        day, supplied_on = _days_of(entry, documents, days)
+        what = (source, number, event.contract_id, day, entry.kind, entry.item or entry.reference, debit, credit)
+        yield Row(
+            *what,
+            entry.amount,
+            entry.vat_percent or ZERO,
+            entry.vat,
+            dated=entry.day,
+            supplied_on=supplied_on,
+            item=_item_of(entry),
+            credit_parts=entry.credit_parts or None,
+        )
+
+
+def _days_of(entry: Entry, documents: Mapping[str, PostedDocument], days: BookingDays) -> tuple[date, date | None]:
+    """Its booking day and its day of supply. A deduction goes with its document, but not before the money came in."""
+    if entry.kind not in DOCUMENT_KINDS:
+        return days.of_entry(entry.day), None
+    document = documents[entry.reference]
+    day = days.of_document(document, entry.day)
+    return (max(day, entry.received_on), None) if entry.received_on else (day, document.supplied_on)
+
+
+def _item_of(entry: Entry) -> str:
+    """Never a payment's id, which means nothing to a bookkeeper. Money paid ahead goes by the month it moved in."""
+    if entry.item:
+        return entry.item
+    if entry.kind in DOCUMENT_KINDS:
+        return entry.reference
+    if "credit" in (entry.debit, entry.credit):
+        return entry.credit_parts[0].item if entry.credit_parts else FREE_CREDIT
+    return f"{entry.day:%Y-%m}"
 
 
 def postings(debit: Role, credit: Role, amount: Decimal, vat: Decimal) -> Iterator[tuple[Role, Decimal]]:

@@ -1,8 +1,11 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from sqlalchemy import DateTime, Index, MetaData, text
+from sqlalchemy import DateTime, Index, MetaData, func, text
 from sqlmodel import Field, SQLModel
+
+from heatbill_contracts.ledger import CreditPart
+from heatbill_runtime.columns import Document
 
 SCHEMA = "accounting"
 
@@ -35,16 +38,30 @@ class Journal(Keyed, table=True):
     vat: Decimal
     label: str | None
     is_rebate: bool = Field(sa_column_kwargs={"server_default": "false"})
+    dated: date | None
+    supplied_on: date | None
+    item: str | None
+    credit_parts: list[CreditPart] | None = Field(sa_type=Document(list[CreditPart]))
 
 
 class BillHalf(Keyed, table=True):
     """An invoice's gross amount, or minus what the ledger posted for it. Where the two agree, they add up to zero."""
 
     __tablename__ = "bill_halves"
+    __table_args__ = (Index("bill_halves_by_invoice", "invoice_number"),)
 
     invoice_number: str
     day: date
     amount: Decimal
+
+
+class StoredLock(Table, table=True):
+    """Nothing more is booked into this month, or any before it."""
+
+    __tablename__ = "locks"
+
+    month: str = Field(primary_key=True)
+    locked_at: datetime = Field(sa_type=DateTime(timezone=True), sa_column_kwargs={"server_default": func.now()})
 
 
 class Debtor(Table, table=True):

@@ -15,6 +15,7 @@ from heatbill_billing import (
     runs,
     single_bills,
 )
+from heatbill_billing.accrual import api as accrual_api
 from heatbill_billing.numbering import api as numbering_api
 from heatbill_billing.numbering.order import page_of_events
 from heatbill_billing.personal_data import PERSONAL_DATA
@@ -36,6 +37,7 @@ router.include_router(PERSONAL_DATA.router)
 router.include_router(one_off_api.router)
 router.include_router(numbering_api.router)
 router.include_router(draft_api.router)
+router.include_router(accrual_api.router)
 router.include_router(invoice_list.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 

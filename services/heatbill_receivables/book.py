@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.messages import Code, Message
@@ -32,6 +33,7 @@ class Book:
     entries: int
     posted_through: date | None
     group: "Group"
+    credit_by_item: dict[str, Decimal] | None = None
     facts: list[Fact] = field(default_factory=list)
     added: list[Fact] = field(default_factory=list)
 

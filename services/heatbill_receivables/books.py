@@ -10,6 +10,8 @@ from heatbill_contracts import LedgerPosted
 from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS, Entry
 from heatbill_contracts.values import ONE_DAY, ZERO
 from heatbill_receivables import days, open_items, rates
+from heatbill_receivables.account import posted_documents
+from heatbill_receivables.account.credit_origins import CreditOrigins
 from heatbill_receivables.account.postings import Postings, entries_between
 from heatbill_receivables.book import Book, Group
 from heatbill_receivables.dunning import withdrawals
@@ -73,9 +75,8 @@ async def _save(work: Work, books: Sequence[Book]) -> None:
     posted = await ledger.posted(work, [book.contract_id for book in books if book.entries])
     rows, events = list[dict[str, object]](), list[LedgerPosted]()
     for book in books:
-        entries = list(entries_between(posted[book.contract_id], book.state().postings))
-        numbered = enumerate(entries, start=book.entries + 1)
-        rows += ({"contract_id": book.contract_id, "number": number, **vars(entry)} for number, entry in numbered)
+        entries = _new_entries(book, posted[book.contract_id])
+        rows += (_ledger_row(book, number, entry) for number, entry in enumerate(entries, start=book.entries + 1))
         events += _events(book, entries)
         book.entries += len(entries)
     facts = [
@@ -90,13 +91,30 @@ async def _save(work: Work, books: Sequence[Book]) -> None:
     await work.publish(events)
 
 
+def _new_entries(book: Book, posted: Postings) -> list[Entry]:
+    """Those that touch credit say whose it is, and the book notes what is left."""
+    wanted = book.state().postings
+    origins = CreditOrigins(book.credit_by_item, book.facts, posted, wanted)
+    entries = list(map(origins.attribute, entries_between(posted, wanted)))
+    book.credit_by_item = origins.by_item
+    return entries
+
+
+def _ledger_row(book: Book, number: int, entry: Entry) -> dict[str, object]:
+    row = {"contract_id": book.contract_id, "number": number, **vars(entry)}
+    del row["credit_parts"]
+    return row
+
+
 def _events(book: Book, entries: list[Entry]) -> Iterator[LedgerPosted]:
     for start in range(0, len(entries), ENTRIES_PER_EVENT):
+        part = entries[start : start + ENTRIES_PER_EVENT]
         yield LedgerPosted(
             contract_id=book.contract_id,
             debtor_number=book.debtor_number,
             first_number=book.entries + start + 1,
-            entries=entries[start : start + ENTRIES_PER_EVENT],
+            entries=part,
+            documents=list(posted_documents.named_by(part, book.facts)),
         )
 
 
@@ -114,6 +132,7 @@ def _account_row(book: Book, rules: ReceivablesRules) -> dict[str, object]:
         "revision": book.revision,
         "contract": book.contract,
         "entries": book.entries,
+        "credit_by_item": book.credit_by_item,
         "posted_through": book.through if book.facts else None,
         "attention_on": min(filter(None, attention), default=None),
         "overdue_since": overdue_since,

@@ -67,7 +67,7 @@ def fact_of_bill(bill: InvoiceIssued, utility: Utility) -> Billed:
         last_day=settled.last_day if is_heat else None,
         occasion=bill.occasion,
         period_starts_on=(bill.billing_year or bill.period).first_day if is_heat else None,
-        supplied=bill.supplied,
+        supplied=bill.supplied if bill.is_supplied else None,
         replaces=bill.replaces,
         is_one_off=bill.kind == "one_off",
         instalment=bill.next_instalment if bill.account else None,  # Early bills did not show the account.

@@ -92,9 +92,13 @@ class Work:
         result = await (await self.session.connection()).execute(text(statement), parameters)
         return result.all() if result.returns_rows else []
 
-    async def advisory_lock(self, name: str) -> None:
-        """Wait until no other transaction of this service, in any process, holds the lock of that name."""
-        await self.session.exec(select(func.pg_advisory_xact_lock(func.hashtext(f"{self.service}.{name}"))))
+    async def advisory_lock(self, name: str, *, shared: bool = False) -> None:
+        """Wait until no other transaction of this service, in any process, holds the lock of that name.
+
+        Those that take it `shared` do not wait for each other.
+        """
+        take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+        await self.session.exec(select(take(func.hashtext(f"{self.service}.{name}"))))
 
     take_turn = advisory_lock  # its released name
 

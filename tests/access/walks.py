@@ -121,6 +121,8 @@ async def receivables(do):
     await do("POST bank-files", camt([{"day": "2026-01-19", "amount": "12.34"}]))
     await do("POST calendar", {"until": "2026-01-21"})
     assert (await do("POST accounting/exports", {"month": "2026-01"}))["number"] == 1  # The dry run took none.
+    await do("POST accounting/locks", {"month": "2025-11"})
+    await do("POST unbilled/{year}", None, "2025")
 
 
 async def billing_and_documents(do):

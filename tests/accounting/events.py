@@ -14,9 +14,9 @@ from heatbill_runtime.workers import Outgoing
 DECEMBER, JANUARY, FEBRUARY = date(2025, 12, 1), date(2026, 1, 1), date(2026, 2, 1)
 
 
-def invoice(number, lines, vat, contract_id="c1"):
+def invoice(number, lines, vat, contract_id="c1", supplied_on="2025-12-31"):
     """`lines` are (component, net, percent), and `vat` is by percent."""
-    year = {"first_day": "2025-01-01", "last_day": "2025-12-31"}
+    year = {"first_day": "2025-01-01", "last_day": supplied_on}
     nets = {percent: sum(Decimal(net) for _, net, rate in lines if rate == percent) for percent in vat}
     net, tax = sum(nets.values()), sum(map(Decimal, vat.values()))
     plain = year | {"parts": [], "time": None, "calculation": ""}
@@ -55,11 +55,15 @@ def entry(day, kind, debit, credit, amount, percent=None, vat="0.00", item="2026
     return {"day": day, "kind": kind, "reference": item, "item": item, **sides}
 
 
-def posted(first_number, *entries, contract_id="c1"):
-    return LedgerPosted(contract_id=contract_id, first_number=first_number, debtor_number=7, entries=entries)
+def posted(first_number, *entries, contract_id="c1", supplied_on="2026-01-13"):
+    numbers = {entry["reference"] for entry in entries if entry["kind"] == "bill"}
+    bills = [{"number": number, "bill_number": number, "supplied_on": supplied_on} for number in numbers]
+    return LedgerPosted(
+        contract_id=contract_id, first_number=first_number, debtor_number=7, entries=entries, documents=bills
+    )
 
 
-def story():
+def story(supplied_on="2026-01-13"):
     """An instalment, a bill of 345.07 at two rates, a part payment, interest, a fee and a write-off."""
     lines = [("capacity", "100.03", 19), ("energy", "60.00", 19), ("energy", "40.03", 19), ("connection", "100.00", 7)]
     return [
@@ -69,7 +73,7 @@ def story():
             entry("2025-12-03", "payment", "bank", "instalment", "119.00", 19, "19.00", item="2025-12"),
         ),
         # 200.06 × 19 % is 38.01, and 100.03 × 19 % twice is 38.02.
-        invoice("2026-1", lines, {19: "38.01", 7: "7.00"}),
+        invoice("2026-1", lines, {19: "38.01", 7: "7.00"}, supplied_on=supplied_on),
         posted(
             3,
             entry("2026-01-13", "bill", "principal", "sales", "345.07"),
@@ -77,6 +81,7 @@ def story():
             entry("2026-01-20", "payment", "bank", "principal", "107.07"),
             *(entry(f"2026-01-{day}", "interest", "interest", "interest_income", "0.02") for day in (28, 29, 30)),
             entry("2026-01-31", "reminder_fee", "fees", "fee_income", "2.50"),
+            supplied_on=supplied_on,
         ),
         posted(10, entry("2026-02-28", "write_off", "bad_debts", "principal", "119.00", 19, "19.00")),
     ]

@@ -4,6 +4,7 @@ from collections import Counter
 from decimal import Decimal
 
 from heatbill_accounting import bookings, journal
+from heatbill_accounting.booking_days import BookingDays
 from heatbill_accounting.chart import Chart, DebtorNumbers
 from heatbill_utility import AccountingSettings
 from tests.accounting.events import credit_of, invoice, reversal_of
@@ -14,7 +15,7 @@ SECOND = credit_of(BILL, "3", {"net": "10.03"}, earlier=[FIRST])
 
 
 def booked(event):
-    rows = list(journal.of_invoice(event))
+    rows = list(journal.of_invoice(event, BookingDays()))
     found = bookings.of_source(rows, Chart(AccountingSettings(), DebtorNumbers({}, {})))
     return [(str(booking.amount), booking.credit, booking.text) for booking in found]
 
@@ -31,7 +32,7 @@ def test_the_cent_that_the_last_credit_note_keeps_back_goes_to_the_vat_account()
 def test_a_bill_its_credit_notes_and_its_reversal_leave_nothing_of_any_kind():
     reversal, sums = reversal_of(BILL, "4", "2026-02-01", [FIRST, SECOND]), Counter()
     for event in (BILL, FIRST, SECOND, reversal):
-        for row in journal.of_invoice(event):
+        for row in journal.of_invoice(event, BookingDays()):
             sums[row.kind] += row.amount
     assert sums == dict.fromkeys(("energy", "one_off", "credit_note", "vat"), 0)
     assert journal.gross_of(reversal) == Decimal("-11.93")  # 35.81 - 2 × 11.94

@@ -112,6 +112,7 @@ async def test_datevs_automatic_arrives_at_our_vat_to_the_cent(network):
     ],
 )
 async def test_a_reversal_takes_back_just_what_was_booked_in_its_own_month(network, lines, vat, in_datev):
+    configure(network, bills_booked_in="issue_month")
     bill = invoice("2026-1", lines, vat)
     await send(network, reversal_of(bill, "2026-2", "2026-02-10"), bill, reversal_of(bill, "2026-2", "2026-02-10"))
     january, february = await export(network), await export(network, FEBRUARY)
@@ -141,6 +142,7 @@ async def test_any_charge_is_booked_under_its_label_and_a_rebate_is_no_reversal(
     bill = invoice("2026-1", lines, {0: "0.00", 7: "7.00", 19: "-3.80"})
     labelled = [line.model_copy(update={"label": labels[line.component]}) for line in bill.lines]
     bill = bill.model_copy(update={"lines": labelled})
+    configure(network, bills_booked_in="issue_month")
     await send(network, bill, reversal_of(bill, "2026-2", "2026-02-10"))
 
     january = await export(network, accounts={"revenue_by_kind": {"Hot_Water": {"7": 8301}}})
@@ -156,7 +158,7 @@ async def test_any_charge_is_booked_under_its_label_and_a_rebate_is_no_reversal(
 
 
 async def test_what_is_missing_is_named_and_no_batch_is_made(network):
-    await send(network, invoice("2026-1", [("energy", "100.00", 21)], {21: "21.00"}))
+    await send(network, invoice("2026-1", [("energy", "100.00", 21)], {21: "21.00"}, supplied_on="2026-01-13"))
     for settings, cause in [
         ({"consultant_number": None, "client_number": None}, r"(?s)consultant_number: is missing.*client_number"),
         ({}, "revenue: has no account for 21 % VAT"),

@@ -64,7 +64,10 @@ async def test_invoices_that_the_ledger_lacks_or_has_otherwise_are_named(network
     amounts = {"agrees": "119.00", "differs": "119.01", "only-posted": "5.00"}
     await send(
         network,
-        *(invoice(name, [("energy", "100.00", 19)], {19: "19.00"}) for name in ("agrees", "differs", "only-issued")),
+        *(
+            invoice(name, [("energy", "100.00", 19)], {19: "19.00"}, supplied_on="2026-01-13")
+            for name in ("agrees", "differs", "only-issued")
+        ),
         posted(1, *(entry("2026-01-13", "bill", "principal", "sales", amounts[name], item=name) for name in amounts)),
     )
     found = await summary_of(network, FEBRUARY)
@@ -76,6 +79,6 @@ async def test_a_run_reaches_the_journal_which_cannot_be_changed(network):
     await network.load(contracts=[contract("c1")], readings=year_of("c1"))
     await network.close()
     await network.settle()
-    assert (await summary_of(network, JANUARY)).movements["revenue"] == -(365 + 1000)
+    assert (await summary_of(network, DECEMBER)).movements["revenue"] == -(365 + 1000)
     with pytest.raises(DBAPIError, match="append-only"):
         await network.sql("DELETE FROM accounting.journal")

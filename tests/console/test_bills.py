@@ -33,7 +33,7 @@ async def test_a_new_levy_is_shown_by_its_label_and_can_be_given_an_account(site
     page = await admin.open("/bill", number="2026-0000001")
     phrases = ("01.01.2025 – 31.12.2025", "Grundpreis", "5 kW × 10,00 €/kW/Jahr", "36 GJ × 10,00 €/GJ", "Mindermenge")
     assert missing(page, *phrases, "Gasumlage 7 %") == []
-    assert missing(await admin.open("/accounting", month="2026-01"), "Gasumlage 7 % 62,00 €") == []
+    assert missing(await admin.open("/accounting", month="2025-12"), "Gasumlage 7 % 62,00 €") == []
 
     settings = await admin.open("/settings", section="accounting")
     assert missing(settings, "Gasumlage") == []

@@ -283,7 +283,7 @@ async def test_letters_go_into_a_print_file_and_can_go_out_again(billed, clerk):
 
 
 async def test_a_months_bookings_are_exported_for_datev_once(billed, clerk):
-    page = await clerk.submit("/accounting?month=2026-01", "/accounting/export")
+    page = await clerk.submit("/accounting?month=2025-12", "/accounting/export")
     file = (await clerk.download(page.link("DATEV file"))).decode("cp1252")
     assert file.startswith('"EXTF"')
     assert FIRST_BILL in file

@@ -62,7 +62,7 @@ async def assert_books(network, revenue_net):
         assert (await verifying.verify(work)).findings == []
     summary = await summary_of(network, JANUARY)
     assert summary.differing_invoices == []
-    assert sum(revenue.net for revenue in summary.revenue) == Decimal(revenue_net)
+    assert -summary.balances["revenue"] == Decimal(revenue_net)
     assert await network.dead_letters() == []
 
 

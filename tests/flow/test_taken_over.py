@@ -92,8 +92,11 @@ async def test_the_vat_that_the_old_books_have_declared_is_not_owed_again(networ
     await network.settle()
 
     december, january = [await summary_of(network, month) for month in (date(2025, 12, 1), date(2026, 1, 1))]
-    assert (december.balances["vat"], december.balances["bank"], december.balances["debtors"]) == (0, 0, 310.5)
-    assert (january.vat[0].total, january.advances_vat) == (Decimal("259.35") - 190, 0)
+    assert (december.balances["bank"], december.balances["debtors"] - december.timing_differences["debtors"]) == (
+        0,
+        310.5,
+    )
+    assert (december.vat[0].total, december.advances_vat, january.vat) == (Decimal("259.35") - 190, 0, [])
     batch = await export(network, date(2025, 12, 1), accounts={"opening": 9000})
-    [booking] = csv.reader(batch.decode("cp1252").splitlines()[2:], delimiter=";")
+    [booking] = (row for row in csv.reader(batch.decode("cp1252").splitlines()[2:], delimiter=";") if "9000" in row)
     assert [booking[0], *booking[6:9]] == ["1000,00", "9000", "1718", "40"]

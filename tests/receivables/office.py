@@ -3,6 +3,7 @@
 from datetime import date
 
 from heatbill_accounting import summary
+from heatbill_accounting.months import span
 from heatbill_cli.closing import close_days_and_wait
 from heatbill_cli.terminal import Progress
 from heatbill_contracts.ledger import ADVANCE_ACCOUNTS
@@ -19,6 +20,7 @@ CUSTOMER_IBAN = "DE89370400440532013000"
 UTILITY = Utility(
     name="Müller & Söhne Wärme", sample=True, bank={"iban": OWN_IBAN, "creditor_id": "DE98ZZZ09999999999"}
 )
+_NET_BAD_DEBTS = "SELECT sum(amount - vat) FROM receivables.ledger WHERE debit = 'bad_debts' AND day <= '{}'"
 
 
 class Office:
@@ -68,22 +70,20 @@ class Office:
         return await self.network.sql(query)
 
     async def assert_journal_agrees(self, *months):
-        """By month, to the cent: the ledger balances, and accounting has what it has."""
+        """At each month's end, to the cent: the ledger balances, and accounting has what it has but for the timing."""
         await self.network.settle()
-        for first_day in (date.fromisoformat(f"{month}-01") for month in months):
-            last_day = date.fromordinal(
-                date(first_day.year + first_day.month // 12, first_day.month % 12 + 1, 1).toordinal() - 1
-            )
-            ledger = await self.do(stored_ledger.totals, first_day, last_day)
+        for name in months:
+            first_day, last_day = span(date.fromisoformat(f"{name}-01"))
+            ledger = await self.do(stored_ledger.totals, date.min, last_day)
             async with self.network.database.work("accounting") as work:
                 month = await summary.of_month(work, first_day)
-            vat = {kind: sum(getattr(each, kind) for each in month.vat) for kind in ("invoiced", "on_bad_debts")}
+            roles = {role: balance - month.timing_differences[role] for role, balance in month.balances.items()}
             journal = {
-                ("principal", "interest", "fees", "credit"): month.movements["debtors"],
-                ADVANCE_ACCOUNTS: month.movements["advances"],
-                ("sales",): month.movements["revenue"] - vat["invoiced"],
-                ("bad_debts",): month.movements["bad_debts"] - vat["on_bad_debts"],
-                **{(role,): month.movements[role] for role in ("bank", "interest_income", "fee_income")},
+                ("principal", "interest", "fees", "credit"): roles["debtors"],
+                ADVANCE_ACCOUNTS: roles["advances"],
+                ("sales", "bad_debts"): sum(roles[role] for role in ("revenue", "bad_debts", "vat", "advances_vat")),
+                **{(role,): roles[role] for role in ("bank", "interest_income", "fee_income")},
             }
             assert journal == {accounts: sum(ledger.get(each, 0) for each in accounts) for accounts in journal}
-            assert (sum(ledger.values()), month.agrees_with_ledger) == (0, True)
+            [(lost,)] = await self.network.sql(_NET_BAD_DEBTS.format(last_day))
+            assert (roles["bad_debts"], sum(ledger.values()), month.agrees_with_ledger) == (lost or 0, 0, True)

@@ -10,12 +10,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heatbill_accounting import journal
+from heatbill_accounting import clearing, journal
+from heatbill_accounting.booking_days import BookingDays
 from heatbill_contracts import LedgerPosted
 from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import Period
 from heatbill_receivables import clerk, returns
 from heatbill_receivables.account import postings
+from heatbill_receivables.account.credit_origins import CreditOrigins
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import Billed, Credited, Occasion, Paid, Refunded, Reminded, Returned, Reversed
 from heatbill_receivables.account.postings import Slot, entries_between
@@ -89,9 +91,13 @@ def histories(draw):
 @given(histories(), st.randoms())
 def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_whole(facts, random):
     arrival, ledger, entries = random.sample(facts, len(facts)), {}, []
+    credit_by_item = {}
     for count in range(1, len(facts) + 1):
         through = date(2024, 1, 1) + timedelta(600 * count // len(facts))
-        for entry in list(entries_between(ledger, at(through, *arrival[:count]).postings)):
+        wanted = at(through, *arrival[:count]).postings
+        origins = CreditOrigins(credit_by_item, arrival[:count], ledger, wanted)
+        new, credit_by_item = list(map(origins.attribute, entries_between(ledger, wanted))), origins.by_item
+        for entry in new:
             entries.append(entry)
             postings.add(
                 ledger, Slot(entry.day, *(getattr(entry, name) for name in Slot._fields[1:])), entry.amount, entry.vat
@@ -120,7 +126,9 @@ def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_w
     roles = Counter(debtors=sum(fact.gross for fact in facts if isinstance(fact, Billed) and fact.id not in void))
     roles["debtors"] -= sum(fact.gross for fact in facts if isinstance(fact, Credited) and fact.item not in void)
     assert -total("sales") == roles["debtors"]
-    for row in journal.of_entries(LedgerPosted(contract_id="a", first_number=1, debtor_number=1, entries=entries)):
+    event = LedgerPosted(contract_id="a", first_number=1, debtor_number=1, entries=entries)
+    rows = list(journal.of_entries(event, BookingDays()))
+    for row in rows:
         for role, change in journal.postings(row.debit, row.credit, row.amount, row.vat):
             roles[role] += change
     owed = sum(
@@ -130,6 +138,17 @@ def test_a_ledger_built_fact_by_fact_has_the_open_items_and_the_journal_of_the_w
     assert (-roles["advances"], roles["advances_vat"]) == tuple(
         sum(getattr(a, each) for a in advances) for each in ("amount", "vat")
     )
+
+    # In DATEV, each item is left with what is open of it, less the credit that is kept under it.
+    in_datev = Counter()
+    for row in clearing.by_item(rows):
+        in_datev[row.item] += row.amount * ((row.debit == "debtors") - (row.credit == "debtors"))
+    for entry in entries:
+        in_datev[entry.item] += entry.amount * (entry.kind in journal.BOOKED_BY_INVOICE)
+    for name, item in state.items.items():
+        in_datev[name] -= item.interest + item.fees + (item.kind != "instalment") * item.principal
+    assert {name: rest for name, rest in in_datev.items() if rest} == credit_by_item
+    assert sum(map(abs, credit_by_item.values())) == abs(credit)
 
 
 @pytest.mark.parametrize("seed", range(3))

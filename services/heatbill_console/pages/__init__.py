@@ -3,6 +3,7 @@
 from heatbill_console.pages import (
     accounting,
     accounts,
+    accrual,
     backups,
     bank,
     bills,
@@ -64,6 +65,6 @@ _AREAS = (
         reading_lists,
     ),
     *(prices, sheet_forms, network, degree_days, quotes, runs, drafts, invoices, bills, one_offs, documents),
-    *(accounts, payments, bank, debits, refunds, dunning, accounting),
+    *(accounts, payments, bank, debits, refunds, dunning, accounting, accrual),
 )
 ROUTERS = [area.router for area in _AREAS]

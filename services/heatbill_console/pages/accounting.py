@@ -1,4 +1,4 @@
-"""A month's figures, and its DATEV batches."""
+"""A month's figures, its lock, and the files for DATEV."""
 
 from datetime import date, timedelta
 
@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from heatbill_console.addresses import part
 from heatbill_console.language import _
-from heatbill_console.visit import Member
+from heatbill_console.visit import Member, clock
 from heatbill_contracts.values import ONE_DAY
 
 router = APIRouter()
@@ -20,7 +20,19 @@ async def accounting(visit: Member) -> Response:
     first_day = date.fromisoformat(f"{summary['month']}-01")
     beside = [f"{day:%Y-%m}" for day in (first_day - ONE_DAY, first_day + timedelta(days=31))]
     batches = await visit.get("accounting", "accounting/exports")
-    return visit.show("accounting/month", summary=summary, beside=beside, batches=batches)
+    shown = {"summary": summary, "beside": beside, "batches": batches, "is_over": beside[1] <= f"{clock():%Y-%m}"}
+    return visit.show("accounting/month", **shown)
+
+
+@router.post("/accounting/lock")
+async def lock(visit: Member) -> Response:
+    await visit.post("accounting", "accounting/locks", visit.form.fields("month"))
+    return visit.go(done=_("The month is locked."))
+
+
+@router.get("/accounting/debtors")
+async def download_debtors(visit: Member) -> Response:
+    return await visit.download("receivables", "datev-debtors")
 
 
 @router.post("/accounting/export")

@@ -7,6 +7,7 @@ from decimal import Decimal
 from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import ZERO
 from heatbill_receivables.account import write_offs
+from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import Billed, Credited, Reversed
 from heatbill_receivables.account.items import Advance, Item, Unbilled
 from heatbill_receivables.account.state import Cause, State
@@ -39,8 +40,9 @@ def charge(state: State, item: Item, bill: Billed) -> None:
         item.deducted.append(replace(advance))
         part = advance.take(min(advance.amount, item.principal))
         item.principal -= part.amount
-        state.post(cause, part.account, "principal", part.amount, item, (part.vat_percent, part.vat))
-        state.post(cause, advance.account, "credit", advance.amount, None, (advance.vat_percent, advance.vat))
+        late = _received_after_supply(advance, bill)
+        state.post(cause, part.account, "principal", part.amount, item, (part.vat_percent, part.vat), late)
+        state.post(cause, advance.account, "credit", advance.amount, None, (advance.vat_percent, advance.vat), late)
         state.credit += advance.amount
 
 
@@ -61,11 +63,10 @@ def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
     item, cause = state.items[bill.id], Cause(reversal.day, "reversal", reversal.number)
     state.post(cause, "principal", "sales", -item.gross, item)
     money = item.gross - item.principal
+    deduction = cause._replace(kind="instalments_deducted")
     for advance in item.deducted:
-        tax = (advance.vat_percent, -advance.vat)
-        state.post(
-            cause._replace(kind="instalments_deducted"), advance.account, "principal", -advance.amount, item, tax
-        )
+        tax, late = (advance.vat_percent, -advance.vat), _received_after_supply(advance, bill)
+        state.post(deduction, advance.account, "principal", -advance.amount, item, tax, late)
         money -= advance.amount
     for amount, percent, vat in item.written_off:
         state.post(cause._replace(kind="write_off"), "bad_debts", "principal", -amount, item, (percent, -vat))
@@ -83,6 +84,13 @@ def release(state: State, number: str) -> None:
     if left := state.unbilled.get(number):
         paid = max(left.money, ZERO)
         left.money, left.is_released, state.credit = left.money - paid, True, state.credit + paid
+
+
+def _received_after_supply(advance: Advance, bill: Billed) -> date | None:
+    """The journal books a bill back to its last day of supply, and cannot deduct there what came in later."""
+    if bill.edition < Edition.LATE_INSTALMENTS_APART or bill.supplied is None:
+        return None
+    return advance.paid_on if advance.paid_on > bill.supplied.last_day else None
 
 
 def _summed_by_rate(totals: list[VatTotal]) -> list[VatTotal]:

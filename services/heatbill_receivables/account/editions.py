@@ -15,6 +15,8 @@ class Edition(IntEnum):
     """One letter with one fee lists all that a customer is behind with."""
     PAYMENTS_BY_MEANING = 3
     """A payment goes where it is meant for, and one for a written-off item restores it."""
+    LATE_INSTALMENTS_APART = 4
+    """A bill deducts what came in after its last day of supply in entries of their own, which name that day."""
 
 
 CURRENT = max(Edition)

@@ -20,6 +20,7 @@ class Slot(NamedTuple):
     debit: Account
     credit: Account
     vat_percent: Decimal | None
+    received_on: date | None = None
 
 
 class Sum(NamedTuple):

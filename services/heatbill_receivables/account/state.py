@@ -64,9 +64,10 @@ class State:
         amount: Decimal,
         item: Item | None = None,
         tax: tuple[Decimal | None, Decimal] = (None, ZERO),
+        received_on: date | None = None,
     ) -> None:
         if amount:
-            slot = Slot(*cause, item.name if item else None, debit, credit, tax[0])
+            slot = Slot(*cause, item.name if item else None, debit, credit, tax[0], received_on)
             postings.add(self.postings, slot, amount, tax[1])
 
     def open_items(self) -> list[Item]:

@@ -17,7 +17,15 @@ Which = Literal["all", "overdue", "credit"]
 
 _ACCOUNT = columns_of(StoredAccount)
 _OF_A_BOOK = _ACCOUNT[
-    "contract_id", "customer_id", "group_id", "debtor_number", "revision", "contract", "entries", "posted_through"
+    "contract_id",
+    "customer_id",
+    "group_id",
+    "debtor_number",
+    "revision",
+    "contract",
+    "entries",
+    "posted_through",
+    "credit_by_item",
 ]
 _IS: dict[Which, ColumnElement[bool]] = {
     "all": true(),

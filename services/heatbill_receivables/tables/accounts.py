@@ -39,6 +39,8 @@ class StoredAccount(Table, table=True):
     overdue_since: date | None
     waits_for_rate: date | None
     in_credit: bool = Field(sa_column_kwargs={"server_default": "false"})
+    credit_by_item: dict[str, Decimal] | None = document(dict[str, Decimal], default=None)
+    """Where its credit came from. None until something is posted under the release that keeps this."""
 
 
 class StoredFact(Table, table=True):
@@ -66,6 +68,7 @@ class LedgerEntry(Table, table=True):
     amount: Decimal
     vat_percent: Decimal | None
     vat: Decimal
+    received_on: date | None
 
 
 class KnownRate(Table, table=True):
