@@ -100,7 +100,7 @@ async def remove_meter(visit: Member) -> Response:
 async def show_feed_in(visit: Member) -> Response:
     today = await visit.today()
     years = [str(today.year - back) for back in range(11)]
-    year = lists.choice(visit, "year", years, years[today.month < 4])  # in spring, last year's is being reported
+    year = lists.choice(visit, "year", years, years[1])
     own = await visit.get("metering", "meter-register", only="own", day=today, sort="meter_id", descending=False)
     heat = await visit.get("metering", "feed-in", year=year)
     return visit.show("meters/feed-in", own=own["items"], heat=heat, years=years, today=today)
