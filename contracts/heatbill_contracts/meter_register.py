@@ -22,7 +22,10 @@ _ENDS_BEFORE_CALIBRATION = Code(
     "calibration_ends_before_it_starts", "a calibration of {calibrated_in} cannot end in {calibrated_through}"
 )
 
-_WRITTEN_YEAR = re.compile(r"(?:(?:DE-|CE ?)?M ?|(?:\d\d?[./] ?){1,2})?(\d\d|\d{4})|(\d{4})-\d\d-\d\d", re.IGNORECASE)
+_MARK, _DAY_AND_MONTH = r"(?:DE-|CE ?)?M ?", r"(?:\d\d?[./] ?){1,2}"
+_WRITTEN_YEAR = re.compile(
+    rf"(?:{_MARK}|{_DAY_AND_MONTH})?(\d\d|\d\d\d\d)|(\d\d\d\d)(?:-\d\d-\d\d|[.,]0+)", re.IGNORECASE
+)
 
 
 def _as_year(written: object) -> object:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from heatbill_billing.continuity import Span
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.metering import HeatUsed, MeterRegisters, WaterMeterRegisters
+from heatbill_contracts.metering import HeatUsed, MeterRegisters, WaterMeterRegisters, day_of
 from heatbill_contracts.problems import several
 from heatbill_contracts.values import ZERO, Money
 from heatbill_pricing.rounding import whole
@@ -94,9 +94,14 @@ def expired_meters(bill: InvoiceIssued, calibration_ends: Mapping[str, date]) ->
     expired = {
         meter.meter_id: _CALIBRATION_ENDED(meter_id=meter.meter_id, day=last_day)
         for meter in meters
-        if (last_day := calibration_ends.get(meter.meter_id, date.max)) < meter.registers[-1].day
+        if (last_day := calibration_ends.get(meter.meter_id, date.max)) < _last_day_used(meter)
     }
     return several(list(expired.values())) if expired else None
+
+
+def _last_day_used(meter: MeterRegisters | WaterMeterRegisters) -> date:
+    """A computed register also rests on the reading after it."""
+    return max([meter.registers[-1].day, *(day_of(derivation.to_at) for derivation in meter.derivations)])
 
 
 def oddness(

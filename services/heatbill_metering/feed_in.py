@@ -13,12 +13,11 @@ from pydantic import BaseModel, Field
 from heatbill_contracts.customers import Meter
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.meter_register import MeterRecord
-from heatbill_contracts.metering import MeterRegisters, end_of
+from heatbill_contracts.metering import NEAR, MeterRegisters, end_of
 from heatbill_contracts.values import ONE_DAY
 from heatbill_metering import consumption, screening
 from heatbill_metering.meter_register import recording, repository
 from heatbill_metering.plausibility import Point
-from heatbill_metering.registers import NEAR
 from heatbill_pricing.hold import Hold
 from heatbill_pricing.months import by_month
 from heatbill_pricing.seasons import Scale, seasonal

@@ -18,7 +18,8 @@ from tests.samples import contract, year_of
 
 
 @pytest.mark.parametrize(
-    "written", [2020, "2020", "20", "M20", "m 20", "DE-M 20", "03/2020", "1.1.20", "2020-12-31", date(2020, 6, 15)]
+    "written",
+    [2020, "2020", "2020,0", "20", "M20", "m 20", "DE-M 20", "03/2020", "1.1.20", "2020-12-31", date(2020, 6, 15)],
 )
 def test_a_calibration_lasts_to_the_end_of_the_sixth_year_after_it(written):
     assert MeterRecord(meter_id="m", calibrated_in=written).expires_on == date(2026, 12, 31)
@@ -108,7 +109,7 @@ def workbook(*rows):
 async def test_the_register_lists_what_is_due_and_the_preview_flags_it(network, api):
     await network.load(
         contracts=[
-            *map(contract, ("expired", "due", "unknown")),
+            *map(contract, ("expired", "due", "late", "unknown")),
             contract("zeros", meter="0047"),
             contract("swapped", meter=""),
             contract("left", ends_on="2025-06-30", meter="shared"),
@@ -119,7 +120,12 @@ async def test_the_register_lists_what_is_due_and_the_preview_flags_it(network, 
             *(reading for name in ("expired", "due", "unknown") for reading in year_of(name)),
             *(f"{meter},2024-12-31,0,kWh" for meter in ("0047", "old", "shared")),
             *(f"{meter},2025-12-31,9000,kWh" for meter in ("0047", "new", "shared")),
-            *("old,2025-03-31,4000,kWh", "new,2025-03-31,0,kWh"),
+            *(
+                "m-late,2024-12-31,0,kWh",
+                "m-late,2026-01-08,9000,kWh",
+                "old,2025-03-31,4000,kWh",
+                "new,2025-03-31,0,kWh",
+            ),
         ],
     )
     await network.settle()
@@ -135,6 +141,7 @@ async def test_the_register_lists_what_is_due_and_the_preview_flags_it(network, 
     rows = [
         "m-expired;Muster;Alpha;M18;;nein;",
         "m-due;;Beta;2019;;ja;",
+        "m-late;;;2019;;ja;",
         "47;;Beta;2018;2027;nein;",
         "old;;;2018;;nein;",
         "new;;;2025;;ja;",
@@ -143,21 +150,21 @@ async def test_the_register_lists_what_is_due_and_the_preview_flags_it(network, 
         "plant;;;2020;;nein;Einspeisung",
     ]
     receipt = (await upload(api, header, *rows)).json()
-    assert receipt["new"] == 8
+    assert receipt["new"] == 9
     notes = [note["code"] for note in receipt["notes"]]
     assert notes == ["meter_columns_passed_over", "meter_taken_to_be", "registered_meter_unused"]
-    assert (await upload(api, header, *rows)).json()["unchanged"] == 8
+    assert (await upload(api, header, *rows)).json()["unchanged"] == 9
 
-    assert await listed(api, "to_exchange") == ["m-due", "m-expired", "plant", "shared"]
+    assert await listed(api, "to_exchange") == ["m-due", "m-expired", "m-late", "plant", "shared"]
     assert await listed(api, "to_exchange", through_year=2024) == ["m-expired"]
     assert await listed(api, "not_remote") == ["0047", "m-expired"]
     assert await listed(api, "incomplete") == ["m-unknown", "shared"]
     assert await listed(api, "out_of_service") == ["old", "stock"]
     assert await listed(api, "all", q="beta") == ["0047", "m-due"]
     due = (await api.get("/api/due-meters/to_exchange", params={"day": "2026-01-13"})).json()
-    assert [meter["contract_id"] for meter in due] == ["expired", "due", None, "came"]
+    assert [meter["contract_id"] for meter in due] == ["expired", "due", "late", None, "came"]
 
-    # The calibration of m-due lasts through the period's last day. That of the old meter ended before its exchange.
+    # Two calibrations last through the period's last day, but m-late was read only after it.
     preview = {"first_day": "2025-01-01", "last_day": "2025-12-31", "issued_on": "2026-01-13", "preview": True}
     closing_id = (await api.post("/api/runs", json=preview)).json()["closing_id"]
     await network.settle()
@@ -165,11 +172,12 @@ async def test_the_register_lists_what_is_due_and_the_preview_flags_it(network, 
     flagged = {bill["contract_id"]: bill["params"] for bill in found["expired_meters"]}
     assert flagged == {
         "expired": {"meter_id": "m-expired", "day": "2024-12-31"},
+        "late": {"meter_id": "m-late", "day": "2025-12-31"},
         "swapped": {"meter_id": "old", "day": "2024-12-31"},
     }
-    assert (found["on_expired_meters"], found["bills"], found["held"]) == (2, 7, [])
+    assert (found["on_expired_meters"], found["bills"], found["held"]) == (3, 8, [])
     drafts = (await api.get(f"/api/previews/{closing_id}/drafts")).json()
-    assert [draft["contract_id"] for draft in drafts[:2]] == ["expired", "swapped"]
+    assert [draft["contract_id"] for draft in drafts[:3]] == ["expired", "late", "swapped"]
 
     # A table changes only what it has a column for, and a program only what it names.
     later = workbook(["Zählernr.", "Eichdatum", "Hersteller"], ["m-expired", date(2025, 11, 3), None])
