@@ -32,6 +32,7 @@ EVERYTHING = house(
     signed_on="2019-05-01",
     ends_on="2030-12-31",
     max_return_c="55",
+    customer_group="Mehrfamilienhaus",
     instalment="1234.50",
     expected_kwh="18000",
     own_prices={"energy.1": "90.125"},

@@ -16,7 +16,7 @@ async def test_an_expired_meter_is_shown_until_it_is_exchanged(supplied, clerk):
 
     preview = await after_working(clerk, await clerk.submit("/billing", "/billing/preview", YEAR))
     assert "Bills with a meter whose calibration has ended: 1." in preview.text
-    assert "calibration of meter m-a ended on 31 Dec 2024" in (await clerk.open(preview.link("Look it over"))).text
+    assert "calibration of meter m-a ended on 2024-12-31" in (await clerk.open(preview.link("Look it over"))).text
 
     exchange = {"day": "2026-01-13", "old_value": "10500", "new_meter_id": "007", "new_value": "0"}
     exchange |= {"calibrated_in": "2025", "remotely_readable": "true"}
