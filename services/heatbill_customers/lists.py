@@ -86,7 +86,7 @@ def customer_order(sort: CustomerSort) -> list[Any]:
 def contract_order(sort: ContractSort | None, query: str | None) -> list[Any]:
     """Unless a column is chosen, a search puts whole words before those that only start alike."""
     keys = {"starts_on": [_CONTRACT.starts_on], **_by_text(_CONTRACT)}
-    best = [_has_words(_CONTRACT.words, query, "% {} %")] if query and not sort else []
+    best = [_has_words(_CONTRACT.words, query, "% {} %")] if query and words.of_query(query) and not sort else []
     return [*best, *keys.get(sort or "starts_on", []), *counting(_CONTRACT.contract_id)]
 
 

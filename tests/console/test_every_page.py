@@ -187,13 +187,14 @@ async def test_read_only_sees_no_forms_and_is_refused_a_clerks(billed, site, cle
     query = {"id": "a", "number": FIRST_BILL, "first_day": "2025-01-01", "last_day": "2025-12-31"}
     addresses = [link(path, **query) for path in set(routes("GET")) - OPEN_TO_ALL if not path.startswith("/portal")]
     addresses += ["/prices/sheet?id=plain", "/prices/adjustment?id=pullach"]
+    own = {"/logout", "/password", "/second-factor/begin"}
     before, csrf, tried = await stored(billed), (await reader.open("/")).values("/logout")["csrf"], set()
     for address in addresses:
         if "html" not in (reply := await reader.client.get(address)).headers["content-type"]:
             continue
-        assert Page(reply).actions <= {"/logout", "/password"}, address
+        assert Page(reply).actions <= own, address
         page = Page(await clerk.client.get(address))
-        for action in page.actions - {"/logout", "/password"} - tried:
+        for action in page.actions - own - tried:
             tried.add(action)
             empty = page.form(action).xpath(".//input[@required and @value='']")
             typed = {each.name: "2026-01-10" if each.type == "date" else "1" for each in empty}

@@ -11,7 +11,7 @@ from tests.network import Network
 from tests.snapshots.test_snapshots import SNAPSHOTS, truth_of
 
 ITEMS = "SELECT contract_id, item, kind, due_on, principal, interest, fees FROM receivables.open_items ORDER BY 1, 2"
-WITH_DEBTS = [snapshot for snapshot in SNAPSHOTS if snapshot.name in ("0.1.0-arrears", "money")]
+WITH_DEBTS = [snapshot for snapshot in SNAPSHOTS if snapshot.name in ("0.1.0", "charges")]
 
 
 @pytest.mark.parametrize("snapshot", WITH_DEBTS, ids=lambda path: path.name)
