@@ -16,6 +16,7 @@ from heatbill_cli.backup import replacing
 from heatbill_cli.backup.folder import BackupFolder
 from heatbill_cli.installation import Installation, open_installation
 from heatbill_cli.scheduler import keep_time
+from heatbill_cli.tax_audit import api as tax_audit_api
 from heatbill_cli.terminal import say
 from heatbill_console.app import create_console
 from heatbill_console.backend import Backend
@@ -130,9 +131,9 @@ def with_pages(installation: Installation, backups: BackupFolder | None = None) 
             return Identity.of(work.utility)
 
     api = create_app(installation.database, installation.services, installation.settings)
-    if backups:
-        api.state.backups = backups
-        api.include_router(backup_api.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
+    api.state.backups = backups
+    for router in [tax_audit_api.router, *([backup_api.router] if backups else [])]:
+        api.include_router(router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     site = _first_site(file_of(installation.database).values, installation.settings)
     pages = create_console(Backend.within(api), site, NameSource(name_in_force, kept_s=0))
 

@@ -86,8 +86,8 @@ class Visit:
         reply = await self.call(service, method, path, body, query, {"Idempotency-Key": once})
         return reply.json() if reply.content else None
 
-    async def download(self, service: str, path: str, name: str | None = None) -> Response:
-        reply = await self.call(service, "GET", path, None, {})
+    async def download(self, service: str, path: str, name: str | None = None, **query: Any) -> Response:
+        reply = await self.call(service, "GET", path, None, query)
         attachment = f'attachment; filename="{name}"' if name else reply.headers["content-disposition"]
         headers = {"Content-Disposition": attachment}
         return Response(reply.content, headers=headers, media_type=reply.headers["content-type"])

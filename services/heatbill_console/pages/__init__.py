@@ -43,11 +43,12 @@ from heatbill_console.pages import (
     start,
     system,
     takeover,
+    tax_audit,
     uploads,
 )
 
 _AREAS = (
-    lapsing,
+    *(lapsing, tax_audit),
     *(login, second_factor, handbook, start, setup, numbering, settings, backups, system, portal),
     *(
         directories,
