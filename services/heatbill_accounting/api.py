@@ -3,7 +3,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from heatbill_accounting import accrual, exports, locks, months, summary
+from heatbill_accounting import accrual, exports, journal_year, locks, months, summary
 from heatbill_accounting.tables import SCHEMA
 from heatbill_contracts.accrual import AccrualLine
 from heatbill_contracts.messages import Code
@@ -16,6 +16,7 @@ from heatbill_utility.datev import MEDIA_TYPE
 _NO_SUCH_BATCH = Code("no_such_batch", "there is no batch {number}")
 
 router = APIRouter(prefix="/accounting", tags=[SCHEMA])
+router.include_router(journal_year.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

@@ -7,6 +7,7 @@ from sqlmodel import select
 from heatbill_billing import (
     corrections,
     draft_api,
+    heat_sold,
     invoice_list,
     invoices,
     one_off_api,
@@ -37,6 +38,7 @@ router.include_router(PERSONAL_DATA.router)
 router.include_router(one_off_api.router)
 router.include_router(numbering_api.router)
 router.include_router(draft_api.router)
+router.include_router(heat_sold.router)
 router.include_router(accrual_api.router)
 router.include_router(invoice_list.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]

@@ -35,6 +35,7 @@ from heatbill_cli.commands import (
     quotes,
     readings,
     refunds,
+    reports,
     servers,
     settings,
     takeover,
@@ -65,7 +66,7 @@ _PANELS = {
     "Switching to heatbill": (takeover.app,),
     "Personal data": (privacy.app,),
     "Getting paid": (accounts.app, payments.app, bank.app, debits.app, refunds.app, dunning.app),
-    "Days and books": (days.app, base_rates.app, accounting.app, tax_audit.app),
+    "Days and books": (days.app, base_rates.app, accounting.app, reports.app, tax_audit.app),
     "Prices and calculators": (calculators.app, quotes.app, prices.app, indices.app, degree_days.app),
     "Operation": (servers.app, settings.app, backups.app, users.audit, users.app, keys.app, dead_letters.app),
 }

@@ -126,13 +126,15 @@ async def _until(event: asyncio.Event, server: Coroutine[Any, Any, None]) -> Non
 
 
 def with_pages(installation: Installation, backups: BackupFolder | None = None) -> ASGIApp:
+    from heatbill_cli import year_report  # It imports every service, which a process that runs one must not.
+
     async def name_in_force() -> Identity:
         async with installation.database.work(SETTINGS) as work:
             return Identity.of(work.utility)
 
     api = create_app(installation.database, installation.services, installation.settings)
     api.state.backups = backups
-    for router in [tax_audit_api.router, *([backup_api.router] if backups else [])]:
+    for router in [year_report.router, tax_audit_api.router, *([backup_api.router] if backups else [])]:
         api.include_router(router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     site = _first_site(file_of(installation.database).values, installation.settings)
     pages = create_console(Backend.within(api), site, NameSource(name_in_force, kept_s=0))

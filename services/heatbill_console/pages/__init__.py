@@ -34,6 +34,7 @@ from heatbill_console.pages import (
     quotes,
     reading_lists,
     refunds,
+    reports,
     requests,
     runs,
     second_factor,
@@ -66,6 +67,6 @@ _AREAS = (
         reading_lists,
     ),
     *(prices, sheet_forms, network, degree_days, quotes, runs, drafts, invoices, bills, one_offs, documents),
-    *(accounts, payments, bank, debits, refunds, dunning, accounting, accrual),
+    *(accounts, payments, bank, debits, refunds, dunning, accounting, accrual, reports),
 )
 ROUTERS = [area.router for area in _AREAS]

@@ -1,0 +1,1 @@
+"""The ledger looked back on. These only add up entries by their days, and replay nothing."""
