@@ -32,7 +32,7 @@ def test_a_plan_states_each_due_date_with_the_vat_of_that_day(utility):
 def test_a_bill_invoices_the_instalments_that_it_demands(utility):
     """1,366.00 × 1.19 / 12 is 135 euros."""
     phrases = ["Abschlagsrechnung AJ250000001", "113,45 € 19 % 21,55 € 135,00 €", "03.02.2025", "02.01.2026"]
-    assert missing(phrases, text(written(heat()), utility)) == []
+    assert missing(phrases, text(written(heat(demands=True)), utility)) == []
 
 
 def test_no_instalment_is_invoiced_beyond_the_contracts_end():

@@ -32,7 +32,13 @@ TIERS = [{"price": "101.37", "unit": "EUR/MWh", "up_to_kwh": 5000}, {"price": "8
 
 
 def heat(
-    kwh=(4000, 6000), instalment=None, energy=None, final_invoice="annex_until_2027", issued_on="2025-01-10", **contract
+    kwh=(4000, 6000),
+    instalment=None,
+    energy=None,
+    final_invoice="annex_until_2027",
+    issued_on="2025-01-10",
+    demands=False,
+    **contract,
 ):
     """2024, whose first quarter has 7 % VAT and the rest 19 %. It costs 366.00, and 0.10 a kWh."""
     prices = version("2024-01-01", "2025-12-31", capacity="366.00") | ({"energy": energy} if energy else {})
@@ -41,7 +47,7 @@ def heat(
         first_day="2024-01-01",
         last_day="2024-12-31",
         issued_on=issued_on,
-        demand_instalments=True,
+        demand_instalments=demands,
     )
     paid_on = ["2024-02-01", "2024-03-01", "2024-06-01"] if instalment else []
     terms = {"contract_id": "K-1", "price_sheet": "own", "capacity_kw": 15, "starts_on": "2020-01-01"}

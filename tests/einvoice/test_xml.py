@@ -58,7 +58,7 @@ def cases(**customer):
         "prepayments": heat(instalment="107.00", email="erika@kunde.example", **customer),
         "refund": heat(instalment="900.00", **customer),
         "debit": heat(mandate=MANDATE, **customer),
-        "business debit": heat(mandate=MANDATE, **firm),
+        "business debit": heat(mandate=MANDATE, demands=True, **firm),
         "annex": heat(instalment="107.00", **firm),
         "remainder": as_invoiced(remainder),
         "negative remainder": as_invoiced(heat(instalment="900.00", final_invoice="remainder", **firm)),

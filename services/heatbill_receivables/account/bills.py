@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from heatbill_contracts.billing import VatTotal
 from heatbill_contracts.values import ZERO
+from heatbill_pricing.vat import summed
 from heatbill_receivables.account import write_offs
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import Billed, Credited, Reversed
@@ -55,7 +56,7 @@ def credit(state: State, item: Item, note: Credited) -> None:
     item.principal -= unpaid
     state.credit += note.gross - unpaid
     taken_back = (VatTotal(percent=total.percent, net=-total.net, vat=-total.vat) for total in note.vat_totals)
-    item.vat_totals = _summed_by_rate([*item.vat_totals, *taken_back])
+    item.vat_totals = summed([*item.vat_totals, *taken_back])
 
 
 def reverse(state: State, bill: Billed, reversal: Reversed) -> None:
@@ -91,14 +92,6 @@ def _received_after_supply(advance: Advance, bill: Billed) -> date | None:
     if bill.edition < Edition.LATE_INSTALMENTS_APART or bill.supplied is None:
         return None
     return advance.paid_on if advance.paid_on > bill.supplied.last_day else None
-
-
-def _summed_by_rate(totals: list[VatTotal]) -> list[VatTotal]:
-    sums: dict[Decimal, VatTotal] = {}
-    for total in totals:
-        before = sums.get(total.percent) or VatTotal(percent=total.percent, net=ZERO, vat=ZERO)
-        sums[total.percent] = VatTotal(percent=total.percent, net=before.net + total.net, vat=before.vat + total.vat)
-    return list(sums.values())
 
 
 def _take_over(state: State, item: Item, bill: Billed, is_repeat: bool) -> list[Advance]:
