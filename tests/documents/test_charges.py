@@ -48,6 +48,7 @@ def test_every_kind_of_line_and_each_water_register_can_be_checked(shown_by):
 
 def test_a_released_template_gets_an_annex_only_for_water():
     with_water, without = charged.bill(version([HEAT, WATER])), charged.bill(version([HEAT]), water_role=None)
+    without = without.model_copy(update={"instalment_invoice": None})  # which has an annex of its own
     assert "Wasserzähler W1" in pages(document("invoice", with_water), with_released())[-1]
     assert "Anlage" not in with_released_templates(without)
     assert "Anlage" not in pdf_of(with_water)
@@ -88,7 +89,7 @@ def test_the_co2_cost_bears_the_vat_on_heat_and_not_that_on_water():
 @pytest.mark.parametrize("occasion", ["period", "interim", "move_out"])
 def test_a_contract_without_instalments_is_promised_none(occasion):
     no_plan = {"occasion": occasion, "next_instalment": None, "first_instalment_on": None, "instalments_per_year": 0}
-    bill = charged.bill().model_copy(update=no_plan)
+    bill = charged.bill().model_copy(update=no_plan | {"instalment_invoice": None})
     assert "Abschl" not in pdf_of(bill) + mail_of(bill)
 
 
