@@ -10,6 +10,8 @@ from heatbill_pricing.vat import contained_in
 TRANSFER = "transfer"
 """The kind of the two bookings that move money from one open item to another."""
 
+_AT_THE_BANK = ("payment", "payment_returned", "refund")
+
 # The ledger's names for debts that belong to no bill start with these.
 _GERMAN = {"fee": "Gebuehr", "refund": "Erstattung"}
 
@@ -29,7 +31,7 @@ def by_item(rows: Iterable[Row]) -> Iterator[Row]:
         day = None if row.kind == "interest" else row.day  # It grows daily, and is summed for the month.
         alike[day, row.kind, document_field(row), row.debit, row.credit, row.vat_percent, row.supplied_on].append(row)
     for group in alike.values():
-        if group[0].kind == "payment" and all(row.amount > 0 for row in group):
+        if group[0].kind in _AT_THE_BANK and all(row.amount > 0 for row in group):
             yield from group  # Each is a line of the bank's statement.
         else:
             yield _summed(group)

@@ -1,6 +1,6 @@
 """Invented events, and a way to hand them to the accounting service alone."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from heatbill_accounting import summary
@@ -16,7 +16,7 @@ DECEMBER, JANUARY, FEBRUARY = date(2025, 12, 1), date(2026, 1, 1), date(2026, 2,
 
 def invoice(number, lines, vat, contract_id="c1", supplied_on="2025-12-31"):
     """`lines` are (component, net, percent), and `vat` is by percent."""
-    year = {"first_day": "2025-01-01", "last_day": supplied_on}
+    year = {"first_day": date.fromisoformat(supplied_on) - timedelta(days=364), "last_day": supplied_on}
     nets = {percent: sum(Decimal(net) for _, net, rate in lines if rate == percent) for percent in vat}
     net, tax = sum(nets.values()), sum(map(Decimal, vat.values()))
     plain = year | {"parts": [], "time": None, "calculation": ""}

@@ -29,7 +29,7 @@ async def test_heat_that_is_delivered_and_not_billed_is_accrued_once(site, clerk
 
     page = await clerk.open("/accounting/accrual", year=2025)
     assert "These figures are provisional" in page.text
-    assert "1,200.84 €" in page.text  # Of two contracts' last bills: 364.50 × 184/365 + 416.67
+    assert "1,201.34 €" in page.text  # Of two contracts' last bills: 365.00 × 184/365 + 416.67
     await clerk.submit("/accounting/accrual?year=2025", "/accounting/accrual")
     await network.settle()
     # July to December are 184 days, and 416 2/3 per mille of a year's heat.
