@@ -33,9 +33,9 @@ class Book:
     entries: int
     posted_through: date | None
     group: "Group"
-    credit_by_item: dict[str, Decimal] | None = None
     facts: list[Fact] = field(default_factory=list)
     added: list[Fact] = field(default_factory=list)
+    credit_by_item: dict[str, Decimal] | None = None
 
     def __post_init__(self) -> None:
         self.group.books.append(self)

@@ -46,7 +46,7 @@ async def test_heat_that_is_delivered_and_not_billed_is_accrued_once(site, clerk
     assert '"read","2025-07-01","2025-12-31","Readings and prices","","684.00","5000","684.00"' in file.text
 
     await network.load(readings=["m-read,2026-06-30,22000,kWh"])
-    await network.close(SECOND_YEAR, "2026-07-10", contract_ids=["read"])
+    await network.close(SECOND_YEAR, "2026-07-10", contract_ids=["read"], release=True)
     assert (await accrued(network, 2025))["read"] == ("later_bill", 5000, "684.00")
 
 
