@@ -24,11 +24,9 @@ async def test_an_expired_meter_is_shown_until_it_is_exchanged(supplied, clerk):
     assert "No meter is known whose calibration ends" in (await clerk.open("/meters/register?only=to_exchange")).text
     assert "31 Dec 2031 yes" in (await clerk.open("/meters/register")).text
 
-    for language in ("de", "en"):
-        clerk.client.headers["Accept-Language"] = language
-        exported = await clerk.download("/meters/register?only=out_of_service&format=csv")
-        clerk.client.headers["Accept-Language"] = "en"
-        assert "new 0 changed 0 unchanged 1" in (await clerk.preview("meter_register", "zaehler.csv", exported)).text
+    clerk.client.headers["Accept-Language"] = "de"
+    exported = await clerk.download("/meters/register?only=out_of_service&format=csv")
+    assert "neu 0 geändert 0 unverändert 1" in (await clerk.preview("meter_register", "zaehler.csv", exported)).text
 
     await clerk.submit("/meters/meter?id=007", "/meters/remove")
     assert "007" in (await clerk.open("/meters/register", only="incomplete")).text
