@@ -33,6 +33,7 @@ _GAP = Code(
 _OTHER_STATION = Code(
     "degree_days_of_other_station", "the degree days of {year} are of station {name}; replace all its months at once"
 )
+_NO_MEAN = Code("degree_days_without_mean", "The files give no long-term mean for {months:date and}.")
 _SCALED = Code(
     "degree_days_scaled", "For {month:date} the station has only {days} days. Their sum is scaled to the whole month."
 )
@@ -78,6 +79,8 @@ async def record(work: Work, rows: Sequence[StationMonth], wanted: str | None) -
         so_far = by_year.get(year, StatedYear(year=year))
         await network.state_year(work, _with_months(so_far, known.get(year, []), new, station))
     notes = [_SCALED(month=f"{row.month:%Y-%m}", days=row.days) for row in own if row.days < days_in_month(row.month)]
+    if without_mean := [f"{row.month:%Y-%m}" for row in own if row.normal is None]:
+        notes.append(_NO_MEAN(months=without_mean))
     return DegreeDayReceipt(station=station, months=months, notes=notes)
 
 

@@ -66,6 +66,9 @@ async def test_degree_days_are_laid_over_the_year_or_refused_whole(api):
     stated = await year()
     assert (list(map(Decimal, stated["degree_days"])), stated["co2_eur_per_t"]) == ([1, 400, 310], "80")
 
+    without_mean = (await upload(month_file(2025, 2).replace(b"500.0", b"-999.9"))).json()
+    assert [note["code"] for note in without_mean["notes"]] == ["degree_days_without_mean"]
+
     other = await upload(month_file(2025, 4).replace(b"00044", b"00045"), station="45")
     assert other.json()["problems"][0]["code"] == "degree_days_of_other_station"
     await api.post("/api/network-years", json={"year": 2025, "degree_days": ["2", "400", "310"]})
