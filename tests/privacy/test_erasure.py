@@ -11,9 +11,10 @@ from heatbill_console import disclosure
 from heatbill_console.backend import SERVICES
 from heatbill_runtime.personal_data import permit_erasure
 from heatbill_runtime.settings import Settings
+from tests.console.conftest import UTILITY
 from tests.delivery.post import deliver
 from tests.network import Network, closing
-from tests.receivables.bank_files import OWN_IBAN, camt
+from tests.receivables.bank_files import camt
 from tests.samples import contract, year_of
 
 IBAN, NEIGHBOURS_IBAN, SUPPLIERS_IBAN = "DE89370400440532013000", "DE02100500000054540402", "DE02500105170137075030"
@@ -36,8 +37,7 @@ ONLY_NUMBERS = {
 
 @pytest.fixture
 async def network(database_url, tmp_path):
-    bank = f'bank = {{ iban = "{OWN_IBAN}", creditor_id = "DE98ZZZ09999999999" }}'
-    (utility := tmp_path / "utility.toml").write_text(f'name = "Musterwärme"\nsample = true\n{bank}', encoding="utf-8")
+    (utility := tmp_path / "utility.toml").write_text(UTILITY, encoding="utf-8")
     async with Network.open(Settings(database=database_url, utility=utility), tmp_path) as opened:
         await set_today(opened, "2026-01-13")
         yield opened
@@ -140,6 +140,8 @@ async def live_and_leave(network, api, post):
     assert refunded["total"] == "50.00", refunded
     moved = (await api.get("/api/customers/K7")).json() | {"street": "Pflegeheimallee 1", "e_bills": False}
     await post("customers/K7", moved, "PUT", params={"revision": 1}, headers={"Idempotency-Key": "umzug"})
+    for month in ("2026-01", "2026-03"):
+        await post("accounting/exports", {"month": month})
     await network.publish("payment.received", json.dumps({"contract_id": "z", "payer": HER["name"]}).encode())
     await network.settle()
     return collection["collection_id"]

@@ -110,8 +110,8 @@ def erase(customer_id: CustomerId, data: Data = None, as_json: AsJson = False) -
     outcome = on_installation(data, lambda installation: _erase(installation, customer_id))
     if as_json:
         return print_json(outcome)
-    why = f" The rest is blocked: {outcome.kept_because}." if outcome.kept_because else ""
-    return say(f"Erased of customer {customer_id}: {_ERASED[outcome.erased]}.{why}")
+    why = f" Kept, because {outcome.kept_because}." if outcome.kept_because else ""
+    return say(f"Customer {customer_id} is blocked. Erased: {_ERASED[outcome.erased]}.{why}")
 
 
 async def _today(work: "Work") -> date:

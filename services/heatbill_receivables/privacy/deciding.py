@@ -25,7 +25,7 @@ class FormerCustomer(Retention):
 
 
 async def today(work: Work) -> date:
-    """The books' own, which nobody can give in order to erase early."""
+    """The books' own, or the clock's before any day is closed. An order cannot name another."""
     return await days.today(work) or datetime.now(BERLIN).date()
 
 
