@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy.exc import DBAPIError
 
+from heatbill_cli import wiring
 from heatbill_utility import Utility
 from tests.access import doors, walks
 from tests.access.walk import Walk
@@ -22,6 +23,7 @@ STORE_NOTHING = {
     "takeover-previews",
     "bank-files/columns",
     "settings/test-mail",
+    *(f"personal-data/{name}" for name in wiring.NAMES),
 }
 
 

@@ -43,7 +43,7 @@ async def a_year(do):
 
 async def untidy_money(do):
     await Office(do.network).start_on("2026-03-01")
-    for part in (dunning, one_offs, refunds):
+    for part in (dunning, one_offs, refunds, privacy):
         await part(do)
 
 
@@ -205,10 +205,18 @@ async def refunds(do):
     await do("POST refund-files", {})
     [(refund_id,)] = await do.network.sql("SELECT refund_id FROM receivables.refunds WHERE status <> 'cancelled'")
     await do("POST refunds/return", WHY | {"refund_id": refund_id, "day": "2026-03-04"})
-    await office.book(camt([{"day": "2026-03-04", "amount": "-20.00", "reference": "Pacht"}]))
+    await office.book(camt([{"day": "2026-03-04", "amount": "-20.00", "reference": "Erstattung Pacht"}]))
     [(payment_id,)] = await do.network.sql("SELECT payment_id FROM receivables.outgoing_payments")
     await do("POST outgoing-payments/assign", {"payment_id": payment_id, "contract_id": "b"})
     await do("POST outgoing-payments/ignore", {"payment_id": payment_id})
+
+
+async def privacy(do):
+    former = {"customer_id": "alt"}
+    await do("POST contracts", [CONTRACT | {"contract_id": "alt", "meters": [], "ends_on": CONTRACT["starts_on"]}])
+    await do("POST blocked-customers", former)
+    await do("DELETE blocked-customers", **former)
+    await do("POST erasures", former)
 
 
 async def second_factor(do):
