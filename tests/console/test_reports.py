@@ -10,6 +10,8 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from heatbill_cli.serving import with_pages
+from heatbill_console.language import PageLanguage
+from heatbill_console.year_report.layout import Figure, by_month
 from heatbill_contracts.ledger import ADVANCE_ACCOUNTS, CUSTOMER_ACCOUNTS
 from heatbill_contracts.values import Period
 from heatbill_runtime.access import keys
@@ -191,3 +193,14 @@ async def test_an_old_balance_falls_due_with_the_bill_that_asks_for_it(site, api
     assert await ages_on(api, "2026-02-09") == {"up_to_30": 2}
     report = await get(api, "reports/2025")
     assert (report["ledger"]["instalments"]["taken_over"], report["agrees_with_ledger"]) == ("1190.00", True)
+
+
+def test_stacked_bars_stand_on_each_other_and_their_table_has_the_sum():
+    chart = by_month([("a", [30] * 12), ("b", [10] * 12)], "kWh", PageLanguage("en"), is_stacked=True)
+    assert [(bar.y, bar.height) for bar in chart.bars if bar.month == 0] == [(25, 75), (0, 25)]
+    assert chart.table.total[1:] == [Figure(kwh, "kWh") for kwh in (360, 120, 480)]
+
+
+def test_a_month_with_more_refunded_than_received_hangs_below_the_axis():
+    chart = by_month([("received", [30, -10, *[0] * 10])], "€", PageLanguage("en"))
+    assert [(bar.y, bar.height) for bar in chart.bars] == [(0, 75), (75, 25)]

@@ -15,7 +15,7 @@ router = APIRouter()
 
 @router.get("/reports/{year}/mixed-prices")
 async def list_mixed_prices(
-    year: Year, sheet_id: Annotated[list[Id], Query(default_factory=list, max_length=200)], work: Transaction
+    year: Year, sheet_id: Annotated[list[Id], Query(default_factory=list, max_length=1000)], work: Transaction
 ) -> list[SheetPrices]:
     """Of those of the named sheets that have prices in the year. `sheets-in-use` gives the names."""
     sheets, vat_rates = await catalogue.sheets(work), await rates.vat_rates(work)
