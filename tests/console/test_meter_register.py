@@ -1,5 +1,6 @@
 """A treasurer keeps the meter register, and gives a contract its customer group."""
 
+from tests.access import doors
 from tests.console.test_drafts import YEAR, after_working
 
 NEW_READING = "/meters/reading"
@@ -46,7 +47,15 @@ async def test_a_feed_in_meter_is_added_and_read_without_a_contract(supplied, si
 
 
 async def test_a_contracts_group_is_chosen_among_the_averages_and_goes_on_to_its_bill(supplied, clerk):
+    facts = {"average_kwh": {"Einfamilienhaus": 18_000, "Schule": 90_000}}
+    async with doors.client(supplied) as api:
+        await api.post(
+            "/api/network-years", json={"year": 2025, "facts": facts}, headers=await doors.key(supplied, "clerk")
+        )
     form = await clerk.open("/contract/edit", id="a")
+    offered = "//datalist[@id = //input[@name='customer_group']/@list]/option/@value"
+    assert form.html.xpath(offered) == ["Einfamilienhaus", "Schule"]
+    assert form.html.xpath("//input[@name='starts_on'][@required]/@type") == ["date"]
     page = await clerk.submit(form, "/contract/save", {"customer_group": "Einfamilienhaus"})
     assert "Customer group Einfamilienhaus" in page.text
     await supplied.close()
