@@ -141,7 +141,10 @@ def show_accrual(
         (line.contract_id, line.first_day, line.last_day, line.basis, line.number, line.kwh, line.net)
         for line in found.lines
     )
-    print_table(("Contract", "From", "To", "Basis", "Document", ">kWh", ">Net"), rows)
+    print_table(
+        ("Contract", "From", "To", "Basis", "Document", ">kWh", ">Net"),
+        (["" if cell is None else cell for cell in row] for row in rows),
+    )
     if unknown := sum(part.lines for part in found.sums if part.basis == "unknown"):
         say(f"\n{unknown:,} lines have no amount, since there is neither a draft nor an earlier bill.")
     if found.early_documents:
