@@ -1,5 +1,7 @@
 """A treasurer keeps the meter register, and gives a contract its customer group."""
 
+from heatbill_contracts.values import Period
+from heatbill_utility.network import Network
 from tests.access import doors
 from tests.console.test_drafts import YEAR, after_working
 
@@ -47,7 +49,9 @@ async def test_a_feed_in_meter_is_added_and_read_without_a_contract(supplied, si
 
 
 async def test_a_contracts_group_is_chosen_among_the_averages_and_goes_on_to_its_bill(supplied, clerk):
-    facts = {"average_kwh": {"Einfamilienhaus": 18_000, "Schule": 90_000}}
+    year = Period(first_day=YEAR["first_day"], last_day=YEAR["last_day"])
+    facts = Network().with_samples(year).years[2025].model_dump(mode="json")
+    facts["average_kwh"] = {"Einfamilienhaus": 18_000, "Schule": 90_000}
     async with doors.client(supplied) as api:
         await api.post(
             "/api/network-years", json={"year": 2025, "facts": facts}, headers=await doors.key(supplied, "clerk")
