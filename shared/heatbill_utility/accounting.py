@@ -36,7 +36,7 @@ class AccountingSettings(Input):
     debtors: Literal["collective", "per_customer"] = "collective"
     debtor_account: AccountNumber | None = None  # the collective one, or the one that debtor numbers are added to
     bills_booked_in: BookedIn = "supply_month"  # with their reversals
-    credit_notes_booked_in: BookedIn = "supply_month"  # which is their bill's
+    credit_notes_booked_in: BookedIn = "issue_month"  # A reduction counts when it is made (§ 17 (1) UStG).
     exports_supply_date: bool = True  # Leistungsdatum
     accounts: Accounts = Accounts()
     tax_keys: dict[AccountNumber, Annotated[int, Field(ge=1, le=9999)]] = {}  # for accounts without VAT automatic

@@ -30,15 +30,15 @@ DOCUMENTS = [BILL, credit_of(BILL, "2", {"net": "10.00"}), reversal_of(BILL, "3"
 @pytest.mark.parametrize(
     ("days", "expected"),
     [
-        (BookingDays(), "2025-12-31 2025-12-31 2025-12-31"),
+        (BookingDays(), "2025-12-31 2026-01-16 2025-12-31"),
         (BookingDays(AccountingSettings(bills_booked_in="issue_month")), "2026-01-13 2026-01-16 2026-03-10"),
-        (BookingDays(AccountingSettings(credit_notes_booked_in="issue_month")), "2025-12-31 2026-01-16 2025-12-31"),
+        (BookingDays(AccountingSettings(credit_notes_booked_in="supply_month")), "2025-12-31 2025-12-31 2025-12-31"),
         (BookingDays(open_from=JANUARY), "2026-01-13 2026-01-16 2026-01-31"),
         (BookingDays(open_from=FEBRUARY), "2026-02-01 2026-02-01 2026-02-28"),
-        (BookingDays(booked_on={"1": date(2026, 1, 13)}), "2026-01-13 2026-01-13 2026-01-13"),
+        (BookingDays(booked_on={"1": date(2026, 1, 13)}), "2026-01-13 2026-01-16 2026-01-13"),
     ],
 )
-def test_a_bill_its_credit_note_and_its_reversal_go_to_the_month_of_supply_or_the_first_open_one(days, expected):
+def test_the_booking_days_of_a_bill_its_credit_note_and_its_reversal(days, expected):
     assert [{str(row.day) for row in journal.of_invoice(event, days)} for event in DOCUMENTS] == [
         {day} for day in expected.split()
     ]
