@@ -1,5 +1,5 @@
 # heatbill on Kafka, on one machine: deploy/make-env && docker compose up --build -d
-# See docs/deployment.md.
+# See docs/it/deployment.md.
 name: heatbill
 
 x-everywhere: &everywhere

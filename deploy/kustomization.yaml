@@ -1,4 +1,4 @@
-# kubectl apply -k deploy. Kafka, PostgreSQL, the secrets and the ingress are yours: see docs/deployment.md.
+# kubectl apply -k deploy. Kafka, PostgreSQL, the secrets and the ingress are yours: see docs/it/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: heatbill

@@ -201,7 +201,7 @@ def test_a_price_per_started_kw_rounds_the_capacity_up():
 
 
 def test_the_manuals_clause_is_valid():
-    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs" / "price-clauses.md").read_text(), re.DOTALL)[1]
+    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/clerk/price-clauses.md").read_text(), re.DOTALL)[1]
     rules = Sheet(
         id="own", name="Own", versions=[version("2025-01-01", "2025-12-31")], **tomllib.loads(text, parse_float=Decimal)
     )

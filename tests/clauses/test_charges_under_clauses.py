@@ -164,7 +164,7 @@ def test_each_term_is_rounded_before_they_are_added():
 
 def test_the_manuals_co2_price_is_that_of_the_year_itself():
     """Stadtroda published 0.01618 for 2024, when a tonne cost 45 EUR."""
-    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs" / "price-clauses.md").read_text(), re.DOTALL)[1]
+    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/clerk/price-clauses.md").read_text(), re.DOTALL)[1]
     rules = tomllib.loads(text, parse_float=Decimal)["adjustment"]
     emissions = charge("emissions", "0.01079", "EUR/kWh", base="0.00899")
     of = Sheet(

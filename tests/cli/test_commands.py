@@ -28,7 +28,7 @@ def test_an_estimate_loads_no_database_broker_or_web_library():
 
 
 def test_the_manuals_sheet_of_a_sixth_utility_needs_no_code(tmp_path):
-    manual = (ROOT / "docs" / "price-sheets.md").read_text()
+    manual = (ROOT / "docs/clerk/price-sheets.md").read_text()
     (tmp_path / "own.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
     done = heatbill("estimate", "--sheet", tmp_path / "own.toml", "--kw", 20, "--kwh", 18_000, "--json")
     assert json.loads(done.stdout)["net"] == "2670.00"  # 450 + 5 x 30 + 12 x 7.50 + 18 x 110

@@ -40,7 +40,7 @@ def env(tmp_path):
 
 
 def secrets_of(env, kafka_password="for Kafka"):
-    """Those that docs/deployment.md has the operator create."""
+    """Those that docs/it/deployment.md has the operator create."""
     return {
         "heatbill-database": env,
         "heatbill-kafka": {"HEATBILL_KAFKA_USER": "heatbill", "HEATBILL_KAFKA_PASSWORD": kafka_password},

@@ -22,7 +22,7 @@ from heatbill_utility import Utility
 from tests.pricing.bills import meter, metered_bill, own_sheet, version
 from tests.samples import ROOT
 
-SETTINGS = (ROOT / "docs/documents.md").read_text().split("```toml\n")[1].split("```")[0]
+SETTINGS = (ROOT / "docs/clerk/documents.md").read_text().split("```toml\n")[1].split("```")[0]
 UTILITY = Utility(**tomllib.loads(SETTINGS, parse_float=Decimal))
 CUSTOMER = {"name": "Erika Mustermann", "street": "Lindenweg 12", "postcode": "12345", "city": "Musterstadt"}
 CUSTOMER |= {"consumer": True}

@@ -1,1 +1,1 @@
-"""Faults at seeded moments, on real parts. docs/reliability.md describes the method."""
+"""Faults at seeded moments, on real parts. docs/it/reliability.md describes the method."""

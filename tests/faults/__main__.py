@@ -62,7 +62,7 @@ async def run(options, scratch, logs):
 
 
 def main():
-    parser = argparse.ArgumentParser(prog="python -m tests.faults", description="See docs/reliability.md.")
+    parser = argparse.ArgumentParser(prog="python -m tests.faults", description="See docs/it/reliability.md.")
     parser.add_argument("--faults", type=int, default=len(kinds.ON_KAFKA), help="default: one of each kind")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--embedded", action="store_true", help="`heatbill serve`, and no broker")

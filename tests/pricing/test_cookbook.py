@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.pricing.bills import bill, own_sheet
 
-PAGE = (Path(__file__).parents[2] / "docs" / "price-sheets.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/clerk/price-sheets.md").read_text(encoding="utf-8")
 QUANTITIES = {"flow": 250, "member": 1, "return_c": 60, "hot_water": 30}
 # For 15 kW at 40.00 and 2,000 kWh at 10 ct, where the recipe does not replace those.
 NETS = [
