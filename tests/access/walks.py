@@ -238,6 +238,9 @@ async def taking_over(do):
     await do("POST mandate-completions", {"contract_id": "7", "mandate": mandate})
     typed = {"meter_id": "m-7", "value": "9100", "unit": "kWh", "confirmed": True}
     await do("POST reading-list", {"day": "2025-12-31", "readings": [typed]})
+    await do("POST meter-register", {"meter_id": "m-a", "maker": "Musterwerk"})
+    await do("POST meter-register-files", "meter_id,maker\nm-b,Musterwerk\n")
+    await do("DELETE meter-register/{meter_id}", None, "m-a")
 
 
 async def customers_requests(do):

@@ -29,7 +29,7 @@ from heatbill_runtime.web.app import create_app
 from tests.network import Network
 from tests.receivables.bank_files import OWN_IBAN, camt
 from tests.samples import HEADERS, write_tables
-from tests.snapshots import switching, untidy
+from tests.snapshots import switching, untidy, year_end
 from tests.snapshots.truth import TRUTH
 
 HERE = Path(__file__).parent
@@ -262,6 +262,7 @@ async def live(data, out):
             await story.member()
             await untidy.live(story)
             await switching.live(story)
+            await year_end.live(story)
             await story.documents(data.parent / "mail")
             await story.people()
             await story.loose_ends()

@@ -28,7 +28,7 @@ TRUTH = {
     "search": {"müller": ["a"], "birkenweg": ["b"], "musterstadt": ["a", "b", "c", "d"]},
     "emails": {"a": "anna@example.org", "b": None, "c": "clara@example.org", "d": "dora@example.org", "h": None}
     | dict.fromkeys("fg", "lena@example.org")
-    | dict.fromkeys("ijk"),
+    | dict.fromkeys("ijkz"),
     "last_heard": {"m-a": "2026-01-31", "m-b": "2025-12-31", "m-c": "2025-12-31", "m-d": None}
     | dict.fromkeys(["m-f", "m-g", "m-h", "m-i", "m-j", "m-k", "m-w"], "2025-12-31"),
     "strays": ["m-x"],
