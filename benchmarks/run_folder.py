@@ -1,49 +1,101 @@
-"""Time and peak memory of `heatbill run` on invented networks: python benchmarks/run_folder.py 1000 10000
+"""CPU time and peak memory of the whole of `heatbill run`, on invented contracts with twelve instalments each.
+
+python benchmarks/run_folder.py 5000 --against OTHER/.venv/bin/heatbill
+python benchmarks/run_folder.py 500 --against OTHER/.venv/bin/heatbill --documents
 
 Options that it does not know, such as --kafka, go to `heatbill run`.
 """
 
 import argparse
+import compileall
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import psutil
 
-from heatbill_cli.demo.network import CLOSING, write_network
+from heatbill_cli.demo.network import CLOSING
+
+OURS = Path(sys.executable).with_name("heatbill")
+_WRITE_NETWORK = """
+import pathlib, sys
+from heatbill_cli.demo.network import write_network
+write_network(pathlib.Path(sys.argv[1]), int(sys.argv[2]))
+"""
 
 
-def measure(contracts: int, options: list[str]) -> tuple[float, int, int]:
-    """Seconds, and the peak MB of the command's own process and of all its processes (by PSS)."""
-    with tempfile.TemporaryDirectory() as scratch:
-        write_network(Path(scratch, "in"), contracts)
-        dates = [f"--from={CLOSING.first_day}", f"--to={CLOSING.last_day}", f"--issued-on={CLOSING.issued_on}"]
-        command = [sys.executable, "-m", "heatbill_cli", "run", "in", *dates, "--out=out", "--no-documents", *options]
-        started, own, together = time.monotonic(), 0, 0
-        process = psutil.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL)
+class Cost(NamedTuple):
+    cpu_s: float
+    """User and system time of the command and its children: PostgreSQL and the renderers."""
+    wall_s: float
+    peak_mb: float
+    """Of the command's own process."""
+
+
+def measure(heatbill: Path, folder: Path, contracts: int, options: list[str]) -> Cost:
+    dates = [f"--from={CLOSING.first_day}", f"--to={CLOSING.last_day}", f"--issued-on={CLOSING.issued_on}"]
+    with tempfile.TemporaryDirectory() as out:
+        cpu_before_s, started, peak = _children_cpu_s(), time.monotonic(), 0
+        process = psutil.Popen([heatbill, "run", folder, *dates, f"--out={out}", *options], stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with suppress(psutil.Error):
-                own = max(own, process.memory_info().rss)
-                family = (process, *process.children(recursive=True))
-                together = max(together, sum(each.memory_full_info().pss for each in family))
-            time.sleep(0.25)
-        seconds = time.monotonic() - started
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.1)
         if process.returncode:
-            sys.exit("the run failed")
-        settled = sum(Path(scratch, "out", name).read_bytes().count(b"\n") for name in ("invoices.jsonl", "held.jsonl"))
-        if settled != contracts:
-            sys.exit(f"only {settled} of {contracts} contracts were settled")
-    return seconds, own // 10**6, together // 10**6
+            sys.exit(f"{heatbill} failed")
+        cost = Cost(_children_cpu_s() - cpu_before_s, time.monotonic() - started, peak / 10**6)
+        if (settled := _lines(Path(out, "invoices.jsonl")) + _lines(Path(out, "held.jsonl"))) != contracts:
+            sys.exit(f"{heatbill} settled only {settled} of {contracts} contracts")
+    return cost
+
+
+def compare(commands: list[Path], contracts: int, turns: int, options: list[str]) -> list[Cost]:
+    """The median cost of each command. They take turns, since a machine's speed drifts."""
+    with tempfile.TemporaryDirectory() as folder:
+        # The other checkout writes the folder, since an older release may not know today's columns.
+        python = commands[-1].with_name("python")
+        subprocess.run([python, "-P", "-c", _WRITE_NETWORK, folder, str(contracts)], check=True)
+        rounds = [[measure(command, Path(folder), contracts, options) for command in commands] for _ in range(turns)]
+    return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+
+
+def _children_cpu_s() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _lines(path: Path) -> int:
+    with path.open("rb") as file:
+        return sum(1 for _ in file)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sizes", type=int, nargs="+")
+    parser.add_argument("--against", type=Path, metavar="HEATBILL", help="the command of another checkout")
+    parser.add_argument("--documents", action="store_true", help="render the documents too")
+    parser.add_argument("--turns", type=int, default=1, help="how often each command runs")
+    given, options = parser.parse_known_args()
+    options += [] if given.documents else ["--no-documents"]
+    commands = [OURS, given.against.absolute()] if given.against else [OURS]
+    for sources in ("contracts", "shared", "services"):  # as an installed heatbill has them
+        compileall.compile_dir(Path(__file__).parent.parent / sources, quiet=1)
+    print("| contracts | heatbill | CPU s | CPU ms a contract | wall s | peak MB | CPU, as a multiple of this one's |")
+    for size in given.sizes:
+        costs = compare(commands, size, given.turns, options)
+        for name, cost in zip(("this", "other"), costs, strict=False):
+            print(
+                f"| {size:,} | {name} | {cost.cpu_s:.1f} | {1000 * cost.cpu_s / size:.1f} | {cost.wall_s:.0f} | "
+                f"{cost.peak_mb:.0f} | {cost.cpu_s / costs[0].cpu_s:.2f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sizes", type=int, nargs="+")
-    arguments, run_options = parser.parse_known_args()
-    results = {size: measure(size, run_options) for size in arguments.sizes}
-    print("contracts  seconds  time ratio  command MB  all processes MB")
-    for size, (seconds, own_mb, all_mb) in results.items():
-        print(f"{size:9}  {seconds:7.1f}  {seconds / results[arguments.sizes[0]][0]:10.1f}  {own_mb:10}  {all_mb:16}")
+    main()
