@@ -58,7 +58,7 @@ async def _a_repair_that_is_taken_back(story):
 async def _a_late_statement_and_a_refund(story):
     entries = [
         {"day": "2026-01-30", "amount": "1000.00", "name": "Clara Muster", "reference": "Rechnung 2026-0000005"},
-        {"day": "2026-01-30", "amount": "-77.00", "name": "Heizöl GmbH", "reference": "Lieferung"},
+        {"day": "2026-01-30", "amount": "-77.00", "name": "Heizöl Muster GmbH", "reference": "Öl"},
     ]
     await story.call("bank-files", content=camt(entries), params={"name": "late.xml"})
     await story.call("refunds/account", {"contract_id": "c", "iban": CUSTOMER_IBAN})
