@@ -5,6 +5,8 @@ import io
 import os
 import signal
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -85,6 +87,19 @@ heatbill läuft unter Windows im Linux-Subsystem (WSL). So richten Sie es ein:
   4. Fügen Sie ein:  sudo apt-get update && sudo apt-get install -y make python3-venv && make start
 
 On Windows, heatbill runs under WSL: run `wsl --install`, restart, and run it inside `wsl`."""
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"heatbill {version('heatbill')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")] = False,
+) -> None:
+    """Declares the options that stand before a command."""
 
 
 def main() -> None:
