@@ -2,12 +2,18 @@ import json
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from tests.cli.test_folder import DATES
 from tests.command import heatbill
 from tests.samples import ROOT, contract, read_lines, write_tables, year_of
+
+
+def test_the_version_is_the_projects():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert heatbill("--version", check=True).stdout == f"heatbill {version}\n"
 
 
 def test_an_estimate_is_a_bill_and_says_what_it_assumed():

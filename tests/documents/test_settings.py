@@ -76,7 +76,7 @@ def with_templates(folder, files):
 
 
 def test_a_utility_overrides_one_template_and_adds_a_logo(tmp_path):
-    own = (ROOT / "docs/clerk/documents.md").read_text().split("```typst\n")[1].split("```")[0]
+    own = (ROOT / "docs/it/templates.md").read_text().split("```typst\n")[1].split("```")[0]
     utility = with_templates(tmp_path, {"debit.typ": own.encode(), "logo.png": (ROOT / "docs/bill.png").read_bytes()})
     assert "am 02.02.2026 buchen wir 145,00 € ab" in text(DOCUMENTS["debit"], utility)
     assert b"/Subtype/Image" in render(DOCUMENTS["plan"], utility).replace(b" ", b"")
