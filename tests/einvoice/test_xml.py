@@ -217,6 +217,8 @@ def test_lines_and_vat_are_right_to_the_cent(name):
         ("collected plan", "DirectDebitMandateID", ["M-1"]),
         ("plan on a bill", "ExchangedDocument/ID", ["AJ250000001"]),
         ("connection", "OccurrenceDateTime", []),
+        ("connection", "BillingSpecifiedPeriod", []),
+        ("reversed connection", "BillingSpecifiedPeriod", []),
         ("expected connection", "OccurrenceDateTime", []),
         ("replacement", "InvoiceReferencedDocument/IssuerAssignedID", ["2024-000009"]),
         ("reversal", "ExchangedDocument/TypeCode", ["384"]),

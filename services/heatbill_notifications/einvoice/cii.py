@@ -17,16 +17,22 @@ def xml_for(bill: Invoice, utility: Utility) -> bytes:
     charged = reversals.taken_back(bill) if isinstance(bill, InvoiceReversed) else bill
     sign = 1 if isinstance(bill, InvoiceIssued) else -1
     kind = charged.kind if isinstance(charged, InvoiceIssued) else "one_off"
-    is_in_advance = isinstance(charged, InvoiceIssued) and charged.supply in ("expected", "open")
+    is_in_advance = isinstance(charged, InvoiceIssued) and not charged.is_supplied
     supplied_on = None if is_in_advance else charged.supplied.last_day
     transaction = [
-        *(item(position, line, kind, sign) for position, line in enumerate(charged.lines, start=1)),
+        *(item(number, line, kind, sign, is_dated=_is_dated(charged)) for number, line in enumerate(charged.lines, 1)),
         frame.agreement(bill, utility, annex.of_instalments(bill)),
         frame.delivery(charged.customer, supply_address_of(charged), supplied_on),
         _settlement(bill, charged, sign, utility),
     ]
     notes = wording.notes(bill, is_sample=utility.sample)
     return frame.document(bill, bill.number, _INVOICE if sign > 0 else _CORRECTION, notes, transaction)
+
+
+def _is_dated(charged: InvoiceIssued | InvoiceCredited) -> bool:
+    """False where the day of supply is open, and `supplied` is only the signing. XRechnung asks for a day even then."""
+    is_open = isinstance(charged, InvoiceIssued) and charged.supply == "open"
+    return not is_open or bool(charged.customer.leitweg_id)
 
 
 def _settlement(bill: Invoice, charged: InvoiceIssued | InvoiceCredited, sign: int, utility: Utility) -> str:
@@ -48,7 +54,7 @@ def _settlement(bill: Invoice, charged: InvoiceIssued | InvoiceCredited, sign: i
         field("InvoiceCurrencyCode", "EUR"),
         frame.by_debit(mandate) if debit else frame.by_transfer(bank if transfer else None),
         *(tax(total.percent, sign * total.net, sign * total.vat) for total in charged.vat_totals),
-        period(first_day, last_day),
+        period(first_day, last_day) if _is_dated(charged) else "",
         frame.payment_terms(wording.terms(bill, utility), due_on, mandate),
         frame.sums(sign * charged.net, sign * charged.vat, sign * prepaid),
         group("InvoiceReferencedDocument", _preceding(bill)),

@@ -24,7 +24,7 @@ _UNIT_CODES: dict[str | None, str] = {
 }
 
 
-def item(position: int, line: Line, kind: str, sign: int) -> str:
+def item(position: int, line: Line, kind: str, sign: int, *, is_dated: bool = True) -> str:
     net = sign * line.net
     quantity, unit, price = _measure(line)
     return group(
@@ -40,7 +40,7 @@ def item(position: int, line: Line, kind: str, sign: int) -> str:
         group(
             "SpecifiedLineTradeSettlement",
             tax(line.vat_percent),
-            period(line.first_day, line.last_day),
+            period(line.first_day, line.last_day) if is_dated else "",
             group("SpecifiedTradeSettlementLineMonetarySummation", field("LineTotalAmount", net)),
         ),
     )
