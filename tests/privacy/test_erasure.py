@@ -1,6 +1,7 @@
 """Frau Zwirbelhuber moves out, and ten years later nothing is left of her. Herr Nachbar stays."""
 
 import json
+from datetime import date
 
 import pytest
 from sqlalchemy.exc import DBAPIError
@@ -9,6 +10,7 @@ from heatbill_billing import verifying
 from heatbill_cli import wiring
 from heatbill_console import disclosure
 from heatbill_console.backend import SERVICES
+from heatbill_receivables.privacy import deciding
 from heatbill_runtime.personal_data import permit_erasure
 from heatbill_runtime.settings import Settings
 from tests.console.conftest import UTILITY
@@ -36,7 +38,8 @@ ONLY_NUMBERS = {
 
 
 @pytest.fixture
-async def network(database_url, tmp_path):
+async def network(database_url, tmp_path, monkeypatch):
+    monkeypatch.setattr(deciding, "_real_today", lambda: date.max)
     (utility := tmp_path / "utility.toml").write_text(UTILITY, encoding="utf-8")
     async with Network.open(Settings(database=database_url, utility=utility), tmp_path) as opened:
         await set_today(opened, "2026-01-13")
@@ -224,12 +227,28 @@ async def test_an_heir_and_the_deceased_each_have_only_their_own(network, api, p
     assert (await exported(api, "E"))["data"]["receivables"]["payments"][0]["payer"] == "Egon Erbe"
     await assert_bills_verify(network)
 
-    for change in ("UPDATE billing.invoices SET event = ''", "DELETE FROM notifications.files"):
+    for change in (
+        "UPDATE billing.invoices SET event = ''",
+        "DELETE FROM notifications.files",
+        "UPDATE receivables.instalment_invoices SET invoice = ''",
+        "DELETE FROM receivables.instalment_invoices",
+    ):
         with pytest.raises(DBAPIError, match="append-only"):
             await network.sql(change)
     for change in ("UPDATE billing.invoices SET contract_id = 'b'", "DELETE FROM billing.invoices"):
         with pytest.raises(DBAPIError, match="append-only"):
             await as_erasure(network, change)
+
+
+async def test_closing_days_ahead_of_the_clock_shortens_no_retention(network, api, post, monkeypatch):
+    monkeypatch.setattr(deciding, "_real_today", lambda: date(2033, 12, 31))
+    await network.load(contracts=[contract("gone", ends_on="2025-06-30")])
+    await network.settle()
+    await set_today(network, "2040-01-01")
+    assert await due(api) == {}
+    await post("erasures", {"customer_id": "gone"})
+    [outcome] = (await api.get("/api/blocked-customers")).json()["items"]
+    assert (outcome["erased"], outcome["kept_because"]["params"]["day"]) == (None, "2033-12-31")
 
 
 async def test_payments_to_third_parties_are_not_kept(network, post):

@@ -25,8 +25,12 @@ class FormerCustomer(Retention):
 
 
 async def today(work: Work) -> date:
-    """The books' own, or the clock's before any day is closed. An order cannot name another."""
-    return await days.today(work) or datetime.now(BERLIN).date()
+    """The books' own, but never ahead of the clock: closing days in advance must not shorten a retention period."""
+    return min(await days.today(work) or date.max, _real_today())
+
+
+def _real_today() -> date:
+    return datetime.now(BERLIN).date()
 
 
 async def former_customers(
