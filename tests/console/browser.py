@@ -87,6 +87,13 @@ def shows(page, *texts):
         expect(page.get_by_role("main")).to_contain_text(text, use_inner_text=True)
 
 
+def assert_fits_a_phone(page):
+    screen = page.viewport_size
+    page.set_viewport_size(PHONE["viewport"])
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    page.set_viewport_size(screen)
+
+
 def field(within, label):
     """By the beginning of its label, which goes on with a star or a hint."""
     return within.get_by_label(re.compile(f"^{re.escape(label)}"))

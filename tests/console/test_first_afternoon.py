@@ -25,6 +25,7 @@ from heatbill_utility.plant import YEARS as YEARS_WITH_FACTORS
 from tests.command import serving
 from tests.console.browser import (
     DESK,
+    assert_fits_a_phone,
     attach,
     field,
     file_behind,
@@ -221,6 +222,9 @@ def take_over_the_list(page):
 
 def preview_the_bills(page):
     follow(page, "Weiter zur Abrechnung")
+    page.goto("/")
+    assert_fits_a_phone(page)
+    follow(page, "Weiter: Vorschau prüfen und Abrechnung starten")
     expect(field(page, "Erster Tag")).to_have_value(f"{YEAR}-01-01")
     expect(field(page, "Letzter Tag")).to_have_value(f"{YEAR}-12-31")
     press(page, "Vorschau anzeigen")
