@@ -131,6 +131,7 @@ class InstalmentsPlanned(ToCustomer):
     invoice: InstalmentInvoice | None = Field(default=None, description="None if nothing falls due, and on early ones.")
     mandate: DebitedMandate | None = Field(default=None, description="The instalments are collected under it.")
     vat_changed: bool = Field(default=False, description="The plan was announced before, and only its invoice is new.")
+    lacked_invoice: bool = Field(default=False, description="The plan was running, and this is its first invoice.")
 
 
 class _OfDebit(ToCustomer):

@@ -140,4 +140,5 @@ def _key(event: Standalone) -> str:
 
 def _plan_key(plan: InstalmentsPlanned) -> str:
     key = f"{plan.contract_id}-{plan.plan_id}"
-    return f"{key}-{plan.invoice.number}" if plan.invoice and plan.vat_changed else key
+    is_known = plan.vat_changed or plan.lacked_invoice
+    return f"{key}-{plan.invoice.number}" if plan.invoice and is_known else key

@@ -143,6 +143,7 @@ async def _close_customers(work: Work, day: Day, contracts: Mapping[str, Sequenc
         _leave_out(failed, loaded, contracts)
     closed = {name: outcomes[name] for name, own_ids in contracts.items() if own_ids[0] in loaded}
     await instalment_invoices.announce(work, [plan for outcome in closed.values() for plan in outcome.plans], loaded)
+    await instalment_invoices.announce_missing(work, loaded, day.day)
     await work.publish(reminder for outcome in closed.values() for reminder in outcome.reminders)
     reasons = {name: outcome.waits_for for name, outcome in closed.items() if outcome.waits_for}
     await dunning.note_waiting(work, reasons, day.day)

@@ -7,7 +7,7 @@ from itertools import count
 from heatbill_contracts import InstalmentsPlanned, InvoiceIssued
 from heatbill_contracts.instalment_invoice import InstalmentInvoice
 from heatbill_pricing.instalment_invoices import number
-from heatbill_receivables import clues, mandates
+from heatbill_receivables import clues, instalments, mandates
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import instalment_invoices as register
 from heatbill_receivables.tables import Reference, StoredInstalmentInvoice
@@ -40,6 +40,25 @@ async def announce(work: Work, notices: Sequence[InstalmentsPlanned], books: Map
     notices = [completed(notice) for notice in notices]
     await _record(work, ((notice, notice.plan_id, notice.invoice) for notice in notices if notice.invoice))
     await work.publish(notices)
+
+
+async def announce_missing(work: Work, books: Mapping[str, Book], day: date) -> None:
+    """For businesses whose running plan has no invoice, as one from before plans were invoices. Input VAT needs one."""
+    firms = [book for book in books.values() if book.contract and book.contract.is_business]
+    if not firms:
+        return
+    stored = await register.of_contracts(work, (book.contract_id for book in firms))
+    invoiced = {(invoice.contract_id, invoice.plan_id) for invoice in stored}
+    notices = []
+    for book in firms:
+        plan = book.last_plan()
+        if plan is None or (book.contract_id, plan.id) in invoiced:
+            continue
+        issued_on = max(day, plan.day)
+        if due_on := instalments.next_due_on(book, plan, issued_on):
+            notice = instalments.notice(book, plan, issued_on, due_on)
+            notices.append(notice.model_copy(update={"lacked_invoice": True}))
+    await announce(work, [notice for notice in notices if notice.invoice], books)
 
 
 async def record_those_on(work: Work, bills: Sequence[InvoiceIssued]) -> None:

@@ -17,6 +17,7 @@ from heatbill_pricing.rounding import whole
 from heatbill_pricing.segments import PriceBasis
 from heatbill_pricing.sheets import Sheet
 from heatbill_receivables.account.facts import Planned
+from heatbill_receivables.account.plans import demands
 from heatbill_receivables.book import Book, late_terms
 from heatbill_utility import Utility
 
@@ -79,6 +80,12 @@ def plan(
     )
     book.add(fact)
     return notice(book, fact, day, first_due_on)
+
+
+def next_due_on(book: Book, planned: Planned, since: date) -> date | None:
+    """The plan's first due day from that day on. None if the plan or the contract has ended by then."""
+    coming = (demand.day for demand in demands([planned], book.known_contract.ends_on))
+    return next((day for day in coming if day >= since), None)
 
 
 def notice(book: Book, planned: Planned, day: date, first_due_on: date) -> InstalmentsPlanned:

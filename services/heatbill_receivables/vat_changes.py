@@ -8,7 +8,6 @@ from heatbill_contracts import InstalmentsPlanned
 from heatbill_contracts.instalment_invoice import InstalmentInvoice
 from heatbill_pricing import vat
 from heatbill_receivables import books, instalment_invoices, instalments
-from heatbill_receivables.account.plans import demands
 from heatbill_receivables.book import Book
 from heatbill_receivables.repository import instalment_invoices as register
 from heatbill_receivables.tables import StoredInstalmentInvoice
@@ -47,8 +46,7 @@ def _corrections(
         if plan is None or plan.id != newest.plan_id:
             continue
         today = max(book.group.today or book.through, newest.issued_on)
-        coming = (demand.day for demand in demands([plan], book.known_contract.ends_on))
-        due_on = next((day for day in coming if day >= max(changed_on, today)), None)
+        due_on = instalments.next_due_on(book, plan, max(changed_on, today))
         if due_on and _percent_stated(newest.invoice, due_on) != vat.percent_on(due_on, book.group.rates.vat):
             yield instalments.notice(book, plan, today, due_on).model_copy(update={"vat_changed": True})
 

@@ -55,3 +55,27 @@ async def test_each_plan_is_invoiced_once_without_gaps_and_anew_when_the_vat_cha
         on_paper = await paper.customers(work, settings, date(2026, 12, 1), "", 10)
         assert (await verifying.verify(work.of("billing"))).findings == []
     assert [(customer.customer_id, customer.cause) for customer in on_paper] == [("firm", "no_email")]
+
+
+async def test_a_business_whose_running_plan_has_no_invoice_gets_one_by_its_next_instalment(network):
+    """As after an upgrade from a release whose plans were no invoices."""
+    office = Office(network)
+    await office.start_on("2026-01-13")
+    await network.load(contracts=[contract("firm", consumer="no"), contract("home")])
+    await network.settle()
+    for name in ("firm", "home"):
+        await office.do(
+            clerk.change_plan, clerk.PlanChange(id=name, contract_id=name, amount="119.00", reason="Wunsch")
+        )
+    await office.live_until("2026-01-13")
+    async with network.database.work("receivables") as work:
+        await work.sql("SET LOCAL session_replication_role = replica")  # past the append-only trigger
+        await work.sql("DELETE FROM receivables.instalment_invoices")
+
+    await office.live_until("2026-02-04")
+    assert await network.sql("SELECT contract_id FROM receivables.instalment_invoices") == [("firm",)]
+    letters = [body for _, body in await office.messages("plan")]
+    assert len(letters) == 3
+    assert all("100,00 € netto und 19,00 €" in body and "02.02.2026" in body for body in letters)
+    assert not any("Umsatzsteuersatz" in body for body in letters)
+    assert await office.owes("firm") == "119.00 0.07 0.00"  # two days at 10.27 %, and one instalment only
