@@ -117,6 +117,39 @@ def test_mt940_texts(text, reference, end_to_end_id):
     assert entries(content)[0].transactions == (Transaction(Decimal(1), reference, end_to_end_id=end_to_end_id),)
 
 
+@pytest.mark.parametrize(
+    ("texts", "reference", "name"),
+    [
+        (["Rechnung 17", "vom Mai", "danke"], "Rechnung 17 vom Mai danke", None),
+        (["166?20Rechnung 17", "?21vom Mai?32Meier"], "Rechnung 17 vom Mai", "Meier"),
+        (["166?32Meier", "166?20Rechnung 17"], "Rechnung 17", "Meier"),
+        (["166?20Rechnung 17?32Meier", "vom Mai"], "Rechnung 17 vom Mai", "Meier"),
+        (["vom Mai", "166?20Rechnung 17?32Meier"], "Rechnung 17 vom Mai", "Meier"),
+        ([f"166?00{'G' * 25}?20{'R' * 21}?32Mei", "er"], "R" * 21, "Meier"),  # a full line goes on
+    ],
+)
+def test_an_mt940_entry_may_have_several_texts(texts, reference, name):
+    content = mt940([{"day": "2025-03-04", "amount": "1"}]).replace(b"166?109310", "\r\n:86:".join(texts).encode())
+    assert entries(content)[0].transactions == (Transaction(Decimal(1), reference, name),)
+
+
+def test_an_mt940_page_with_an_interim_balance_is_read_and_leaves_its_last_day_open():
+    [page] = read(MT940.replace(b":62F:", b":62M:"))
+    assert (list(page.entries), page.reconciles) == (entries(MT940), True)
+    assert page.last_day == date(2025, 3, 4)
+
+
+@pytest.mark.parametrize("kind", ["052", "053", "054"])
+def test_camt_version_01_says_the_same_as_version_02(kind):
+    batch = {"day": "2025-03-04", "batch_id": "RUN-1", "transactions": [PAID, {"amount": "9.50"}]}
+    second = camt([PAID, RETURNED, batch], kind=kind, version="02")
+    first = re.sub(rb"</?(NtryDtls|CdOrPrtry)>", b"", second).replace(b"Rsn>", b"RtrRsn>")
+    first = re.sub(rb"(BkToCstmr\w+)", rb"\1V01", first).replace(b".001.02", b".001.01")
+    assert read(first) == read(second)
+    by_number = first.replace(b"<IBAN>%s</IBAN>" % OWN_IBAN.encode(), b"<PrtryAcct><Id>202051</Id></PrtryAcct>")
+    assert read(by_number)[0].account == "202051"
+
+
 @pytest.mark.parametrize("line_end", [b"\n", b"\r", b"@@", b"  \r\n"])
 def test_mt940_line_ends(line_end):
     assert read(MT940.replace(b"\r\n", line_end)) == read(MT940)
@@ -159,7 +192,7 @@ BAD_FILES = {
     "entry 2: '2025-02-30' is not a date": lambda: CAMT.replace(b"2025-03-05", b"2025-02-30"),
     "entry 2: 'SOLL' says neither credit": lambda: CAMT.replace(b"DBIT", b"SOLL"),
     "line 1: the statement is truncated": lambda: MT940.partition(b":62F:")[0] + MT940,
-    "its closing balance is missing": lambda: MT940.replace(b":62F:", b":62M:"),
+    "its closing balance is missing": lambda: MT940.replace(b":62F:", b":62M:").partition(b"37,00")[0] + b"3,",
     "line 5: '2513040304' is not a date": lambda: MT940.replace(b":61:2503", b":61:2513"),
     "an amount like 1234,56": lambda: MT940.replace(b"C120,50", b"C1.120,50"),
     "this text belongs to no entry": lambda: MT940.replace(b":61:250305", b"61:250305"),

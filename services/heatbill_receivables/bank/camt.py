@@ -10,6 +10,7 @@ from typing import Literal
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal, place
 from heatbill_receivables.bank.camt_transactions import transactions_of
+from heatbill_receivables.bank.camt_version_01 import upgrade
 from heatbill_receivables.bank.refusals import BANK_STATUS_UNCLEAR, STATEMENT_WITHOUT_ACCOUNT
 from heatbill_receivables.bank.statements import BankEntry, Statement
 from heatbill_receivables.bank.values import iban, identifier
@@ -36,6 +37,7 @@ def read_camt(name: str, text: str) -> list[Statement]:
     root = parse(name, text)
     if root.all(".//CstmrPmtStsRpt"):
         raise root.refusal(_STATUS_REPORT())
+    upgrade(root)
     numbers = count(1)
     statements = []
     for path, kind in _FORMATS.items():

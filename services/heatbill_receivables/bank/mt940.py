@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 import mt940
 
@@ -85,8 +86,8 @@ def read_mt940(name: str, text: str) -> list[Statement]:
     if not statements:
         raise Refusal(Problem(name, _MT940_WITHOUT_STATEMENT()))
     last = groups[-1][-1]
-    cut_in_amount = last.number == len(lines) and last.tag == "62F" and not re.search(",[0-9]{2}", last.value)
-    if (cut_in_amount and not statements[-1].reconciles) or any(field.tag == "62M" for field in groups[-1]):
+    cut_in_amount = last.number == len(lines) and last.tag.startswith("62") and not re.search(",[0-9]{2}", last.value)
+    if cut_in_amount and not statements[-1].reconciles:
         raise last.refusal(_CLOSING_BALANCE_MISSING())
     return statements
 
@@ -136,18 +137,33 @@ def _statement(fields: list[_Field]) -> Statement:
     (opening, currency), (closing, closing_currency) = _balance(first), _balance(last)
     if currency != closing_currency:
         raise last.refusal(_STATEMENT_CHANGES_CURRENCY(opening_currency=currency, closing_currency=closing_currency))
-    entries = []
-    fields = [field for field in fields if field.tag != "NS"]
-    for before, field, after in zip(fields, fields[1:], [*fields[2:], None], strict=False):
-        within = first.number < field.number < last.number
+    entries = tuple(_entry(field, texts, currency) for field, texts in _entry_fields(fields, first, last))
+    account = account.removesuffix(currency).strip()
+    is_continued = last.tag == "62M"
+    return Statement(
+        "MT940", iban(account) or account, currency, entries, opening, closing, _day_of(last), is_continued
+    )
+
+
+def _entry_fields(fields: list[_Field], opening: _Field, closing: _Field) -> list[tuple[_Field, list[list[str]]]]:
+    """Each entry, with the lines of each of its texts. Some banks repeat :86: for every line."""
+    entries: list[tuple[_Field, list[list[str]]]] = []
+    for before, field in pairwise(field for field in fields if field.tag != "NS"):
+        within = opening.number < field.number < closing.number
         if field.tag == "61" and not within:
             raise field.refusal(_ENTRY_OUTSIDE_BALANCES())
-        if field.tag == "86" and within and before.tag != "61":
-            raise field.refusal(_TEXT_WITHOUT_ENTRY())
         if field.tag == "61":
-            entries.append(_entry(field, after.lines if after and after.tag == "86" else [], currency))
-    account = account.removesuffix(currency).strip()
-    return Statement("MT940", iban(account) or account, currency, tuple(entries), opening, closing, _day_of(last))
+            entries.append((field, []))
+        elif field.tag == "86" and within:
+            if before.tag not in {"61", "86"} or _has_swallowed_an_entry(before):
+                raise field.refusal(_TEXT_WITHOUT_ENTRY())
+            entries[-1][1].append(field.lines)
+    return entries
+
+
+def _has_swallowed_an_entry(field: _Field) -> bool:
+    """An entry whose tag is damaged reads as one more line of the text before it."""
+    return field.tag == "86" and any(_ENTRY.search(line) for line in field.lines[1:])
 
 
 def _balance(field: _Field) -> tuple[Decimal, str]:
@@ -164,7 +180,7 @@ def _day_of(balance: _Field) -> date | None:
     return None
 
 
-def _entry(field: _Field, text: list[str], currency: str) -> BankEntry:
+def _entry(field: _Field, texts: list[list[str]], currency: str) -> BankEntry:
     line = field.lines[0].lstrip()
     if not _ENTRY.match(line):
         raise field.refusal(_ENTRY_UNREADABLE(text=line))
@@ -176,7 +192,11 @@ def _entry(field: _Field, text: list[str], currency: str) -> BankEntry:
     # The package cuts a long bank reference, and what is left need not be unique.
     bank_reference = identifier(line.partition("//")[2])
     transaction, batch_id = read_details(
-        text, amount, bank_reference, is_reversal=data["status"].upper().startswith("R"), extra="".join(field.lines[1:])
+        texts,
+        amount,
+        bank_reference,
+        is_reversal=data["status"].upper().startswith("R"),
+        extra="".join(field.lines[1:]),
     )
     own_reference = identifier((data["customer_reference"] or "").strip().removesuffix("KREF+"))
     return BankEntry(

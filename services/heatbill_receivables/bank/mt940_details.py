@@ -12,18 +12,23 @@ from heatbill_receivables.bank.statements import Transaction
 LINE_WIDTH = 65
 _PURPOSE = [str(number) for number in (*range(20, 30), *range(60, 66))]
 _SUBFIELD = re.compile(r"\?(00|10|2[0-9]|3[0-8]|6[0-5]|7[01])")
+_CODE = re.compile(rf"\s*(?:[0-9]{{3}})?\s*(?={_SUBFIELD.pattern})")
 _KEYWORD = re.compile(r"(EREF|KREF|MREF|CRED|DEBT|COAM|OAMT|SVWZ|ABWA|ABWE|IBAN|BIC|PURP|SQTP|MDAT)(?:\+|: )|(MTLG):")
 
 
 def read_details(
-    lines: list[str], amount: Decimal, bank_reference: str | None, *, is_reversal: bool, extra: str
+    fields: list[list[str]], amount: Decimal, bank_reference: str | None, *, is_reversal: bool, extra: str
 ) -> tuple[Transaction, str | None]:
-    """The payment, and its batch's id. `extra` is the second line of the entry's :61: field."""
+    """The payment, and its batch's id.
+
+    `fields` are the lines of each :86:, and `extra` is the second line of the entry's :61:.
+    """
+    lines, remark = _as_one_field(fields)
     code, subfields = _subfields(lines)
     keywords = _keywords(values.joined([subfields[key] for key in _PURPOSE if key in subfields]))
     came_back = code in values.RETURN_CODES
     is_return = came_back or is_reversal
-    texts = [keywords.get(key, "") for key in ("", "SVWZ", "MTLG")]
+    texts = [*(keywords.get(key, "") for key in ("", "SVWZ", "MTLG")), remark]
     transaction = Transaction(
         amount=_original(amount, keywords, extra) if is_return and amount < 0 else amount,
         reference=values.one_line(" ".join(texts)) or values.one_line(subfields.get("00", "")),
@@ -37,6 +42,21 @@ def read_details(
         return_reason=values.return_reason(values.one_line(subfields.get("34", ""))) if came_back else None,
     )
     return transaction, values.identifier(keywords.get("KREF", ""))
+
+
+def _as_one_field(fields: list[list[str]]) -> tuple[list[str], str]:
+    """Also the free text that stands beside numbered subfields, since it would spoil the last of them."""
+    if len(fields) == 1:
+        return fields[0], ""
+    numbered, free, is_wrapped = list[str](), list[str](), False
+    for first, *more in fields:
+        code = _CODE.match(first)
+        if code or is_wrapped:
+            numbered += [first[code.end() :] if code and numbered else first, *more]
+            is_wrapped = len(more[-1] if more else f":86:{first}") >= LINE_WIDTH
+        else:
+            free += [first, *more]
+    return (numbered, values.joined(free, LINE_WIDTH)) if numbered else (free, "")
 
 
 def _subfields(lines: list[str]) -> tuple[str, dict[str, str]]:

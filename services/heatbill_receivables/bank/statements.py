@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 
@@ -62,10 +62,14 @@ class Statement:
     closing_balance: Decimal | None = None
     through: date | None = None
     """The day up to which it says it reaches."""
+    is_continued: bool = False
+    """A further page may have more entries of its last day."""
 
     @property
     def last_day(self) -> date | None:
-        return max(filter(None, [self.through, *(entry.booked_on for entry in self.entries)]), default=None)
+        """The last that it tells in full."""
+        day = max(filter(None, [self.through, *(entry.booked_on for entry in self.entries)]), default=None)
+        return day - timedelta(days=1) if day and self.is_continued else day
 
     @property
     def reconciles(self) -> bool | None:
