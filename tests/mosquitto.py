@@ -26,9 +26,9 @@ class Mosquitto:
     def url(self, topics="meters/#", *, password=PASSWORD):
         return f"mqtt://{USER}:{password}@127.0.0.1:{self.port}/{topics}"
 
-    def publish(self, topic, *payloads):
+    def publish(self, topic, *payloads, qos=1):
         """Returns when the broker has them all."""
-        messages = [(topic, payload, 1, False) for payload in payloads]
+        messages = [(topic, payload, qos, False) for payload in payloads]
         publish.multiple(messages, "127.0.0.1", self.port, auth={"username": USER, "password": PASSWORD})
 
     def restart(self, *settings):

@@ -1,4 +1,4 @@
-"""Listening to an MQTT broker, which keeps each message until we have stored it.
+"""Listening to an MQTT broker, which keeps each message until we have stored it, unless it was sent at QoS 0.
 
 This drives paho by hand, because aiomqtt acknowledges on receipt. Nothing is read while a batch is being stored, so
 what waits, waits at the broker.
@@ -107,12 +107,13 @@ class _Connection:
         self.address = address
         self.inbox: list[MQTTMessage] = []
         self.fault: str | None = None
+        self.has_warned = False
         self.client = Client(
             CallbackAPIVersion.VERSION2, client_id, clean_session=False, reconnect_on_failure=False, manual_ack=True
         )
         self.client.on_connect = self._connected
         self.client.on_subscribe = self._subscribed
-        self.client.on_message = lambda _client, _data, message: self.inbox.append(message)
+        self.client.on_message = self._received
 
     def open(self) -> None:
         if self.address.user:
@@ -159,6 +160,17 @@ class _Connection:
         if granted[0].is_failure:
             self.fault = "the broker refused the subscription"
         elif granted[0].value < 1:
+            self.has_warned = True
             log.warning("the MQTT broker grants only QoS 0, so messages are lost whenever we are away or fail")
         else:
             log.info("listening to the MQTT broker")
+
+    def _received(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        self.inbox.append(message)
+        if message.qos == 0 and not self.has_warned:
+            self.has_warned = True
+            log.warning(
+                "MQTT messages are published at QoS 0, first on %r, so they are lost whenever we are away or fail; "
+                "set their senders to QoS 1",
+                message.topic,
+            )

@@ -118,6 +118,20 @@ async def test_qos_0_is_logged(mosquitto, listening):
         pass
 
 
+async def test_senders_at_qos_0_are_stored_and_warned_of_once(mosquitto, listening, caplog):
+    async with listening(mosquitto.url()) as batches:
+        mosquitto.publish("meters/1", b"safe")
+        await until(lambda: batches)
+        assert "QoS 0" not in caplog.text
+        mosquitto.publish("meters/2", b"a", qos=0)
+        await until(lambda: len(payloads(batches)) == 2)
+        mosquitto.publish("meters/2", b"b", qos=0)
+        await until(lambda: len(payloads(batches)) == 3)
+    [warning] = [record.getMessage() for record in caplog.records if record.levelno == logging.WARNING]
+    assert "QoS 0" in warning
+    assert "meters/2" in warning
+
+
 async def test_tls_is_verified(mosquitto, listening, tmp_path, monkeypatch):
     [port], key, certificate = free_ports(1), tmp_path / "key", tmp_path / "certificate"
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=IP:127.0.0.1"
