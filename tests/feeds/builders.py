@@ -31,9 +31,32 @@ def wired_frame(data, meter_id=METER, *, status=0, medium=4):
 
 
 def wireless_frame(data, meter_id=METER, *, encrypted=False, medium=4):
-    header = b"\x44\x21\x04" + bcd(meter_id) + bytes([1, medium, 0x7A, 1, 0])
-    body = header + (b"\x10\x05" if encrypted else b"\0\0") + data
+    return telegram(b"\x7a\x01\x00" + (b"\x10\x05" if encrypted else b"\0\0") + data, meter_id, medium=medium)
+
+
+def telegram(layers, meter_id=METER, *, medium=4):
+    """A wireless frame without checksums. The layers start at a CI field."""
+    body = b"\x44\x21\x04" + bcd(meter_id) + bytes([1, medium]) + layers
     return bytes([len(body)]) + body
+
+
+def with_crc(block):
+    """The complement of the remainder by the polynomial of EN 13757-4."""
+    rest = int.from_bytes(block) << 16
+    while rest >> 16:
+        rest ^= 0x13D65 << rest.bit_length() - 17
+    return block + (rest ^ 0xFFFF).to_bytes(2)
+
+
+def in_format_a(frame):
+    return with_crc(frame[:10]) + b"".join(with_crc(frame[at : at + 16]) for at in range(10, len(frame), 16))
+
+
+def in_format_b(frame):
+    """Here the length counts the checksums."""
+    if len(frame) <= 126:
+        return with_crc(bytes([frame[0] + 2]) + frame[1:])
+    return with_crc(bytes([frame[0] + 4]) + frame[1:126]) + with_crc(frame[126:])
 
 
 def wmbusmeters(kwh, meter_id=METER, at=UTC_TIME, **more):

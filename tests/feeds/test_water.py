@@ -50,7 +50,7 @@ def test_a_water_meters_register_is_its_volume(content):
     ("content", "code"),
     [
         (b.wired_frame(VOLUME), "mbus_energy_missing"),
-        (b.wired_frame(VOLUME, medium=3), "mbus_energy_missing"),  # gas
+        (b.wired_frame(VOLUME, medium=3), "gas_meter"),
         (fixed_frame(b"\x29\x7e"), "mbus_fixed_format"),  # a heat meter's litres
         (b.ttn(VOLUME), "mbus_energy_missing"),
         (b.ttn(VOLUME + identified(4)), "mbus_energy_missing"),

@@ -6,9 +6,8 @@ from datetime import datetime
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
-from heatbill_metering.feeds import mbus
+from heatbill_metering.feeds import frames, mbus, media
 from heatbill_metering.feeds.fields import (
-    COOLING_METER,
     VOLUME_MISSING,
     Decoded,
     Fields,
@@ -19,7 +18,6 @@ from heatbill_metering.feeds.fields import (
     has_counted,
     mbus_errors,
     moment,
-    names_water,
     volume,
 )
 from heatbill_metering.feeds.positions import Position
@@ -75,7 +73,7 @@ def _raw(cells: list[str]) -> Fields:
     if len(cells) < 5 or any(cells[5:]):
         raise Unusable(_ELVACO_ROW_MALFORMED())
     try:
-        frame = mbus.wired(bytes.fromhex(cells[4]))
+        frame = frames.wired(bytes.fromhex(cells[4]))
     except ValueError:
         raise Unusable(_ELVACO_TELEGRAM_MALFORMED()) from None
     return mbus.read_frame(frame, datetime.fromisoformat(moment(cells[2]))) | {"meter_id": _meter(cells[1])}
@@ -109,10 +107,9 @@ def _decoded(columns: _Columns, cells: list[str]) -> Fields:
     def bits(name: str) -> int:
         return int(cell(name)) % 2**64 if re.fullmatch(r"-?[0-9]{1,20}", cell(name)) else 0
 
-    if cell("device-type").lower().startswith("cool"):
-        raise Unusable(COOLING_METER())
+    media.refuse_others(cell("device-type"))
     errors = mbus_errors(bits("status"), bits("error-flags-dev-spec"))
-    if names_water(cell("device-type")) and not has_counted(cell("energy").replace(",", ".")):
+    if media.names_water(cell("device-type")) and not has_counted(cell("energy").replace(",", ".")):
         values = _volume(cell("volume"), columns) | extras(None, None, errors)
     else:
         values = _energy(cell("energy"), columns) | extras(celsius("flow-temp"), celsius("return-temp"), errors)

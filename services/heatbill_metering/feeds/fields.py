@@ -32,7 +32,6 @@ _UNITS = {unit.lower(): (str(unit), "1") for unit in MJ_PER} | {
     "btu": ("MJ", "0.00105505585262"),
 }
 _M3_PER = {"m3": "1", "m³": "1", "l": "0.001"}
-_WATER_MEDIUM = re.compile(r"(?:warm |hot |cold )?water\b", re.IGNORECASE)
 _STATUS_BITS = {0x02: "application error", 0x04: "power low", 0x08: "permanent error", 0x10: "temporary error"}
 
 _WHAT_WAS_SENT = Code("what_was_sent", "what was sent")
@@ -42,7 +41,6 @@ _REGISTER_NOT_A_NUMBER = Code("register_not_a_number", "the register, {register}
 _READING_WITHOUT_TIME = Code("reading_without_time", "it does not say when it was read")
 _READING_TIME_MALFORMED = Code("reading_time_malformed", "the time, {time}, is not like 2025-12-31 23:00:00")
 VOLUME_MISSING = Code("volume_missing", "this is a water meter, and its current volume is missing")
-COOLING_METER = Code("cooling_meter", "this is a cooling meter")
 
 
 class Decoded(NamedTuple):
@@ -88,10 +86,6 @@ def volume(value: object, unit: str) -> Fields:
     if unit.lower() not in _M3_PER:
         raise Unusable(_NOT_A_WATER_UNIT(unit=unit))
     return _register(value, "m³", _M3_PER[unit.lower()])
-
-
-def names_water(medium: str) -> bool:
-    return bool(_WATER_MEDIUM.match(medium))
 
 
 def has_counted(energy_register: object) -> bool:

@@ -1,13 +1,10 @@
 """Choosing among the data records of M-Bus (EN 13757-3), as pymbusparser lists them."""
 
 import struct
-from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, TypeVar
 
-import pymbusparser
-
-from heatbill_contracts.messages import Code
+from heatbill_contracts.messages import Code, Message
+from heatbill_metering.feeds import media
 from heatbill_metering.feeds.fields import (
     EXACT,
     VOLUME_MISSING,
@@ -20,11 +17,7 @@ from heatbill_metering.feeds.fields import (
     number,
     volume,
 )
-
-T = TypeVar("T")
-Record = dict[str, Any]
-
-WATER_MEDIA = (0x06, 0x07, 0x15, 0x16)  # warm water, water, hot water, cold water
+from heatbill_metering.feeds.record_list import UNREADABLE, Record, RecordList, with_value_one
 
 _UNITS = {"W.h": "Wh", "[Btu_IT]": "Btu"}
 # Any other qualifier makes it something else: cooling energy, a limit, a pulse value, the maker's own.
@@ -32,30 +25,33 @@ _HARMLESS = {"Accumulation only if value is positive", "Non metric units"}
 
 _MBUS_RECORDS_INVALID = Code("mbus_records_invalid", "this is not valid M-Bus ({detail})")
 _MBUS_ENERGY_MISSING = Code("mbus_energy_missing", "there is no record of the current heat energy")
+_MBUS_REGISTER_IN_ERROR = Code("mbus_register_in_error", "the meter sends an error code in place of its register")
 
 
-def parsed(parse: Callable[[bytes], T], data: bytes) -> T:
-    try:
-        return parse(data)
-    except ValueError as error:
-        raise Unusable(_MBUS_RECORDS_INVALID(detail=str(error).split("] ", 1)[-1][:120])) from None
-
-
-def measured(records: list[Record], medium: int | None, status: int = 0) -> Fields:
+def measured(found: RecordList, medium: int | None, status: int = 0) -> Fields:
     """Only the medium makes a volume the register, since a heat meter has one too."""
+    media.refuse_others(medium)
+    records = found.records
     flags = _current(records, "Error flags")
     errors = mbus_errors(status, int.from_bytes(_data(flags), "little") if flags else 0)
     heat = _current(records, "Energy")
-    if medium in WATER_MEDIA and not (heat and has_counted(_value(heat))):
+    if medium in media.WATER and not (heat and has_counted(_register(heat))):
         if (water := _current(records, "Volume")) is None:
-            raise Unusable(VOLUME_MISSING())
-        return volume(_value(water), water.get("unit") or "") | extras(None, None, errors)
+            raise Unusable(damage(found) or VOLUME_MISSING())
+        return volume(_register(water), water.get("unit") or "") | extras(None, None, errors)
     if heat is None:
-        raise Unusable(_MBUS_ENERGY_MISSING())
+        raise Unusable(damage(found) or _MBUS_ENERGY_MISSING())
     unit = heat.get("unit") or ""
-    return energy(_value(heat), _UNITS.get(unit, unit)) | extras(
+    return energy(_register(heat), _UNITS.get(unit, unit)) | extras(
         _celsius(_current(records, "Flow temperature")), _celsius(_current(records, "Return temperature")), errors
     )
+
+
+def damage(found: RecordList) -> Message | None:
+    """Where the records break off, that is why something is missing."""
+    if found.broken_at is None:
+        return None
+    return _MBUS_RECORDS_INVALID(detail=f"the records break off at byte {found.broken_at + 1}")
 
 
 def medium_of(records: list[Record]) -> int | None:
@@ -83,8 +79,10 @@ def identification(records: list[Record]) -> str | None:
     return None
 
 
-def clock(records: list[Record]) -> object:
-    record = _current(records, "Time point (date and time)")
+def clock(found: RecordList) -> object:
+    record = _current(found.records, "Time point (date and time)")
+    if record is None and (cause := damage(found)):
+        raise Unusable(cause)
     if record is None or record["value"]["kind"] != "datetime":
         return None
     data = _data(record)
@@ -107,13 +105,18 @@ def _data(record: Record) -> bytes:
     return bytes.fromhex(record["data_hex"])
 
 
+def _register(record: Record) -> object:
+    if record["value"]["kind"] == UNREADABLE:
+        raise Unusable(_MBUS_REGISTER_IN_ERROR())
+    return _value(record)
+
+
 def _value(record: Record) -> object:
     if record["value"]["kind"] != "float":
         return record["value"].get("value") if record["value"]["kind"] == "decimal" else None
     # The library leaves a real number unscaled. The same header on the integer 1 tells the scale.
-    header = bytes.fromhex(record["header_hex"])
-    one = parsed(pymbusparser.parse_records, bytes([header[0] & 0xF0 | 0x01, *header[1:], 1]))
-    real, scale = _shortest(_data(record)), number(one[0]["value"].get("value")) if one else None
+    one = with_value_one(bytes.fromhex(record["header_hex"]))
+    real, scale = _shortest(_data(record)), number(one["value"].get("value")) if one else None
     return None if real is None or scale is None else str(EXACT.multiply(real, scale))
 
 

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from heatbill_contracts.messages import Code
+from heatbill_metering.feeds import media
 from heatbill_metering.feeds.fields import (
-    COOLING_METER,
     VOLUME_MISSING,
     Fields,
     Unusable,
@@ -13,7 +13,6 @@ from heatbill_metering.feeds.fields import (
     has_counted,
     is_energy,
     moment,
-    names_water,
     volume,
 )
 
@@ -31,13 +30,13 @@ def read(telegram: Fields, received_at: datetime | None) -> Fields:
     meter_id = telegram.get("id")
     if not isinstance(meter_id, str) or not meter_id.strip():
         raise Unusable(_TELEGRAM_WITHOUT_METER())
-    if (medium := str(telegram.get("media"))).startswith("cooling"):
-        raise Unusable(COOLING_METER())
+    medium = str(telegram.get("media"))
+    media.refuse_others(medium)
     status = _first(telegram, ("status", "current_status"))
     errors = [status] if isinstance(status, str) and status.strip().upper() != "OK" else []
     reading: Fields = {"meter_id": meter_id, "read_at": moment(telegram.get("timestamp"), received_at)}
     heat = _energy_name(telegram)
-    if names_water(medium) and not (heat and has_counted(telegram[heat])):
+    if media.names_water(medium) and not (heat and has_counted(telegram[heat])):
         return reading | _volume(telegram) | extras(None, None, errors)
     if heat is None:
         raise Unusable(_TELEGRAM_WITHOUT_ENERGY())
