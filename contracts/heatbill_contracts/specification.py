@@ -157,7 +157,7 @@ def _kind(schema: Json, definitions: Json) -> str:
 
 def _options(schema: Json, definitions: Json) -> list[Json]:
     options = schema.get("anyOf", [schema])
-    return [definitions[each["$ref"].rpartition("/")[2]] if "$ref" in each else each for each in options]
+    return [definitions[option["$ref"].rpartition("/")[2]] if "$ref" in option else option for option in options]
 
 
 def main(folder: Path) -> None:

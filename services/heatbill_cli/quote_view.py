@@ -30,8 +30,8 @@ def _extras(prices: Connection) -> Iterator[tuple[str, str, str]]:
         fee = f"{option.share:%} of contribution and flat cost" if option.share else f"from {option.fee[0].price} EUR"
         yield name, option.label, fee
     for name, discounts in prices.discounts.items():
-        for each in discounts:
-            yield f"{name}={each.count}" if each.count else name, each.label, f"-{each.price} EUR"
+        for discount in discounts:
+            yield f"{name}={discount.count}" if discount.count else name, discount.label, f"-{discount.price} EUR"
     for name, items in prices.items.items():
         for item in items:
             measure = item.unit.partition("/")[2]

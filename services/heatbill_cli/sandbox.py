@@ -35,4 +35,4 @@ async def kafka_sandbox(settings: Settings) -> AsyncIterator[Sandbox]:
             changes = {"kafka": servers}
         url, server = stack.enter_context(local_postgres(None))
         settings = settings.model_copy(update=changes | {"database": url})
-        yield Sandbox(settings, [each for each in (broker, server) if each])
+        yield Sandbox(settings, [part for part in (broker, server) if part])

@@ -73,7 +73,7 @@ async def _outcome(
                 for bill in await _standing(work, contract_id)
                 if days.first_day <= bill.supplied.last_day <= days.last_day
             ]
-            if causes := [str(each) for each in await runs.held(work, days) if each.contract_id == contract_id]:
+            if causes := [str(hold) for hold in await runs.held(work, days) if hold.contract_id == contract_id]:
                 held += causes
             elif standing:
                 bills.append(standing[-1])

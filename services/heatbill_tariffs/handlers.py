@@ -16,7 +16,7 @@ async def fix_prices(work: Work, events: list[PeriodClosed]) -> None:
             closing=event.closing,
             sheets={sheet.id: _needed(sheet, event.closing) for sheet in sheets.values()},
             vat_rates=vat_rates,
-            network_years=[each for each in years if each.concerns(event)],
+            network_years=[year for year in years if year.concerns(event)],
         )
         for event in events
     )

@@ -39,7 +39,7 @@ class Accrual:
 
     def run(self, principal: Decimal, first_day: date, last_day: date) -> list[tuple[date, Decimal]]:
         """What these days add in each month, with the last of its days."""
-        return [each for first, last in by_month(first_day, last_day) for each in self._month(principal, first, last)]
+        return [span for first, last in by_month(first_day, last_day) for span in self._month(principal, first, last)]
 
     def _month(self, principal: Decimal, first_day: date, last_day: date) -> Iterator[tuple[date, Decimal]]:
         base = self.base_rates.get(half_year_of(first_day))
@@ -51,7 +51,7 @@ class Accrual:
         added = interest = cents(self._exact) - self.total
         self.total += added
         goes_on = (first_day - ONE_DAY, principal, percent, year_days)
-        if any((each.last_day, each.principal, each.percent, each.year_days) == goes_on for each in self.spans[-1:]):
+        if any((span.last_day, span.principal, span.percent, span.year_days) == goes_on for span in self.spans[-1:]):
             before = self.spans.pop()
             first_day, interest = before.first_day, before.interest + added
         self.spans.append(

@@ -32,9 +32,9 @@ class Action:
     action_id: UUID = field(default_factory=uuid4)
 
     def concerns(self, contract_ids: Iterable[object]) -> None:
-        for each in contract_ids:
-            if isinstance(each, str) and each.isprintable() and len(self.contract_ids) < MAX_CONTRACTS:
-                self.contract_ids.add(each[:64])
+        for contract_id in contract_ids:
+            if isinstance(contract_id, str) and contract_id.isprintable() and len(self.contract_ids) < MAX_CONTRACTS:
+                self.contract_ids.add(contract_id[:64])
 
     async def record(self, session: AsyncSession) -> None:
         await session.flush()

@@ -55,7 +55,7 @@ def _prunable(services: Sequence[Service]) -> Iterator[tuple[Table, ColumnElemen
     for service in services:
         yield from service.prunable
         inbox = message_tables(service.name).inbox
-        if topics := [each.event.topic() for each in service.subscriptions if each.repeatable]:
+        if topics := [subscription.event.topic() for subscription in service.subscriptions if subscription.repeatable]:
             yield inbox, inbox.c.topic.in_(topics) & (inbox.c.handled_at < func.now() - INBOX_KEPT)
         if service.name == KEEPER_OF_ACCESS:
             for moment, kept in (

@@ -58,14 +58,14 @@ async def _check_unused_topics(settings: Settings) -> None:
 def _filling(folder: Path) -> Iterator[Path]:
     """Yields a draft inside the folder, which may be a mount point. The database is the last to move up."""
     is_new = not folder.exists()
-    if not is_new and (found := sorted({each.name for each in folder.iterdir()} - {"lost+found"})):
+    if not is_new and (found := sorted({entry.name for entry in folder.iterdir()} - {"lost+found"})):
         raise Refusal(f"{folder} is not empty: it has {found[0]}; restore into a new folder")
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     (draft := folder / "restoring").mkdir(mode=0o700)
     try:
         yield draft
-        for each in sorted(draft.iterdir(), key=lambda each: each.name == "postgres"):
-            each.rename(folder / each.name)
+        for entry in sorted(draft.iterdir(), key=lambda entry: entry.name == "postgres"):
+            entry.rename(folder / entry.name)
         sync(folder)
     finally:
         shutil.rmtree(draft)

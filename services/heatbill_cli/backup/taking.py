@@ -82,14 +82,14 @@ async def _quiet_snapshot(database: Database, topics: Topics, wait_s: float) -> 
     """
     consumers = consumers_of(database, wiring.services())
     inputs = {ReadingTaken.topic(), PaymentReceived.topic()}
-    own = {each.topic for each in consumers} - inputs
+    own = {consumer.topic for consumer in consumers} - inputs
     sent, deadline = await topics.ends(inputs), time.monotonic() + wait_s
     while True:
         ends, behind = await topics.ends(own), set()
-        for each in consumers:
-            its_ends = {part: end for part, end in (sent | ends).items() if part.topic == topics.name(each.topic)}
-            if not await topics.has_reached(each.name, its_ends):
-                behind.add(each.service)
+        for consumer in consumers:
+            its_ends = {part: end for part, end in (sent | ends).items() if part.topic == topics.name(consumer.topic)}
+            if not await topics.has_reached(consumer.name, its_ends):
+                behind.add(consumer.service)
         if not behind:
             async with _snapshot(database) as work:
                 if await topics.ends(own) == ends:

@@ -34,9 +34,9 @@ def show_summary(month: Month, data: Data = None, as_json: AsJson = False) -> No
     found = in_transaction(data, "accounting", lambda work: summary.of_month(work, day))
     if as_json:
         return print_json(found)
-    print_table(("Revenue", ">VAT %", ">Net"), ((each.kind, each.vat_percent, each.net) for each in found.revenue))
+    print_table(("Revenue", ">VAT %", ">Net"), ((row.kind, row.vat_percent, row.net) for row in found.revenue))
     say()
-    vat = ((each.percent, each.invoiced, each.on_advances, each.on_bad_debts, each.total) for each in found.vat)
+    vat = ((row.percent, row.invoiced, row.on_advances, row.on_bad_debts, row.total) for row in found.vat)
     print_table((">VAT %", ">Invoiced", ">On advances", ">On bad debts", ">Owed"), vat)
     say()
     roles = ((role, found.movements[role], balance) for role, balance in found.balances.items())
@@ -80,7 +80,7 @@ def list_or_fetch(
     found = in_transaction(data, "accounting", exports.list_all)
     if as_json:
         return print_json({"exports": found})
-    rows = ((each.number, each.month, each.created_at.astimezone(BERLIN).date(), each.bookings) for each in found)
+    rows = ((row.number, row.month, row.created_at.astimezone(BERLIN).date(), row.bookings) for row in found)
     return print_table((">Batch", "Month", "Created", ">Bookings"), rows)
 
 

@@ -19,7 +19,7 @@ app = typer.Typer(name="base-rates", help="The base rates that late-payment inte
 def stored_base_rates(data: Path | None) -> dict[date, Decimal]:
     from heatbill_tariffs import rates
 
-    return {each.valid_from: each.percent for each in in_transaction(data, "tariffs", rates.base_rates)}
+    return {rate.valid_from: rate.percent for rate in in_transaction(data, "tariffs", rates.base_rates)}
 
 
 @app.command()

@@ -146,10 +146,10 @@ def sheets(
         (
             sheet.id,
             sheet.name,
-            f"{each.valid_from} to {each.valid_to}",
-            ", ".join(["standard", *each.tariffs]),
+            f"{version.valid_from} to {version.valid_to}",
+            ", ".join(["standard", *version.tariffs]),
         )
         for sheet in found
-        for each in sheet.versions
+        for version in sheet.versions
     )
     return print_table(("Id", "Utility", "Valid", "Tariffs"), rows)

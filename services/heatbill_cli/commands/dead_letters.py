@@ -25,10 +25,10 @@ def list_letters(data: Data = None, as_json: AsJson = False) -> None:
     """List them with their reasons; --json adds each message."""
     from heatbill_runtime import dead_letters
 
-    letters = on_installation(data, lambda each: dead_letters.list_all(each.database, each.services))
+    letters = on_installation(data, lambda own: dead_letters.list_all(own.database, own.services))
     if as_json:
         return print_json({"dead_letters": letters})
-    rows = [(each.letter_id, each.service, each.topic, ascii(each.reason)[1:-1]) for each in letters]
+    rows = [(letter.letter_id, letter.service, letter.topic, ascii(letter.reason)[1:-1]) for letter in letters]
     return print_table(("Id", "Service", "Topic", "Reason"), rows) if rows else say("There are no dead letters.")
 
 

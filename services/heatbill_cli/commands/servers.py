@@ -123,7 +123,7 @@ def sandbox() -> None:
                 if value and name in ("HEATBILL_KAFKA", "HEATBILL_DATABASE", "HEATBILL_TOPIC_PREFIX"):
                     say(f"export {name}={shlex.quote(value)}")
             say("# Ready. Ctrl-C stops both, and deletes their data.")
-            await asyncio.gather(*(each.watch() for each in children))
+            await asyncio.gather(*(child.watch() for child in children))
 
     with suppress(KeyboardInterrupt):
         asyncio.run(run())

@@ -132,7 +132,7 @@ def _url(sockets: str) -> str:
 def _identity() -> dict[str, Any]:
     if os.geteuid() != 0:
         return {}
-    account = next((each for each in pwd.getpwall() if each.pw_name == "postgres"), pwd.getpwnam("nobody"))
+    account = next((user for user in pwd.getpwall() if user.pw_name == "postgres"), pwd.getpwnam("nobody"))
     return {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []}
 
 
