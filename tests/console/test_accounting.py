@@ -4,7 +4,7 @@ from datetime import date
 
 from heatbill_cli import accrual
 from heatbill_contracts.values import Period
-from tests.samples import contract
+from tests.samples import PLAIN_SHEET, contract
 
 FIRST_YEAR = Period(first_day="2024-07-01", last_day="2025-06-30")
 SECOND_YEAR = Period(first_day="2025-07-01", last_day="2026-06-30")
@@ -48,6 +48,27 @@ async def test_heat_that_is_delivered_and_not_billed_is_accrued_once(site, clerk
     await network.load(readings=["m-read,2026-06-30,22000,kWh"])
     await network.close(SECOND_YEAR, "2026-07-10", contract_ids=["read"], release=True)
     assert (await accrued(network, 2025))["read"] == ("later_bill", 5000, "684.00")
+
+
+async def test_customers_who_left_years_ago_are_not_accrued_and_unbilled_years_are(site, clerk):
+    network = site.network
+    registers = {"2021-12-31": 0, "2022-12-31": 10_000}
+    readings = [f"m-{name},{day},{kwh},kWh" for name in ("gone", "told_late", "held") for day, kwh in registers.items()]
+    contracts = [contract("gone", ends_on="2022-12-31"), contract("told_late"), contract("held")]
+    sheet = PLAIN_SHEET.replace("valid_from = 2024-01-01", "valid_from = 2022-01-01")
+    await network.load(sheet=sheet, contracts=contracts, readings=readings)
+    await network.close(Period(first_day="2022-01-01", last_day="2022-12-31"), "2023-01-10")
+    await network.load(sheet=sheet, contracts=[contract("told_late", ends_on="2022-12-31")])
+    assert "0.00 €" in (await clerk.open("/accounting/accrual", year=2022)).text
+    await network.load(sheet=sheet, readings=["m-held,2023-12-31,5,kWh"])  # It falls, so the contract is held.
+    await network.close(Period(first_day="2023-01-01", last_day="2023-12-31"), "2024-01-10")
+
+    found = await accrual.of_year(network.installation, 2025, date(2026, 1, 13))
+
+    # Each year as 2022 was billed: 365.00 for 365 days, and 1,000.00 of heat.
+    extrapolated = {line.first_day.year: line.net for line in found.lines if line.basis == "extrapolated"}
+    assert extrapolated == {2023: 1365, 2024: 1366}
+    assert {line.contract_id for line in found.lines} == {"held"}
 
 
 async def test_a_clerk_locks_a_month(billed, clerk):

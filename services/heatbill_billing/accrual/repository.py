@@ -23,6 +23,18 @@ _HEAT_BILLS = """
     WHERE invoices.contract_id = ANY (:ids) AND closing_id IS NOT NULL AND listed.first_day <= :last_day
     ORDER BY listed.first_day
 """
+_MISSED_BY_A_CLOSING = """
+    SELECT contract_id, min(later.first_day) - 1 FROM (
+        SELECT contract_id, min(closings.sequence) AS known_since, max(closings.first_day) AS last_begun
+        FROM billing.invoices JOIN billing.closings USING (closing_id) WHERE contract_id = ANY (:ids) GROUP BY 1
+    ) AS billed
+    JOIN billing.closings AS later
+        ON later.closing_id = ANY (:closing_ids) AND later.sequence > known_since AND later.first_day > last_begun
+    WHERE NOT EXISTS (
+        SELECT FROM billing.settlements WHERE closing_id = later.closing_id AND contract_id = billed.contract_id
+    )
+    GROUP BY 1
+"""
 
 
 class _Listed(NamedTuple):
@@ -61,6 +73,7 @@ async def contract_ids(work: Work, preview: StoredClosing | None, after: str, li
 async def supplies(work: Work, ids: Sequence[str], last_day: date, preview: StoredClosing | None) -> list[Supply]:
     listed = await _listed(work, ids, last_day)
     drafts, states = await _previewed(work, ids, preview) if preview else ({}, {})
+    ended_by = await _ended_by(work, [contract_id for contract_id in ids if contract_id not in states])
     found = []
     for contract_id in ids:
         bills, draft = listed[contract_id], drafts.get(contract_id)
@@ -71,6 +84,7 @@ async def supplies(work: Work, ids: Sequence[str], last_day: date, preview: Stor
             known.append(preview.period)
         if known:
             through = draft.supplied.last_day if draft else _supplied_through(last_day, preview, contract_id in states)
+            through = min(through, ended_by.get(contract_id, date.max))
             billed = [bill.days for bill in bills if bill.stands]
             found.append(Supply(contract_id, known[0].first_day, through, billed, draft=draft))
     return await _with_last_bills(work, found, listed)
@@ -81,6 +95,18 @@ def _supplied_through(last_day: date, preview: StoredClosing | None, is_previewe
     if is_previewed or not (preview and preview.counted) or preview.counted.not_due:
         return last_day
     return preview.first_day - ONE_DAY
+
+
+async def _ended_by(work: Work, ids: Sequence[str]) -> dict[str, date]:
+    """The eve of the first period in which a closing of all contracts missed each. Its last bill may know no end."""
+    closings = await work.session.exec(select(StoredClosing).filter_by(preview=False, is_cut_short=False))
+    whole = [closing.closing_id for closing in closings if _met_everyone(closing)]
+    return {name: day for name, day in await work.sql(_MISSED_BY_A_CLOSING, ids=list(ids), closing_ids=whole)}
+
+
+def _met_everyone(closing: StoredClosing) -> bool:
+    counted = closing.counted
+    return counted is not None and counted.everyone and not counted.not_due and closing.is_finished
 
 
 async def _listed(work: Work, ids: Sequence[str], last_day: date) -> Mapping[str, list[_Listed]]:

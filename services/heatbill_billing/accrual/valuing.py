@@ -9,7 +9,7 @@ from typing import NamedTuple
 from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.accrual import AccrualLine, Basis
 from heatbill_contracts.billing import ONE_OFF, Line
-from heatbill_contracts.values import ONE_DAY, ZERO, Period
+from heatbill_contracts.values import ONE_DAY, ZERO, Period, year_after
 from heatbill_pricing.rounding import cents
 from heatbill_pricing.seasons import PLAIN_DAYS, Scale
 
@@ -46,11 +46,16 @@ def lines_of(supply: Supply, season: Scale) -> Iterator[AccrualLine]:
 
 def gaps(first_day: date, last_day: date, taken: Sequence[Period]) -> Iterator[Period]:
     for days in sorted(taken, key=lambda days: days.first_day):
-        if first_day < days.first_day and first_day <= last_day:
-            yield Period(first_day=first_day, last_day=min(days.first_day - ONE_DAY, last_day))
+        yield from _by_year(first_day, min(days.first_day - ONE_DAY, last_day))
         first_day = max(first_day, days.last_day + ONE_DAY)
-    if first_day <= last_day:
-        yield Period(first_day=first_day, last_day=last_day)
+    yield from _by_year(first_day, last_day)
+
+
+def _by_year(first_day: date, last_day: date) -> Iterator[Period]:
+    """A period has twelve months at most."""
+    while first_day <= last_day:
+        yield Period(first_day=first_day, last_day=min(year_after(first_day) - ONE_DAY, last_day))
+        first_day = year_after(first_day)
 
 
 def _line(basis: Basis, bill: InvoiceIssued, days: Period, net: Decimal, season: Scale) -> AccrualLine:

@@ -12,6 +12,7 @@ from heatbill_console import spreadsheets
 from heatbill_console.addresses import part
 from heatbill_console.language import PageLanguage, _
 from heatbill_console.visit import PAGE, Member, Visit
+from heatbill_contracts.values import ZERO
 
 router = APIRouter()
 
@@ -32,7 +33,7 @@ async def show_accrual(visit: Member) -> Response:
         early_documents=later["early_documents"],
         preview=unbilled["preview"],
         sums=sums,
-        net=sum(Decimal(basis["net"]) for basis in sums),
+        net=sum((Decimal(basis["net"]) for basis in sums), ZERO),
         lines=[line for page in pages for line in page["items"]],
         has_more=any(page["next"] for page in pages),
     )
