@@ -13,7 +13,9 @@ from heatbill_contracts.metering import LEVEL_PER
 from heatbill_contracts.problems import Refusal
 from heatbill_metering.feeds import Format, decode, detect
 from tests.feeds import builders as b
+from tests.feeds.test_awkward import AUTHENTICATION, CLOCK, LINK, PLAIN
 from tests.feeds.test_formats import DATA, NOW, OWN, TEXTS
+from tests.mutations import mutations
 
 HEADERS = ["0406", "0506", "0c06", "0d06", "055b", "046d", "066d", "0779", "0d78", "02fd17", "0586", "04fb", "84"]
 RECORD = st.builds(lambda header, data: bytes.fromhex(header) + data, st.sampled_from(HEADERS), st.binary(max_size=8))
@@ -46,10 +48,25 @@ def test_noise(content, format):
 
 
 @pytest.mark.parametrize("seed", SEEDS, ids=range(len(SEEDS)))
-@given(st.integers(0, 600), st.integers(0, 5), st.binary(max_size=4))
-def test_damage(seed, at, cut, insert):
-    at %= len(seed)
-    check(seed[:at] + insert + seed[at + cut :] + seed, detect(seed), NOW)
+def test_a_mutated_feed(seed):
+    for damaged in mutations(seed):
+        check(damaged)
+        check(damaged + seed, detect(seed), NOW)
+
+
+@pytest.mark.parametrize(
+    ("carrier", "inside"),
+    [
+        (b.long_frame, b.wired_frame(DATA + CLOCK)[4:-2]),
+        (b.long_frame, b"\x08\x01\x73" + b.bcd(b.METER) + b"\x01\x00\x05\x29" + b.bcd("00008012") + bytes(4)),
+        (b.telegram, LINK + AUTHENTICATION + PLAIN + DATA + CLOCK),
+        (b.ttn, DATA + CLOCK + bytes.fromhex("0779 1122334421040104 02fd17 0100 0d78 03414243 055b 00008c42")),
+    ],
+    ids=["wired", "fixed format", "wireless", "uplink"],
+)
+def test_a_mutated_frame_whose_length_and_checksum_fit(carrier, inside):
+    for damaged in mutations(inside):
+        check(carrier(damaged[:240]))
 
 
 @pytest.mark.parametrize("carrier", [b.wired_frame, b.wireless_frame, b.elvaco_raw, b.ttn, b.chirpstack])
