@@ -10,6 +10,8 @@ from heatbill_contracts.customers import Contract, CustomerRecord
 MAX_TERMS = 8
 _MAX_WORD = 64
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_PLAIN_LETTERS = {"ı": "i", "ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ŧ": "t", "æ": "ae", "œ": "oe"}
+"""For those that Unicode does not take apart into a letter and an accent."""
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -49,7 +51,8 @@ def _split(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _without_accents(letter: str) -> str:
-    return "".join(sign for sign in unicodedata.normalize("NFKD", letter) if not unicodedata.combining(sign))
+    bare = "".join(sign for sign in unicodedata.normalize("NFKD", letter) if not unicodedata.combining(sign))
+    return _PLAIN_LETTERS.get(bare.lower(), bare)
 
 
 def _street_apart(text: str) -> str:

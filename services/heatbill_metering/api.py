@@ -56,7 +56,7 @@ async def upload_readings(
     file: Upload, work: Transaction, mapping: Id | None = None, decimal: DecimalMark | None = None
 ) -> Receipt:
     """The body is a table, or a file in a meter feed's format."""
-    return await files.import_file(work, file, mapping=mapping, decimal=decimal)
+    return await files.import_file(work, file, mapping=mapping, decimal=decimal, is_upload=True)
 
 
 @router.get("/readings")

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
+from pathlib import Path
 
 from heatbill_contracts.messages import Code, Message
+from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.validation import MISSING
-from heatbill_tables import Column, Row
+from heatbill_tables import Column, DecimalMark, Row, read_table
 
 PAYMENTS = [
     Column("contract_id", "text", ["Vertragsnummer", "Vertrag", "Vertragsnr"], optional=True),
@@ -18,8 +20,20 @@ PAYMENTS = [
     Column("customer_id", "text", ["Kundennummer", "Kundennr"], optional=True),
 ]
 
+_NO_ROWS = Code("payment_table_is_empty", "it has no rows")
 _UNKNOWN_CONTRACT = Code("payment_row_contract_unknown", "{contract_id} is not among the contracts")
 _UNKNOWN_CUSTOMER = Code("payment_row_customer_unknown", "{customer_id} is not among the customers")
+
+
+def read_payment_file(
+    path: Path, decimal: DecimalMark | None, contract_ids: Container[str], customer_ids: Container[str]
+) -> tuple[list[Payment], list[Problem]]:
+    """All its payments and the notes on it, or a Refusal."""
+    problems, notes = list[Problem](), list[Problem]()
+    rows = read_table(path, PAYMENTS, problems, decimal, notes)
+    found = [payment for payment, _ in read_payments(rows, contract_ids, customer_ids)]
+    refuse(problems or ([] if found else [Problem(path.name, _NO_ROWS())]))
+    return found, notes
 
 
 def read_payments(

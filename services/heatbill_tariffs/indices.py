@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.problems import Problem, refuse
+from heatbill_contracts.problems import Cause, Problem, refuse
 from heatbill_pricing.clauses.chains import check_chain
 from heatbill_pricing.clauses.series import IndexData
 from heatbill_pricing.clauses.series_names import bare_code
@@ -32,6 +32,7 @@ class IndexReceipt(BaseModel):
     made_final: int = Field(default=0, description="How many replaced a provisional one, be they revised or unchanged.")
     ignored: list[str] = Field(default=[], description="Provisional values that differ from a stored final one.")
     ignored_messages: list[Message] = []
+    notes: list[Cause] = Field(default=[], description="On the file, such as its columns that are not read.")
 
     def count(self, value: IndexValue, old: IndexValue | None, *, is_outdated: bool) -> None:
         self.provisional += value.provisional and not is_outdated

@@ -12,6 +12,7 @@ from heatbill_contracts.validation import UNKNOWN_FIELD
 from heatbill_settings.slips import slips
 from heatbill_utility import SAMPLE_UTILITY, fields, setting
 from heatbill_utility.layers import Key, Values, flattened, nested, overlaid, utility_of, value_at
+from heatbill_utility.thousands import thousands_points
 
 MAX_STORED_BYTES = 200_000
 MAX_PROBLEMS = 100
@@ -33,6 +34,7 @@ def changed(stored: Values, patch: Values, file: Values) -> Values:
         raise Refusal(_TOO_LARGE(max_bytes=MAX_STORED_BYTES))
     for key in misnamed:
         after = overlaid(after, nested(key, None))
+    refuse([_at(key, why) for key, why in thousands_points(after, stored)][:MAX_PROBLEMS])
     under_file, over_file = (_only(patch, overlaid(*layers)) for layers in ((after, file), (file, after)))
     problems = [*misnamed.values(), *problems_of(under_file), *problems_of(over_file)]
     if "name" in stored and "name" not in after | file:

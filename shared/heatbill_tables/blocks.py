@@ -4,17 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_tables.columns import Column, Header
+from heatbill_tables.formulas import lacks_value
 from heatbill_tables.grids import Cell, trimmed
 from heatbill_tables.notation import ANY, DecimalMark, Parsed, meanings
 
 BLOCK_ROWS = 20_000
 TOTALS = {"total", "sum", "summe", "summe:", "gesamt", "gesamtergebnis"}
+_YEAR_OF_NO_END = 2999
+"""Other programs write 31.12.9999 or 31.12.2999 for "until further notice"."""
 _TO_SHAPE = str.maketrans("23456789", "11111111")
 _NUMBER = Column("", "number")
 
@@ -107,7 +111,7 @@ def _note_strays(rows: Sequence[Sequence[Cell]], header: Header, block: Block) -
     unheaded = [index for index, title in enumerate(header.cells) if title == ""]
     for number, row in enumerate(rows):
         for cell in map(trimmed, (*(row[index] for index in unheaded), *row[len(header.cells) :])):
-            if cell != "":
+            if cell != "" and not lacks_value(cell):
                 block.faults[number][""] = ValueError(CELL_WITHOUT_HEADER(cell=str(cell)))
 
 
@@ -180,6 +184,8 @@ def _settle(cell: Cell, column: Column, convention: str | None) -> Parsed | None
         return None
     found = meanings(cell, column)
     first, *others = found.values()
+    if column.is_an_end and isinstance(first, date) and first.year >= _YEAR_OF_NO_END:
+        return None
     if all(other == first for other in others):
         return first
     if convention in found:

@@ -10,9 +10,11 @@ from typing import Literal
 
 from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import FIELD, Problem, Refusal
-from heatbill_tables.grids import Cell, Grid
+from heatbill_tables.grids import MAX_COLUMNS, Cell, Grid
 
 MAX_TITLE_ROWS = 50
+_SLIP_LIKENESS = 0.75
+_SHORTEST_PART = 5
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _WITH_UNIT = re.compile(r"(.+?)(?: ?[(\[](?:in )?(.+)[)\]]| in (\S+)|[ _](\S+))", re.IGNORECASE)
 
@@ -21,6 +23,7 @@ _COLUMN_MISSING = Code("column_missing", "the column {column} is missing")
 _COLUMN_TWICE = Code("column_twice", "the column {title:quoted} is there twice")
 _COLUMN_MISSPELT = Code("column_misspelt", "the column {title:quoted} is unknown; did you mean {suggestion}?")
 _COLUMN_UNKNOWN = Code("column_unknown", "the column {title:quoted} is unknown; known are {known}")
+_COLUMNS_UNUSED = Code("columns_unused", "these columns are not read: {titles:quoted and}")
 _NO_HEADER_ROW = Code("no_header_row", "no header row was found; the table needs the columns {columns}")
 _SEVERAL_WORKSHEETS = Code(
     "several_worksheets", "the worksheets {titles:quoted and} both look like this table; keep one"
@@ -42,6 +45,8 @@ class Column:
     """Whether its name is a header for it too."""
     yes_is_one: bool = False
     """For a number: yes and no may stand for 1 and 0."""
+    is_an_end: bool = False
+    """For a day: 31.12.9999 stands for no end, and is read as an empty cell."""
 
     @property
     def headers(self) -> Sequence[str]:
@@ -74,8 +79,23 @@ class Header:
         ]
 
     def missing(self, columns: Sequence[Column]) -> list[Column]:
+        return [column for column in self._absent(columns) if not column.optional]
+
+    def pass_over_unused(self, file_name: str, columns: Sequence[Column]) -> list[Problem]:
+        """Takes the titles that are plainly the user's own out of `unknown`, and returns a note that names them.
+
+        One that may be meant for a column that is absent stays, so that a misspelt instalment is not lost.
+        """
+        if self.missing(columns):
+            return []
+        absent = self._absent(columns)
+        unused = [title for title in self.unknown[:MAX_COLUMNS] if not _lookalike(title, absent)]
+        self.unknown = [title for title in self.unknown if title not in unused]
+        return [Problem(file_name, _COLUMNS_UNUSED(titles=unused))] if unused else []
+
+    def _absent(self, columns: Sequence[Column]) -> list[Column]:
         found = {column.name for column in self.columns.values()} | set(self.implied)
-        return [column for column in columns if not column.optional and column.name not in found]
+        return [column for column in columns if column.name not in found]
 
 
 def find_header(file_name: str, grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
@@ -117,9 +137,16 @@ def _read_header(header: Header, by_key: dict[str, Column]) -> Header:
 
 def _unknown_column(title: str, columns: Sequence[Column]) -> Message:
     by_header = {header: column for column in columns for header in column.headers}
-    if close := get_close_matches(title[:100], by_header, 1):
-        return _COLUMN_MISSPELT(title=title, suggestion=by_header[close[0]].called(repr(close[0])))
+    if close := next(iter(get_close_matches(title[:100], by_header, 1)), None) or _lookalike(title, columns):
+        return _COLUMN_MISSPELT(title=title, suggestion=by_header[close].called(repr(close)))
     return _COLUMN_UNKNOWN(title=title, known=[column.called(column.name) for column in columns])
+
+
+def _lookalike(title: str, columns: Sequence[Column]) -> str | None:
+    """A header that differs from the title by a slip, or is a part of it, as Abschlag is of Monatsabschlag."""
+    key, by_key = _key(title[:100]), {_key(header): header for column in columns for header in column.headers}
+    parts = [known for known in by_key if len(known) >= _SHORTEST_PART and known in key]
+    return next(map(by_key.get, get_close_matches(key, by_key, 1, _SLIP_LIKENESS) + parts), None)
 
 
 def _key(title: str) -> str:

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import Literal
 
 from heatbill_contracts.messages import Code
+from heatbill_tables import formulas
 from heatbill_tables.columns import Column
 from heatbill_tables.grids import Cell
 
@@ -39,6 +40,7 @@ _DAY_WITH_TIME = Code("day_with_time", "a day is needed here, without the time {
 
 def meanings(cell: Cell, column: Column) -> Meanings:
     """At least one reading of a cell that is not empty, else ValueError with the cause."""
+    formulas.check_calculated(cell)
     match column.kind:
         case "number" if column.yes_is_one and str(cell).lower() in _YES | _NO:
             return {ANY: Decimal(str(cell).lower() in _YES)}
@@ -61,6 +63,7 @@ def _text(cell: Cell) -> str:
     text = format(cell, "f") if isinstance(cell, Decimal) and cell.adjusted() < 15 else str(cell)
     if isinstance(cell, date) or ("E+" in text and re.fullmatch(r"\d([.,]\d+)?E\+\d+", text)):
         raise ValueError(_TEXT_TURNED_INTO_NUMBER(cell=text))
+    formulas.check_no_error(text)
     return text
 
 

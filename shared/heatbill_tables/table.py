@@ -96,22 +96,30 @@ class Table:
 
 
 @contextmanager
-def open_table(path: Path, columns: Sequence[Column], *, others_too: bool = False) -> Iterator[Table]:
-    """`others_too` passes over columns that are unknown."""
+def open_table(
+    path: Path, columns: Sequence[Column], *, others_too: bool = False, notes: list[Problem] | None = None
+) -> Iterator[Table]:
+    """An unknown column is a complaint, unless `others_too` passes over it or `notes` is given to name it in."""
     with open_grids(path) as grids:
         header = find_header(path.name, grids, columns)
         if others_too:
             header.unknown.clear()
+        if notes is not None:
+            notes += header.pass_over_unused(path.name, columns)
         where = place(path.name, ROW(number=header.number))
         yield Table(path.name, header, [Problem(where, why) for why in header.complaints(columns)])
 
 
 def read_table(
-    path: Path, columns: Sequence[Column], problems: list[Problem], decimal: DecimalMark | None = None
+    path: Path,
+    columns: Sequence[Column],
+    problems: list[Problem],
+    decimal: DecimalMark | None = None,
+    notes: list[Problem] | None = None,
 ) -> Iterator[Row]:
     """Row by row. Whatever is wrong is added to `problems`, and reading goes on as far as it can."""
     try:
-        with open_table(path, columns) as table:
+        with open_table(path, columns, notes=notes) as table:
             problems += table.complaints
             yield from table.rows(columns, problems, decimal)
     except Refusal as refusal:

@@ -11,6 +11,7 @@ from heatbill_contracts.problems import Problem, Refusal, cause, explain, field,
 from heatbill_tables import read_toml
 from heatbill_utility.accounting import ACCOUNT_TOO_LONG
 from heatbill_utility.layers import Values, utility_of
+from heatbill_utility.thousands import thousands_points
 from heatbill_utility.utility import Utility
 
 _NO_FOLDER = Code("no_templates_folder", "{folder} is not a folder")
@@ -29,6 +30,7 @@ def read_utility_file(path: Path | None) -> Values:
     if path is None:
         return {}
     values = read_toml(path, RootModel[dict[str, Any]]).root
+    refuse([Problem(place(path.name, *map(field, key)), why) for key, why in thousands_points(values)])
     try:
         utility_of(values)
     except ValidationError as invalid:

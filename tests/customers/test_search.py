@@ -64,3 +64,10 @@ async def test_the_pages_of_a_search_hold_each_contract_once(api, query):
 @given(st.text())
 def test_no_query_becomes_a_pattern(query):
     assert all(term.isalnum() for terms in words.of_query(query) for term in terms)
+
+
+async def test_letters_with_a_stroke_or_without_a_dot_are_found_by_plain_ones(api):
+    people = [("1", "Ayşe Örnekçı", "Weg 1", "a"), ("2", "Łucja Przykład", "Søndergade 2", "b")]
+    await api.post("/api/contracts", json=[contract(*person) for person in people])
+    expected = {"Ornekci": ["1"], "Örnekçı": ["1"], "lucja Przyklad": ["2"], "Przykład": ["2"], "Sonderg": ["2"]}
+    assert {query: await found(api, query) for query in expected} == expected

@@ -12,7 +12,7 @@ from heatbill_cli.commands.prices import chain_factor
 from heatbill_cli.commands.session import in_transaction
 from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
 from heatbill_contracts.indices import IndexValue
-from heatbill_contracts.problems import Refusal
+from heatbill_contracts.problems import Cause, Problem, Refusal
 
 if TYPE_CHECKING:
     from heatbill_runtime.database import Work
@@ -32,8 +32,9 @@ def import_files(
     """Store index values. The last value of a window leads to a proposal."""
     from heatbill_tariffs.index_files import read_index_file
 
-    values = [value for file in files for value in read_index_file(file, decimal)]
-    _store(values, ", ".join(file.name for file in files), data, as_json=as_json)
+    notes: list[Problem] = []
+    values = [value for file in files for value in read_index_file(file, decimal, notes)]
+    _store(values, ", ".join(file.name for file in files), data, as_json=as_json, notes=notes)
 
 
 @app.command()
@@ -118,7 +119,13 @@ def list_series(
 
 
 def _store(
-    values: list[IndexValue], source: str, data: Path | None, *, as_json: bool, not_found: Sequence[str] = ()
+    values: list[IndexValue],
+    source: str,
+    data: Path | None,
+    *,
+    as_json: bool,
+    not_found: Sequence[str] = (),
+    notes: Sequence[Problem] = (),
 ) -> None:
     from heatbill_tariffs import indices, proposals
 
@@ -126,6 +133,7 @@ def _store(
         return await indices.record(work, values, source), await proposals.review(work)
 
     receipt, outlooks = in_transaction(data, "tariffs", task, create=True)
+    receipt.notes += map(Cause.of, notes)
     proposed = [outlook for outlook in outlooks if outlook.proposal]
     if as_json:
         return print_json(dict(receipt) | {"proposals": proposed, "not_found": not_found})
@@ -133,6 +141,7 @@ def _store(
     if receipt.provisional or receipt.made_final:
         say(f"provisional: {receipt.provisional:,}, now final: {receipt.made_final:,}")
     print_list("Not in the answer of GENESIS", not_found, "with --json")
+    print_list("Notes", notes, "with --json")
     print_list("Not stored", receipt.ignored, "with --json")
     print_list("Revised; published prices stay as they are", receipt.revised, "with --json")
     return print_list("Waiting for `heatbill prices publish`", proposed, "")

@@ -78,7 +78,7 @@ def adjust(
     from heatbill_tariffs.index_files import read_index_file
 
     found = PriceList.load(data).find(sheet)
-    values = [value for file in indices for value in read_index_file(file, decimal)]
+    values = [value for file in indices for value in read_index_file(file, decimal, notes=[])]
     given = IndexData(values, [chain_factor(text) for text in chain or []])
     for factor in given.chains:
         check_chain(factor, [found], given)

@@ -60,7 +60,7 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal)
+    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
     folder.contract_places = {contract_id: row.where for contract_id, row in contract_rows.items()}
     folder.mandate_places = {contract_id: row.where for contract_id, row in mandate_rows.items()}
     folder.unknown_terms = unknown_to_folder(files)
@@ -71,14 +71,18 @@ def read_folder(
     if "readings" in files:
         with _collected(problems):
             folder.readings_file, folder.readings = files["readings"], check_table(files["readings"], decimal, problems)
-    payment_rows = read_table(files["payments"], TABLES["payments"], problems, decimal) if "payments" in files else ()
+    payment_rows = (
+        read_table(files["payments"], TABLES["payments"], problems, decimal, folder.notes)
+        if "payments" in files
+        else ()
+    )
     customer_ids = {contract.customer_number for contract in folder.contracts} | stored_customer_ids
     for payment, where in read_payments(payment_rows, contract_rows.keys() | stored_contract_ids, customer_ids):
         folder.payments.append(payment)
         folder.places[f"payment {payment.payment_id}"] = where
     for file in sorted(filter(Path.is_file, path.glob("indices/[!.~]*"))):
         with _collected(problems):
-            folder.indices += read_index_file(file, decimal)
+            folder.indices += read_index_file(file, decimal, folder.notes)
     if utility := utility_file(path):
         with _collected(problems):
             read_utility_file(utility)

@@ -21,10 +21,12 @@ _SHORT_NAMES = {"d": "DE", "brd": "DE", "a": "AT", "f": "FR", "i": "IT", "b": "B
 _SHORT_NAMES |= {"usa": "US", "uk": "GB", "großbritannien": "GB", "england": "GB", "holland": "NL"}
 
 
-def read_rows(path: Path, table: str, problems: list[Problem], decimal: DecimalMark | None) -> Iterator[Row]:
+def read_rows(
+    path: Path, table: str, problems: list[Problem], decimal: DecimalMark | None, notes: list[Problem] | None = None
+) -> Iterator[Row]:
     """The table's rows, with names and words turned into the values that its model takes."""
     worded = [field for field in declared(MODELS[table]) if field.kind in _WORDED]
-    for row in read_table(path, TABLES[table], problems, decimal):
+    for row in read_table(path, TABLES[table], problems, decimal, notes):
         for field in worded:
             if field.name in row.values:
                 read_words(row, field)

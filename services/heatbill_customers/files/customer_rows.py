@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from itertools import product
 
 from heatbill_contracts.customers import Customer
 from heatbill_contracts.fields import declared
@@ -19,6 +20,19 @@ _SECOND_FOR_ALL = Code(
     "customer_has_mandate_for_all",
     "the customer has a mandate for all contracts already, in {other}; name the contract",
 )
+_POSTCODE_LOST_ZERO = Code(
+    "postcode_lost_zero",
+    "{text:quoted} has only four digits; add the leading zero that a spreadsheet has dropped, or give the country",
+)
+
+
+def check_postcodes(rows: Sequence[Row], stored_country: str | None = None) -> None:
+    """Of one customer's rows. Four digits are right in Austria or Switzerland. A supplied house is in Germany."""
+    countries = {row.values["country"] for row in rows if "country" in row.values} or {stored_country or "DE"}
+    is_german = countries == {"DE"} and not any("country" in row.unreadable for row in rows)
+    for row, column in product(rows, ["postcode", "supply_postcode"] if is_german else ["supply_postcode"]):
+        if len(text := row.values.get(column, "")) == 4 and text.isdecimal():
+            row.complain(column, _POSTCODE_LOST_ZERO(text=text))
 
 
 def share_details(customer_id: str, rows: Sequence[Row], columns: Container[str]) -> None:

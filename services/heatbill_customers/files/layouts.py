@@ -20,13 +20,15 @@ MODELS: dict[str, type[BaseModel]] = {
     "own_prices": OwnPrice,
     "quantities": ContractQuantity,
 }
+ENDS = ("ends_on", "removed_on")
 
 
 def _column(field: Declared) -> Column:
     entry = field.entry
     kind = field.kind if field.kind in ("number", "day", "yes_no") else "text"
     headers = [entry.header, *entry.also]
-    return Column(field.name, kind, headers, not field.required, entry.marks, yes_is_one=entry.yes_is_one)
+    column = Column(field.name, kind, headers, not field.required, entry.marks, yes_is_one=entry.yes_is_one)
+    return replace(column, is_an_end=field.name in ENDS)
 
 
 def _columns(table: str) -> dict[str, Column]:

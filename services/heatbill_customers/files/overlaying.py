@@ -10,7 +10,7 @@ from heatbill_contracts.customers import Contract
 from heatbill_contracts.dated_terms import DatedTerms
 from heatbill_contracts.messages import Code
 from heatbill_customers.files import reading, term_rows
-from heatbill_customers.files.customer_rows import mandate_rows, share_details
+from heatbill_customers.files.customer_rows import check_postcodes, mandate_rows, share_details
 from heatbill_customers.merging import REPLACED_WHOLE
 from heatbill_customers.register import DETAILS, Register, details_of
 from heatbill_customers.sheet_use import PriceKeys
@@ -30,6 +30,7 @@ def contracts(rows: Iterable[Row], stored: Register, columns: Container[str], sh
     customer_ids = {name: _customer_id(row, stored.contracts.get(name), columns) for name, row in by_id.items()}
     for customer_id, own_rows in reading.by_customer(by_id, customer_ids).items():
         known = stored.customers.get(customer_id)
+        check_postcodes(own_rows, known.country if known and "country" not in columns else None)
         if known and not any(name in row.values for row in own_rows for name in DETAILS):
             own_rows[0].values |= {name: value for name, value in details_of(known).items() if value is not None}
         share_details(customer_id, own_rows, columns)

@@ -12,7 +12,7 @@ from heatbill_contracts.problems import Problem
 from heatbill_contracts.sepa import Mandate
 from heatbill_contracts.validation import MISSING
 from heatbill_customers.files import cells, term_rows
-from heatbill_customers.files.customer_rows import NOT_AMONG_CONTRACTS, mandate_rows, share_details
+from heatbill_customers.files.customer_rows import NOT_AMONG_CONTRACTS, check_postcodes, mandate_rows, share_details
 from heatbill_customers.merging import half_an_address
 from heatbill_customers.meter_use import overlaps
 from heatbill_customers.register import DETAILS
@@ -26,18 +26,23 @@ _SEE_ROW = Code("see_other_row", "{cause} (see {other})")
 
 
 def read_contracts(
-    files: Mapping[str, Path], sheets: Mapping[str, Sheet] | None, problems: list[Problem], decimal: DecimalMark | None
+    files: Mapping[str, Path],
+    sheets: Mapping[str, Sheet] | None,
+    problems: list[Problem],
+    decimal: DecimalMark | None,
+    notes: list[Problem] | None = None,
 ) -> tuple[list[Contract], dict[str, Row], dict[str, Row]]:
     """The valid contracts, and by contract id its row and its mandate's. `sheets` is None if one is unreadable."""
 
     def rows_of(table: str) -> Iterator[Row]:
-        return cells.read_rows(files[table], table, problems, decimal) if table in files else iter(())
+        return cells.read_rows(files[table], table, problems, decimal, notes) if table in files else iter(())
 
     columns = cells.columns_in(files["contracts"], "contracts") if "contracts" in files else ()
     price_keys = {name: keys_of(sheet.versions) for name, sheet in sheets.items()} if sheets else None
     rows, without_id = contract_rows(rows_of("contracts"), price_keys)
     customer_ids = {name: row.values.get("customer_id", name) for name, row in rows.items()}
     for customer_id, own_rows in by_customer(rows, customer_ids).items():
+        check_postcodes(own_rows)
         share_details(customer_id, own_rows, columns)
 
     meters, changes, own_prices, quantities = (

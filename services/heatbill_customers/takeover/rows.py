@@ -7,23 +7,21 @@ from typing import Literal, NamedTuple
 
 from heatbill_contracts.fields import EUROS
 from heatbill_contracts.list_columns import IN_EUROS, IN_HEAT_UNITS
-from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem
 from heatbill_contracts.values import CENT
+from heatbill_customers.files.layouts import ENDS
 from heatbill_customers.takeover.columns import Columns, ListColumn
 from heatbill_customers.takeover.order import Order
 from heatbill_customers.takeover.spellings import ANSWERS, YES_OR_NO, names_a_sum
 from heatbill_tables import Column, DecimalMark, Row
+from heatbill_tables.formulas import lacks_value
 from heatbill_tables.grids import Cell
 from heatbill_tables.wide_list import Line, WideList, as_text
 
 NAMES = ("name", "name_reversed", "company", "first_name")
 METER_IDS = ("meter_id", "old_meter_id", "new_meter_id")
 
-_FORMULA_FAILED = Code("formula_failed", "{cell:quoted} is the error of a formula")
-
 _AVERAGE = re.compile(r"(durchschnitt|mittelwert|anzahl|ø)(?!\w)", re.IGNORECASE)
-_FORMULA_ERROR = re.compile(r"#(NV|N/A|[A-Z/0]+[!?])")
 _NOTHING = re.compile(r"[-–—/]+( ?€)?|k\. ?a\.?|n/a|keine?|entfällt", re.IGNORECASE)
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}( ?€)?")
 _MARKS = {
@@ -55,20 +53,11 @@ def read_body(wide: WideList, columns: Columns, order: Order, problems: list[Pro
     skipped = {line.number for line in (*kinds["sum"], *kinds["remark"])}
     amounts = {column.index: layout[column.index] for column in columns.of(*IN_EUROS)}
     rows = wide.rows(kinds["customer"], layout, problems, decimal)
-    _complain_of_failed_formulas(rows)
     return Body(
         rows,
         wide.rows(kinds["sum"], amounts, problems, decimal),
         [line for line in wide.lines if line.number in skipped],
     )
-
-
-def _complain_of_failed_formulas(rows: Sequence[Row]) -> None:
-    """Among numbers they are unreadable anyway. As text, #NV would become a meter's number."""
-    for row in rows:
-        for key, value in row.values.items():
-            if isinstance(value, str) and _FORMULA_ERROR.fullmatch(value):
-                row.complain(key, _FORMULA_FAILED(cell=value))
 
 
 def _kind_of(line: Line, columns: Columns) -> Literal["customer", "sum", "remark"]:
@@ -90,7 +79,11 @@ def _kind_of(line: Line, columns: Columns) -> Literal["customer", "sum", "remark
 
 def _figures_of(line: Line) -> Line:
     """A sum's label may stand in any column."""
-    return Line(line.number, [cell if re.search(r"\d", as_text(cell)) else "" for cell in line.cells])
+    return Line(line.number, [cell if _is_figure(cell) else "" for cell in line.cells])
+
+
+def _is_figure(cell: Cell) -> bool:
+    return re.search(r"\d", as_text(cell)) is not None and not lacks_value(cell)
 
 
 def _tidied(cell: Cell, column: ListColumn, order: Order) -> Cell:
@@ -121,7 +114,7 @@ def _layout_of(column: ListColumn) -> Column:
         return Column(key, "number", marks=_MARKS[role], yes_is_one=role == "quantity")
     if role in ANSWERS:
         return Column(key, "yes_no")
-    return Column(key, "day" if role.endswith("_on") else "text")
+    return Column(key, "day" if role.endswith("_on") else "text", is_an_end=role in ENDS)
 
 
 def _mark_shown_by_money(lines: Sequence[Line], columns: Columns) -> DecimalMark | None:

@@ -1,7 +1,6 @@
 """Taking a list over: its contracts are recorded, and the other services are told of their past."""
 
-import asyncio
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from heatbill_customers.takeover.reading import ReadList, read_list
 from heatbill_customers.takeover.report import Outcome, Report, report_on
 from heatbill_customers.takeover.repository import TakenOver
 from heatbill_runtime.database import Work
+from heatbill_tables.limited import read_limited
 
 _NUMBER_IN_USE = Code("list_number_in_use", "contract {contract_id} belongs to {name} already; choose a free number")
 _OTHER_FIRST_DAY = Code(
@@ -44,8 +44,7 @@ async def attempt(work: Work, path: Path, order: Order, *, is_preview: bool = Fa
 async def _take_over(work: Work, path: Path, order: Order) -> Report:
     quantities = await customers.quantity_names(work)
     quantities.get(order.sheet, set()).update(order.quantities)
-    await customers.lock(work)
-    read = await asyncio.to_thread(read_list, path, order, quantities, await repository.contracts_of_meters(work))
+    read = await _read_and_lock(work, path, order, quantities)
     earlier = await repository.taken_over(work, read.entries)
     stored = await customers.contracts(work, read.entries)
     changes = _changes(read, order, earlier, stored)
@@ -56,6 +55,16 @@ async def _take_over(work: Work, path: Path, order: Order) -> Report:
             read.problems += refusal.problems
     debited = {contract_id for contract_id, contract in stored.items() if contract.mandate}
     return report_on(read, changes.outcomes, quantities[order.sheet], debited)
+
+
+async def _read_and_lock(work: Work, path: Path, order: Order, quantities: Mapping[str, Set[str]]) -> ReadList:
+    """The lock comes second, so that a file that is slow to read keeps nobody from changing a contract."""
+    meters = await repository.contracts_of_meters(work)
+    read = await read_limited(path.name, read_list, path, order, quantities, meters)
+    await customers.lock(work)
+    if (meters_now := await repository.contracts_of_meters(work)) == meters:
+        return read
+    return await read_limited(path.name, read_list, path, order, quantities, meters_now)
 
 
 def _changes(

@@ -38,14 +38,20 @@ async def import_file(
     mapping: str | None = None,
     decimal: DecimalMark | None = None,
     progress: Callable[[int], None] = lambda rows: None,
+    is_upload: bool = False,
 ) -> Receipt:
+    """An upload is read under limits of time and memory."""
     if mapping is None and (format := feed_format(path)):
+        if is_upload:
+            return await messages.receive_upload(work, path, format)
         return await messages.receive(work, path.read_bytes(), format, None)
     saved = await mappings(work)
     if mapping and mapping not in saved:
         raise Refusal(_NO_SUCH_MAPPING(name=mapping, saved=list(saved)) if saved else _NO_MAPPINGS(name=mapping))
     known = await meters.all_ids(work) | {meter.meter_id for meter in await own_meters(work)}
-    return await import_table(work, path, known, decimal=decimal, mapping=saved.get(mapping or ""), progress=progress)
+    return await import_table(
+        work, path, known, decimal=decimal, mapping=saved.get(mapping or ""), progress=progress, is_upload=is_upload
+    )
 
 
 async def mappings(work: Work) -> dict[str, Mapping]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice
+from pathlib import Path
 
 from heatbill_contracts import ReadingTaken
 from heatbill_contracts.problems import Refusal, place
@@ -16,15 +17,20 @@ from heatbill_metering.tables import Undeliverable
 from heatbill_runtime.consumer import readable
 from heatbill_runtime.database import Work
 from heatbill_tables.blocks import BLOCK_ROWS
+from heatbill_tables.limited import each_limited
 
 _AT_ONCE_BYTES = 4_000_000
 _ENVELOPE = {"type": (None, ReadingTaken.topic()), "version": (None, "1")}
 
 
 def in_blocks(decoded: Iterable[feeds.Decoded]) -> Iterator[Sent]:
+    return map(_as_sent, _blocks_of(decoded))
+
+
+def _blocks_of(decoded: Iterable[feeds.Decoded]) -> Iterator[list[feeds.Decoded]]:
     decoded = iter(decoded)
     while block := list(islice(decoded, BLOCK_ROWS)):
-        yield _as_sent(block)
+        yield block
 
 
 async def receive(work: Work, content: bytes, format: feeds.Format | None, received_at: datetime | None) -> Receipt:
@@ -35,6 +41,17 @@ async def receive(work: Work, content: bytes, format: feeds.Format | None, recei
     for sent in in_blocks(feeds.decode(content, format=format, received_at=received_at)):
         await record(work, sent, receipt)
     return receipt
+
+
+async def receive_upload(work: Work, path: Path, format: feeds.Format) -> Receipt:
+    receipt = Receipt()
+    for block in await each_limited(path.name, _decoded_blocks, path, format):
+        await record(work, _as_sent(block), receipt)
+    return receipt
+
+
+def _decoded_blocks(path: Path, format: feeds.Format) -> Iterator[list[feeds.Decoded]]:
+    return _blocks_of(feeds.decode(path.read_bytes(), format=format))
 
 
 async def receive_unanswered(work: Work, messages: Sequence[tuple[str, bytes]], received_at: datetime) -> None:

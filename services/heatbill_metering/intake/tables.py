@@ -3,20 +3,22 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 from heatbill_contracts.messages import Code, Message
-from heatbill_contracts.problems import ROW, Problem, Refusal, place, refuse
+from heatbill_contracts.problems import ROW, Cause, Problem, Refusal, place, refuse
 from heatbill_metering import screening
 from heatbill_metering.intake.layout import READINGS, Mapping
-from heatbill_metering.intake.receipts import Receipt
+from heatbill_metering.intake.receipts import Receipt, Remark
 from heatbill_metering.intake.storing import record
 from heatbill_metering.intake.validation import Fault, Sent, Valid, validate
 from heatbill_runtime.database import Work
 from heatbill_tables import DecimalMark, open_table
 from heatbill_tables.blocks import Ambiguous, Block
+from heatbill_tables.limited_table import read_table_limited
 from heatbill_tables.notation import at_time
 from heatbill_tables.table import Table, stop_after_many
 
@@ -72,7 +74,7 @@ def read_readings(
 def check_table(path: Path, decimal: DecimalMark | None, problems: list[Problem]) -> int:
     """For a folder, which is refused over any faulty row. Returns how many readings there are."""
     count = 0
-    with open_table(path, READINGS) as table:
+    with open_table(path, READINGS, notes=[]) as table:  # storing it names the unused columns
         problems += table.complaints
         for sent, valid in read_readings(table, Receipt(), decimal) if not table.header.missing(READINGS) else ():
             count += len(valid.indexes)
@@ -94,11 +96,14 @@ async def import_table(
     mapping: Mapping | None = None,
     water_meters: Collection[str] = (),
     progress: Callable[[int], None] = lambda rows: None,
+    is_upload: bool = False,
 ) -> Receipt:
     """The next block is read while the database stores this one."""
     receipt, rows = Receipt(), 0
-    with open_table(path, mapping.layout if mapping else READINGS, others_too=mapping is not None) as table:
+    notes: list[Problem] = []
+    with await _opened(path, mapping, decimal, notes, is_upload=is_upload) as table:
         refuse(table.complaints)
+        receipt.notes += (Remark(**dict(Cause.of(note))) for note in notes)
         blocks = read_readings(table, receipt, decimal, Meters(meter_ids), mapping)
         block = await asyncio.to_thread(next, blocks, None)
         while block:
@@ -112,6 +117,17 @@ async def import_table(
             progress(rows := rows + sent.count)
     await screening.screen_all(work)
     return receipt
+
+
+async def _opened(
+    path: Path, mapping: Mapping | None, decimal: DecimalMark | None, notes: list[Problem], *, is_upload: bool
+) -> AbstractContextManager[Table]:
+    """A file at the command line may be far beyond the limits of an upload, and is read as it is stored."""
+    layout, is_mapped = mapping.layout if mapping else READINGS, mapping is not None
+    if not is_upload:
+        return open_table(path, layout, others_too=is_mapped, notes=notes)
+    decimal = decimal or (mapping.decimal if mapping else None)
+    return nullcontext(await read_table_limited(path, layout, decimal, others_too=is_mapped, notes=notes))
 
 
 def _as_sent(table: Table, block: Block, mapping: Mapping | None) -> Sent:

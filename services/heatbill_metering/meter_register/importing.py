@@ -1,6 +1,5 @@
 """A table of meters, laid over the register: a column that it lacks keeps its value, and an empty cell clears it."""
 
-import asyncio
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
@@ -19,6 +18,7 @@ from heatbill_metering.intake.tables import METER_TAKEN_TO_BE, Meters
 from heatbill_metering.meter_register import recording, repository
 from heatbill_runtime.database import Work
 from heatbill_tables import Column, DecimalMark, Row, open_table
+from heatbill_tables.limited import read_limited
 
 MAX_ROWS = 100_000
 
@@ -34,7 +34,14 @@ _FIELDS = {field.name: field for field in declared(MeterRecord)}
 
 def _column(field: Declared) -> Column:
     entry = field.entry
-    column = Column(field.name, "text", [entry.header, *entry.also], not field.required, entry.marks)
+    column = Column(
+        field.name,
+        "text",
+        [entry.header, *entry.also],
+        not field.required,
+        entry.marks,
+        is_an_end=field.name == "removed_on",
+    )
     if field.kind == "whole_number":  # a year, for which a spreadsheet may have a date
         return replace(column, kind="text_or_day")
     return replace(column, kind=field.kind) if field.kind in ("number", "day", "yes_no") else column
@@ -54,12 +61,13 @@ class _Content(NamedTuple):
     rows: list[Row]
     columns: Collection[str]
     other_titles: list[str]
+    problems: list[Problem]
+    """The rows go on adding their complaints to it."""
 
 
 async def import_table(work: Work, path: Path, today: date, decimal: DecimalMark | None = None) -> RegisterReceipt:
     """Stores all of it, or refuses with every faulty row."""
-    problems, notes = list[Problem](), list[Problem]()
-    content = await asyncio.to_thread(_read, path, decimal, problems)
+    content, notes = await read_limited(path.name, _read, path, decimal), list[Problem]()
     if content.other_titles:
         notes.append(Problem(path.name, _COLUMNS_PASSED_OVER(titles=content.other_titles)))
     await recording.lock(work)
@@ -69,7 +77,7 @@ async def import_table(work: Work, path: Path, today: date, decimal: DecimalMark
     given = list(_laid_over(stored, rows, content.columns))
     for objection in await recording.objections(work, given, today):
         rows[objection.meter_id].complain(objection.field, objection.cause)
-    refuse(sorted(problems, key=Problem.by_file_and_row))
+    refuse(sorted(content.problems, key=Problem.by_file_and_row))
 
     new = [meter for meter in given if meter.meter_id not in stored]
     changed = [meter for meter in given if stored.get(meter.meter_id, meter) != meter]
@@ -80,8 +88,9 @@ async def import_table(work: Work, path: Path, today: date, decimal: DecimalMark
     return RegisterReceipt(new=len(new), changed=len(changed), unchanged=unchanged, notes=list(map(Cause.of, notes)))
 
 
-def _read(path: Path, decimal: DecimalMark | None, problems: list[Problem]) -> _Content:
+def _read(path: Path, decimal: DecimalMark | None) -> _Content:
     """Other columns are passed over, since a list of meters usually names customers and houses too."""
+    problems: list[Problem] = []
     with open_table(path, _COLUMNS, others_too=True) as table:
         refuse(table.complaints)
         if len(table.titles) == 1:
@@ -90,7 +99,7 @@ def _read(path: Path, decimal: DecimalMark | None, problems: list[Problem]) -> _
     if len(rows) > MAX_ROWS:
         raise Refusal(Problem(path.name, _TOO_LONG(limit=MAX_ROWS)))
     others = [str(title) for index, title in enumerate(table.header.cells) if index not in table.header.columns]
-    return _Content(rows, table.titles, list(filter(None, others)))
+    return _Content(rows, table.titles, list(filter(None, others)), problems)
 
 
 def _by_meter(rows: list[Row], known: Meters, notes: list[Problem]) -> dict[str, Row]:

@@ -1,7 +1,5 @@
 """Bank files, and the column mappings for CSV downloads."""
 
-from asyncio import to_thread
-
 from fastapi import APIRouter, Request
 
 from heatbill_contracts.values import Name, Text
@@ -11,6 +9,7 @@ from heatbill_receivables.bank.csv_layouts import BankMapping
 from heatbill_receivables.bank.files import read_example
 from heatbill_receivables.repository import bank
 from heatbill_runtime.web.routes import FILE_BODY, Window
+from heatbill_tables.limited import read_limited
 
 router = APIRouter()
 
@@ -31,7 +30,7 @@ async def book_bank_file(
 @router.post("/bank-files/columns", openapi_extra=FILE_BODY)
 async def read_bank_columns(request: Request, name: Text = "the file") -> dict[str, str]:
     """The titles of a CSV file's columns, each with its first value. Nothing is stored."""
-    return await to_thread(read_example, name, await request.body())
+    return await read_limited(name, read_example, name, await request.body())
 
 
 @router.get("/bank-mappings")

@@ -4,7 +4,6 @@ from datetime import date, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.values import BERLIN, Day, Id, Text
 from heatbill_receivables import mandates, pain002, payments
@@ -13,6 +12,7 @@ from heatbill_receivables.debits import cancelling, collecting, collections, sta
 from heatbill_receivables.debits.collections import CollectionSummary
 from heatbill_receivables.debits.terms import CollectionOrder
 from heatbill_runtime.web.routes import FILE_BODY, Window, found
+from heatbill_tables.limited import read_limited
 
 router = APIRouter()
 
@@ -80,7 +80,7 @@ async def book_status_report(
     request: Request, work: Transaction, name: Text = "the file", day: Day | None = None
 ) -> status_reports.ReportReceipt:
     """The body is a pain.002 file, or a ZIP of them."""
-    reports = await run_in_threadpool(pain002.read_reports, name, await request.body())
+    reports = await read_limited(name, pain002.read_reports, name, await request.body())
     return await status_reports.book(work, reports, day)
 
 

@@ -1,26 +1,27 @@
 """Payments, and what a clerk does with them."""
 
 from fastapi import APIRouter
-from starlette.concurrency import run_in_threadpool
 
-from heatbill_contracts.messages import Code
-from heatbill_contracts.problems import Problem, refuse
+from heatbill_contracts.problems import Cause
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.values import Id
 from heatbill_receivables import assigning, payments, returns, suggestions
 from heatbill_receivables.api.accounts import Transaction
 from heatbill_receivables.likelihood import Suggestion
-from heatbill_receivables.payment_tables import PAYMENTS, read_payments
+from heatbill_receivables.payment_tables import read_payment_file
 from heatbill_receivables.repository import accounts
 from heatbill_receivables.repository import payments as stored
 from heatbill_receivables.suggestions import ListedPayment
 from heatbill_receivables.tables import PaymentStatus, StoredPayment
 from heatbill_runtime.web.routes import FILE_BODY, Batch, Page, Paging, Upload
-from heatbill_tables import DecimalMark, read_table
-
-_NO_ROWS = Code("payment_table_is_empty", "it has no rows")
+from heatbill_tables import DecimalMark
+from heatbill_tables.limited import read_limited
 
 router = APIRouter()
+
+
+class PaymentTableReceipt(payments.Receipt):
+    notes: list[Cause] = []
 
 
 @router.post("/payments")
@@ -65,10 +66,7 @@ async def return_payment(order: returns.Return, work: Transaction) -> None:
 
 
 @router.post("/payment-files", openapi_extra=FILE_BODY)
-async def upload_payments(file: Upload, work: Transaction, decimal: DecimalMark | None = None) -> payments.Receipt:
+async def upload_payments(file: Upload, work: Transaction, decimal: DecimalMark | None = None) -> PaymentTableReceipt:
     """The body is a table. All rows are taken, or none."""
-    problems, (contract_ids, customer_ids) = list[Problem](), await accounts.all_ids(work)
-    rows = read_payments(read_table(file, PAYMENTS, problems, decimal), contract_ids, customer_ids)
-    found = await run_in_threadpool(lambda: [payment for payment, _ in rows])
-    refuse(problems or ([] if found else [Problem(file.name, _NO_ROWS())]))
-    return await payments.receive(work, found)
+    found, notes = await read_limited(file.name, read_payment_file, file, decimal, *await accounts.all_ids(work))
+    return PaymentTableReceipt(**dict(await payments.receive(work, found)), notes=list(map(Cause.of, notes)))

@@ -1,7 +1,5 @@
 """The saved column mappings, and reading a file with them."""
 
-from asyncio import to_thread
-
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_receivables.bank.csv_layouts import BankMapping
@@ -10,6 +8,7 @@ from heatbill_receivables.bank.statements import Statement
 from heatbill_receivables.repository import bank
 from heatbill_receivables.tables.bank import StoredMapping
 from heatbill_runtime.database import Work
+from heatbill_tables.limited import read_limited
 
 _NO_SUCH_MAPPING = Code("no_such_bank_mapping", "there is no column mapping {name:quoted} for bank files")
 
@@ -31,4 +30,4 @@ async def read(work: Work, name: str, content: bytes, mapping: str | None = None
         raise Refusal(_NO_SUCH_MAPPING(name=mapping))
     layouts = [found.as_layout() for title, found in saved.items() if mapping in (None, title)]
     layouts.sort(key=lambda layout: -len(layout.needed))
-    return await to_thread(read_statements, name, content, layouts)
+    return await read_limited(name, read_statements, name, content, layouts)

@@ -3,11 +3,11 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.values import Text
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, Upload, transaction
+from heatbill_tables.limited import read_limited
 from heatbill_tariffs import degree_day_files, degree_days
 from heatbill_tariffs.tables import SCHEMA
 
@@ -22,11 +22,11 @@ async def upload_degree_days(
     station: Annotated[Text | None, Query(description="Its number or name. Default: the one used last.")] = None,
 ) -> degree_days.DegreeDayReceipt:
     """The body is a `gradtage_YYYYMM.csv` of the Deutscher Wetterdienst, or a ZIP archive of several."""
-    rows = await run_in_threadpool(degree_day_files.read, [file])
+    rows = await read_limited(file.name, degree_day_files.read, [file])
     return await degree_days.record(work, rows, station)
 
 
 @router.post("/weather-stations", openapi_extra=FILE_BODY)
 async def list_weather_stations(file: Upload, _: Transaction) -> list[degree_days.Station]:
     """The stations in such a file, by name. It stores nothing."""
-    return degree_days.stations_in(await run_in_threadpool(degree_day_files.read, [file]))
+    return degree_days.stations_in(await read_limited(file.name, degree_day_files.read, [file]))

@@ -5,20 +5,21 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Path
-from starlette.concurrency import run_in_threadpool
 
 from heatbill_contracts.indices import ChainFactor, IndexValue
 from heatbill_contracts.messages import Code
 from heatbill_contracts.network import StatedYear
 from heatbill_contracts.prices import PriceVersion
+from heatbill_contracts.problems import Cause
 from heatbill_contracts.tariffs import BaseRate, VatRate
 from heatbill_contracts.values import BERLIN, Day, Id, Text
 from heatbill_pricing.sheets import Sheet
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import FILE_BODY, Batch, Upload, Window, found, transaction
 from heatbill_tables import DecimalMark, read_toml
+from heatbill_tables.limited import read_limited
 from heatbill_tariffs import catalogue, editing, indices, network, proposals, rates
-from heatbill_tariffs.index_files import read_index_file
+from heatbill_tariffs.index_files import read_with_notes
 from heatbill_tariffs.repository.indices import history
 from heatbill_tariffs.tables import SCHEMA, StoredIndexValue
 
@@ -40,7 +41,7 @@ async def publish_sheet(sheet: Sheet, work: Transaction) -> dict[str, int]:
 @router.post("/sheet-files", openapi_extra=FILE_BODY)
 async def upload_sheet(file: Upload, work: Transaction) -> dict[str, int | str]:
     """The body is a sheet's TOML."""
-    sheet = read_toml(file, Sheet)
+    sheet = await read_limited(file.name, read_toml, file, Sheet)
     return {"sheet_id": sheet.id, **await publish_sheet(sheet, work)}
 
 
@@ -113,7 +114,9 @@ async def record_index_values(batch: Batch[IndexValue], work: Transaction) -> in
 @router.post("/index-files", openapi_extra=FILE_BODY)
 async def upload_indices(file: Upload, work: Transaction, decimal: DecimalMark | None = None) -> indices.IndexReceipt:
     """The body is a Destatis download or a plain table."""
-    receipt = await indices.record(work, await run_in_threadpool(read_index_file, file, decimal), file.name)
+    values, notes = await read_limited(file.name, read_with_notes, file, decimal)
+    receipt = await indices.record(work, values, file.name)
+    receipt.notes += map(Cause.of, notes)
     await proposals.review(work)
     return receipt
 

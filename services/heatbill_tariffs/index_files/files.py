@@ -31,17 +31,29 @@ _NO_INDEX_VALUES = Code(
 )
 
 
-def read_index_file(path: Path, decimal: DecimalMark | None = None) -> list[IndexValue]:
-    """The values by series and period. `decimal` settles numbers like 1.234 where nothing in the file does."""
+def read_with_notes(path: Path, decimal: DecimalMark | None) -> tuple[list[IndexValue], list[Problem]]:
+    notes: list[Problem] = []
+    return read_index_file(path, decimal, notes), notes
+
+
+def read_index_file(
+    path: Path, decimal: DecimalMark | None = None, notes: list[Problem] | None = None
+) -> list[IndexValue]:
+    """The values by series and period. `decimal` settles numbers like 1.234 where nothing in the file does.
+
+    With `notes`, the unused columns of a plain table are named there, and not refused.
+    """
     try:
         check_size(path, MAX_FILE_MB)
         content = path.read_bytes()
     except OSError as error:
         raise Refusal(Problem(str(path), _FILE_UNREADABLE(detail=error.strerror))) from None
-    return read_content(path.name, content, decimal)
+    return read_content(path.name, content, decimal, notes)
 
 
-def read_content(name: str, content: bytes, decimal: DecimalMark | None = None) -> list[IndexValue]:
+def read_content(
+    name: str, content: bytes, decimal: DecimalMark | None = None, notes: list[Problem] | None = None
+) -> list[IndexValue]:
     if failure := failure_in(content):
         raise Refusal(Problem(name, failure))
     problems: list[Problem] = []
@@ -52,7 +64,7 @@ def read_content(name: str, content: bytes, decimal: DecimalMark | None = None) 
             copy.write_bytes(data)
             try:
                 with open_grids(copy) as grids:
-                    entries, usual = _entries(member, grids, problems)
+                    entries, usual = _entries(member, grids, problems, notes)
                 found += values_of(entries, decimal or usual, problems)
             except Refusal as refusal:
                 problems += (Problem(_within(member, where), why) for where, why in refusal.problems)
@@ -69,7 +81,9 @@ def _within(member: str, where: str) -> Message:
     return place(member, *(Message.within(step) for step in in_copy[1:]))
 
 
-def _entries(name: str, grids: list[Grid], problems: list[Problem]) -> tuple[list[Entry], DecimalMark | None]:
+def _entries(
+    name: str, grids: list[Grid], problems: list[Problem], notes: list[Problem] | None
+) -> tuple[list[Entry], DecimalMark | None]:
     """Also the decimal mark that the format implies, if any."""
     if flat := [grid for grid in grids if any(map(is_flat_header, _top(grid)))]:
         return [entry for grid in flat for entry in read_flat(name, grid, problems)], None
@@ -80,6 +94,8 @@ def _entries(name: str, grids: list[Grid], problems: list[Problem]) -> tuple[lis
         if sum(_has_plain_header(grid) for grid in grids) > 1:
             raise
     if header and len(header.columns) > 1:
+        if notes is not None:
+            notes += header.pass_over_unused(name, COLUMNS)
         own_names = all(header.cells[index] == column.name for index, column in header.columns.items())
         return read_plain(name, header, problems), "point" if own_names and header.grid.delimiter == "," else None
     if grids and grids[0].delimiter:

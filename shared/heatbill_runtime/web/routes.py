@@ -1,5 +1,6 @@
 """What the services' routes share: the transaction, paging and "not found"."""
 
+import asyncio
 import re
 import tempfile
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -97,12 +98,12 @@ SECRET_REPLY = Depends(_hide_reply)
 
 async def _upload(request: Request, name: FileName = "upload") -> AsyncIterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, name).write_bytes(await request.body())
+        await asyncio.to_thread(Path(folder, name).write_bytes, await request.body())
         yield Path(folder, name)
 
 
 Upload = Annotated[Path, Depends(_upload, scope="function")]
-"""The request's body as a file."""
+"""The request's body as a file. Read it by `heatbill_tables.limited`, so that no file can stop the server."""
 
 
 class Page(BaseModel, Generic[T]):
