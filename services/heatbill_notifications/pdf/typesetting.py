@@ -25,7 +25,7 @@ class Job(NamedTuple):
     template: str
     folder: TemplateFolder
     files: dict[str, bytes]
-    data_json: str
+    inputs: dict[str, str]
 
 
 def typeset(template: str, data: Mapping[str, object], day: date, utility: Utility) -> bytes:
@@ -43,7 +43,9 @@ def prepare(template: str, data: Mapping[str, object], utility: Utility) -> Job:
     """The utility's own templates take the place of the built-in ones, and its folder's logo that of the stored one."""
     folder, built_in = template_folder.read(utility.templates), template_folder.built_in()
     adapted = compatibility.adapt(template, shown(data), folder.own)
-    files, main, logo = {**built_in, **adapted.own}, f'#include "{template}.typ"', folder.logo
+    main, logo = f'#include "{template}.typ"', folder.logo
+    # Typst parses a file from memory for each document, and one in its root folder only once.
+    files = {**built_in, **adapted.own} if utility.templates else {}
     if adapted.has_annex:  # From a folder of its own, so that it needs nothing of the utility's templates.
         files |= {f"built-in/{name}": source for name, source in built_in.items()}
         main += '\n#include "built-in/annex.typ"'
@@ -51,12 +53,11 @@ def prepare(template: str, data: Mapping[str, object], utility: Utility) -> Job:
         main = f"{_POINTER}\n{main}"
     if utility.logo and not logo:
         logo, files[STORED_LOGO] = STORED_LOGO, template_folder.as_svg(utility.logo)
-    return Job(
-        template,
-        folder,
-        files | {"main.typ": main.encode()},
-        json.dumps(adapted.data | {"logo": logo, "pointer": adapted.pointer}),
-    )
+    files["main.typ"] = main.encode()
+    data_json = json.dumps(adapted.data | {"logo": logo, "pointer": adapted.pointer})
+    if folder.own:  # They may read `sys.inputs`. A change of the inputs voids all that typst has cached.
+        return Job(template, folder, files, {"data": data_json})
+    return Job(template, folder, files | {"data.json": data_json.encode()}, {})
 
 
 def compiled(job: Job, day: date) -> bytes:
@@ -65,7 +66,7 @@ def compiled(job: Job, day: date) -> bytes:
     midnight = datetime.combine(day, time(), UTC)
     with _one_at_a_time:
         pdf = _compiler(job.template, job.folder).compile(
-            files, sys_inputs={"data": job.data_json}, pdf_standards="a-3b", timestamp=midnight, pdf_tags=False
+            files, sys_inputs=job.inputs, pdf_standards="a-3b", timestamp=midnight, pdf_tags=False
         )
     assert isinstance(pdf, bytes), "a PDF is one file"
     return pdf

@@ -1,8 +1,13 @@
 // What every document shares: the data, the page after DIN 5008 form B, and a few building blocks.
 // Numbers and days arrive as German text, such as "−1.234,50" and "31.12.2025".
+//
+// Typst reuses what it has laid out for an earlier document only under the same styles. So no `set` or `show` rule
+// that covers the body may hold anything that differs between documents, not even inside a function.
 #import "long-words.typ": breakable
+#import "compiled-patterns.typ": nonzero-digit
 
-#let d = json(bytes(sys.inputs.data))
+#let _among-own-templates = "data" in sys.inputs
+#let d = json(if _among-own-templates { bytes(sys.inputs.data) } else { "/data.json" })
 #let head = d.utility.letterhead
 #let accent = rgb("#14507a")
 #let tint = rgb("#eaf1f6")
@@ -11,7 +16,7 @@
 #let eur(amount) = amount + "\u{a0}€"
 #let kwh(amount) = amount + "\u{a0}kWh"
 #let percent(amount) = amount + "\u{a0}%"
-#let zero(amount) = amount.match(regex("[1-9]")) == none
+#let zero(amount) = amount.match(nonzero-digit) == none
 #let negative(amount) = amount.starts-with("−")
 #let minus(amount) = if zero(amount) { amount } else if negative(amount) { amount.trim("−") } else { "−" + amount }
 #let signed(amount) = if zero(amount) or negative(amount) { amount } else { "+" + amount }
@@ -33,9 +38,11 @@
   table(
     columns: columns,
     align: (x, _) => if x < text-columns { left } else { right },
-    stroke: (_, y) => (bottom: if y == 0 and header != none { 0.6pt + accent } else { 0.3pt + luma(205) }),
+    stroke: (x: none, top: none, bottom: 0.3pt + luma(205)),
     inset: (x: 4pt, y: 3.6pt),
-    ..given(if header != none { table.header(..header.map(each => text(fill: accent, strong(each)))) }),
+    ..given(if header != none {
+      table.header(..header.map(title => text(fill: accent, strong(title))), table.hline(stroke: 0.6pt + accent))
+    }),
     ..rows.flatten(),
     ..if total != none { total.map(each => table.cell(fill: tint, stroke: none, strong(each))) },
   )
@@ -129,7 +136,10 @@
     footer: footer,
     header: context {
       let (number, count) = (here().page(), counter(page).final().first())
-      if number > 1 { text(8pt, fill: muted)[#title #h(1fr) Seite #number von #count] }
+      if number > 1 {
+        let title = query(<running-title>).filter(mark => mark.location().page() <= number).last().value
+        text(8pt, fill: muted)[#title #h(1fr) Seite #number von #count]
+      }
     },
     background: {
       for y in (105mm, 148.5mm, 210mm) { place(top + left, dx: 5mm, dy: y, line(length: 4mm, stroke: 0.3pt + muted)) }
@@ -138,11 +148,13 @@
       }
     },
   )
+  [#metadata(title)<running-title>]
   body
 }
 
 #let letter(title, facts: (), body) = {
-  set document(title: title, author: d.utility.name)
+  { set document(title: title, author: d.utility.name); [] }
+  set document(title: title, author: d.utility.name) if _among-own-templates // which may ask for `document.title`
   show: stationery.with(title)
   first-page(facts)
   breakable(33, {

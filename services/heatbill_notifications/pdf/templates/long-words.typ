@@ -1,6 +1,6 @@
 // This file reads no data, so typst compiles its patterns once and not for each document.
 #let _at-least(length) = regex("\S{" + str(length) + ",}")
-#let _usual = ("24": _at-least(24), "33": _at-least(33))
+#let _usual = ("24": _at-least(24), "29": _at-least(29), "33": _at-least(33))
 
 // Lets a line break inside a word that no line would hold.
 #let breakable(from, body) = {

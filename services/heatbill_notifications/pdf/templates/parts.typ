@@ -1,5 +1,6 @@
 // Sections that several documents share.
 #import "letter.typ": *
+#import "compiled-patterns.typ": number-and-unit
 
 #let totals(of, sign: amount => amount) = (
   ("Nettobetrag", eur(sign(of.net))),
@@ -13,7 +14,7 @@
     if line.component == "one_off" { span = "Weitere Leistung vom " + span }
     if dated and span != last { rows.push(table.cell(colspan: 4, strong(span))) }
     last = span
-    let steps = line.calculation.replace(regex("(\d) (€|kW|ct|GJ|l/h|%|Stück|m\b|m²|m³)"), found => found.captures.join("\u{a0}"))
+    let steps = line.calculation.replace(number-and-unit, found => found.captures.join("\u{a0}"))
     if line.billed_with != none { steps = "schon berechnet" }
     rows.push((breakable(29, line.label), steps, percent(line.vat_percent), eur(sign(line.net))))
   }

@@ -1,0 +1,40 @@
+"""Typst reuses its layout of earlier documents. Nothing of one document may show in the next."""
+
+from heatbill_notifications.pdf import content, typesetting
+from tests.documents import landlord
+from tests.documents.examples import UTILITY, bill, document, pages, text
+
+
+def test_each_bill_has_its_own_number_at_the_top_of_its_later_pages():
+    for number in ("2026-000017", "2026-000018", "2026-000017"):
+        first, *later = pages(document("invoice", bill(number=number)))
+        assert "Seite 1" not in first
+        for page_number, page in enumerate(later, 2):
+            assert f"Wärmerechnung {number} Seite {page_number} von {len(later) + 1}" in page
+
+
+def test_a_changed_letterhead_shows_on_every_page_of_the_next_bill():
+    of = document("invoice", bill())
+    for name in ("Nahwärme Nord", "Nahwärme Süd"):
+        assert all(name in page for page in pages(of, UTILITY.model_copy(update={"name": name})))
+
+
+def test_the_built_in_templates_get_no_inputs_which_would_void_the_cache():
+    assert typesetting.prepare(*content.of_document(document("invoice", bill()), UTILITY), UTILITY).inputs == {}
+
+
+def test_an_own_template_can_read_the_inputs_the_title_and_a_data_file_of_its_own(tmp_path):
+    (tmp_path / "data.json").write_text('"eigene Daten"')
+    (tmp_path / "debit.typ").write_text(
+        '#import "letter.typ": *\n#show: letter.with("Lastschrift")\n'
+        '#context document.title, #json(bytes(sys.inputs.data)).amount, #json("data.json")'
+    )
+    first, annex = pages(landlord.letters()["debit"], UTILITY.model_copy(update={"templates": tmp_path}))
+    assert "Lastschrift, 435,00, eigene Daten" in first
+    assert "Anlage zum Schreiben vom 13.01.2026 Seite 2 von 2" in annex
+
+
+def test_a_folder_without_templates_changes_no_text(tmp_path):
+    (tmp_path / "data.json").write_text("{}")
+    of = document("invoice", bill())
+    assert text(of, UTILITY.model_copy(update={"templates": tmp_path})) == text(of)
