@@ -106,7 +106,7 @@ async def test_a_sample_is_saved_unless_allowed_and_keeps_its_message_id(network
     "text",
     [
         'Müller, "Hans" <b>#x</b>; (a) \\',
-        "Çağrı Şıkoğlu, Łódź 🔥",  # noqa: RUF001
+        "Çağrı Şıkoğlu, Łódź 🔥",
         "🔥" * 200,
         "x" * 200,
         "=?utf-8?q?a=0D=0ABcc=3A_x=40y=2Eexample?=",
