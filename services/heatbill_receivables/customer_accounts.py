@@ -53,7 +53,7 @@ class CustomerAccount(Accounts, CustomerBalance):
 
 
 async def of_customer(work: Work, customer_id: str) -> CustomerAccount | None:
-    await work.advisory_lock("accounts")
+    await work.use_snapshot()
     if not (contract_ids := await accounts.contracts_of_one(work, customer_id)):
         return None
     loaded, movements = await books.load(work, contract_ids), await ledger.movements(work, contract_ids)

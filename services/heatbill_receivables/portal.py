@@ -25,7 +25,7 @@ _FOR_CLERKS_ONLY: dict[str, object] = {
 
 async def statements_of(work: Work, holdings: Sequence[Holding]) -> list[Statement]:
     """Holdings without an account are left out."""
-    await work.advisory_lock("accounts")
+    await work.use_snapshot()
     contract_ids = [holding.contract_id for holding in holdings]
     loaded, movements = await books.load(work, contract_ids), await ledger.movements(work, contract_ids)
     return [

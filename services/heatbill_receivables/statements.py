@@ -103,7 +103,7 @@ async def named_balances_of(work: Work, contract_ids: Sequence[str]) -> list[Nam
 
 
 async def statement(work: Work, contract_id: str) -> Statement | None:
-    await work.advisory_lock("accounts")
+    await work.use_snapshot()
     if (book := (await books.load(work, [contract_id])).get(contract_id)) is None:
         return None
     return of_movements(book, (await ledger.movements(work, [contract_id]))[contract_id])

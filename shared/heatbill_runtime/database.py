@@ -92,6 +92,10 @@ class Work:
         result = await (await self.session.connection()).execute(text(statement), parameters)
         return result.all() if result.returns_rows else []
 
+    async def use_snapshot(self) -> None:
+        """For reading without a lock: every statement sees the same moment. It must come before the first."""
+        await self.sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+
     async def advisory_lock(self, name: str, *, shared: bool = False) -> None:
         """Wait until no other transaction of this service, in any process, holds the lock of that name.
 

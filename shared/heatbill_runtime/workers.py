@@ -44,11 +44,14 @@ async def keep_working(
 
 
 async def relay(database: Database, service: str, send: Send) -> bool:
-    """Hand on one batch. Rows are deleted rather than passed by a cursor, which would miss late commits."""
+    """Hand on one batch. Rows are deleted rather than passed by a cursor, which would miss late commits.
+
+    A second relay waits for the rows that the first has locked. If it skipped them, it would overtake them.
+    """
     async with database.work(service) as work:
         outbox = work.tables.outbox
         oldest = select(outbox.c.id, outbox.c.topic, outbox.c.key, outbox.c.message).order_by(outbox.c.id)
-        rows = (await work.session.exec(oldest.limit(work.batch_size).with_for_update(skip_locked=True))).all()
+        rows = (await work.session.exec(oldest.limit(work.batch_size).with_for_update())).all()
         if rows:
             await send([Outgoing(*row[1:]) for row in rows])
             await work.session.exec(delete(outbox).where(among(outbox.c.id, (row[0] for row in rows))))
@@ -79,7 +82,7 @@ async def do_job(database: Database, service: str, job: Job) -> bool:
 async def has_work(database: Database, services: Sequence[Service]) -> bool:
     """Whether any outbox or job has something to do, seen in one snapshot of the database."""
     async with database.work("") as everything:
-        await everything.session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+        await everything.use_snapshot()
         for service in services:
             work = everything.of(service.name)
             if await work.session.scalar(select(exists().select_from(work.tables.outbox))):

@@ -15,6 +15,7 @@ from heatbill_runtime import dead_letters
 from heatbill_runtime.faults import pauses
 from heatbill_runtime.service import Subscription
 from heatbill_runtime.settings import Settings
+from heatbill_runtime.workers import relay
 from tests.network import eventually
 
 
@@ -144,3 +145,24 @@ async def test_a_database_on_kafka_refuses_an_embedded_process(kafka_network):
 def test_the_pause_doubles_up_to_half_a_minute():
     waits = pauses()
     assert [next(waits) for _ in range(12)] == [0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 12.8, 25.6, 30, 30]
+
+
+async def test_a_second_relay_does_not_overtake_the_first(network):
+    network.database.batch_size = 1
+    async with network.database.work("metering") as work:
+        await work.publish([first := note("a"), second := note("a")])
+    sent, is_sending = [], asyncio.Event()
+
+    async def send(batch):
+        sent.extend(outgoing.message for outgoing in batch)
+
+    async def send_slowly(batch):
+        is_sending.set()
+        await asyncio.sleep(0.5)
+        await send(batch)
+
+    slow = asyncio.create_task(relay(network.database, "metering", send_slowly))
+    await is_sending.wait()
+    await asyncio.gather(slow, relay(network.database, "metering", send))
+
+    assert sent == [first.encode(), second.encode()]

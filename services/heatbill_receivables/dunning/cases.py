@@ -55,7 +55,7 @@ class Case(BaseModel):
 
 async def of_customer(work: Work, customer_id: str) -> list[Case]:
     """The holder's first. Empty if the customer has no account."""
-    await work.advisory_lock("accounts")
+    await work.use_snapshot()
     return await _cases(work, [customer_id])
 
 
