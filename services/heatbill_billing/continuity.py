@@ -52,7 +52,8 @@ class EarlierBills(NamedTuple):
     spans: Mapping[str, Sequence[Span]]
     """By contract, in order of time. Like the registers and instalments, they leave out reversed bills."""
     registers: Billed
-    instalment_ids: Set[str]
+    deducted: Set[tuple[str, str]]
+    """Contract and id of the instalments that a standing bill deducts."""
     bills: Mapping[str, InvoiceIssued] = {}
     """By number, those that may share a billing year with the closing."""
     reversed: Mapping[str, Sequence[InvoiceReversed]] = {}
@@ -120,7 +121,7 @@ class EarlierBills(NamedTuple):
             freed, offered = freed[-1:], []
         again = (Instalment.model_validate(paid.model_dump()) for bill in freed for paid in bill.instalments)
         by_id = {instalment.instalment_id: instalment for instalment in (*again, *offered)}
-        return [instalment for instalment in by_id.values() if instalment.instalment_id not in self.instalment_ids]
+        return [paid for paid in by_id.values() if (contract_id, paid.instalment_id) not in self.deducted]
 
     def taken_over(self, totalled: InstalmentsTotalled, remainder: Remainder) -> Decimal:
         """The money that the account will set against the bill: instalments, and what reversed bills have left."""

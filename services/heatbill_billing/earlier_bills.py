@@ -10,13 +10,18 @@ from sqlmodel import col, select
 from heatbill_billing import registers, runs
 from heatbill_billing.continuity import EarlierBills, Span
 from heatbill_billing.numbering.order import in_order
-from heatbill_billing.tables import BilledDays, BilledRegister, DeductedInstalment, Invoice, Reversal
+from heatbill_billing.tables import BilledDays, BilledRegister, Invoice, Reversal
 from heatbill_contracts import ConsumptionMeasured, InstalmentsTotalled, InvoiceIssued, InvoiceReversed
 from heatbill_contracts.periods import Closing
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
 
 _LONGEST_YEAR = timedelta(days=366)
+_DEDUCTED = """
+    SELECT contract_id, instalment_id FROM billing.deducted_instalments
+    JOIN unnest(CAST(:contracts AS text[]), CAST(:ids AS text[])) AS offered (contract_id, instalment_id)
+        USING (contract_id, instalment_id)
+"""
 
 
 async def load(
@@ -32,7 +37,7 @@ async def load(
         spans=spans,
         bills={bill.number: bill for bill in bills},
         registers=await _registers(work, measured),
-        instalment_ids=await _deducted(work, chain(totalled, freed)),
+        deducted=await _deducted(work, chain(totalled, freed)),
         reversed=reversals,
         unsettled={} if closing.is_a_year else await runs.unsettled_before(work, closing.first_day, contract_ids),
     )
@@ -71,7 +76,7 @@ async def _registers(work: Work, measured: Sequence[ConsumptionMeasured]) -> reg
     return {(register.meter_id, register.day): register.kwh for register in billed}
 
 
-async def _deducted(work: Work, offers: Iterable[InstalmentsTotalled | InvoiceIssued]) -> set[str]:
-    offered = (instalment.instalment_id for offer in offers for instalment in offer.instalments)
-    query = select(DeductedInstalment.instalment_id).where(among(DeductedInstalment.instalment_id, offered))
-    return set(await work.session.exec(query))
+async def _deducted(work: Work, offers: Iterable[InstalmentsTotalled | InvoiceIssued]) -> set[tuple[str, str]]:
+    offered = [(offer.contract_id, paid.instalment_id) for offer in offers for paid in offer.instalments]
+    rows = await work.sql(_DEDUCTED, contracts=[pair[0] for pair in offered], ids=[pair[1] for pair in offered])
+    return {(contract_id, instalment_id) for contract_id, instalment_id in rows}

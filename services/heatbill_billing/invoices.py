@@ -74,7 +74,7 @@ async def store(work: Work, closing_id: UUID, issued: Sequence[Issued]) -> None:
     await work.insert(
         DeductedInstalment,
         [
-            {"instalment_id": instalment.instalment_id, "number": event.number}
+            {"contract_id": event.contract_id, "instalment_id": instalment.instalment_id, "number": event.number}
             for event in events
             for instalment in event.instalments
         ],

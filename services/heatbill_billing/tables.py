@@ -263,6 +263,7 @@ class BilledDays(Table, table=True):
 class DeductedInstalment(Table, table=True):
     __tablename__ = "deducted_instalments"
 
+    contract_id: str = Field(primary_key=True)
     instalment_id: str = Field(primary_key=True)
     number: str
 

@@ -15,6 +15,9 @@ from heatbill_receivables.repository.debits import Debit
 from heatbill_receivables.tables import Reference, SharedPayment, StoredPayment
 from heatbill_runtime.database import Work
 
+_LIKE_A_MADE_ID = re.compile(r"\+[0-9.]+$|//|^debit/.+/[0-9]+$|(^|/)credit/|^opening/")
+"""The books make such ids for a payment's rest, a share, a debit's part, credit, and what was taken over."""
+
 
 class Booking(NamedTuple):
     payment: Payment
@@ -46,7 +49,7 @@ class Booking(NamedTuple):
 
 async def book(work: Work, bookings: Sequence[Booking]) -> None:
     """One without a contract is stored as waiting."""
-    bookings = await _with_free_numbers(work, bookings)
+    bookings = await _with_free_numbers(work, list(map(_apart_from_made_ids, bookings)))
     booked = [(contract_id, entry) for entry in bookings for contract_id in entry.match.contract_ids]
     async with books.changing(work, (contract_id for contract_id, _ in booked)) as loaded:
         for entry in bookings:
@@ -109,6 +112,13 @@ def _parts(fact_id: str, payment: Payment, debit: Debit) -> Iterator[tuple[str, 
         left -= amount
         part = Paid(id=f"{fact_id}/{number}", day=payment.paid_on, amount=amount, item=item.item, part_of=fact_id)
         yield item.contract_id, part
+
+
+def _apart_from_made_ids(entry: Booking) -> Booking:
+    """Only a first booking has the sender's bare id, so one that looks like the books' own starts with the second."""
+    if entry.number == 1 and not entry.debit and _LIKE_A_MADE_ID.search(entry.payment.payment_id):
+        return entry._replace(number=2)
+    return entry
 
 
 async def _with_free_numbers(work: Work, bookings: Sequence[Booking]) -> Sequence[Booking]:

@@ -83,7 +83,7 @@ class Life:
         spans = defaultdict(list)
         for bill in self.bills:
             spans["a"].append(Span(bill.number, *dict(bill.supplied).values(), bill.consumption_kwh, bill.gross))
-        deducted = {instalment.instalment_id for bill in self.bills for instalment in bill.instalments}
+        deducted = {("a", instalment.instalment_id) for bill in self.bills for instalment in bill.instalments}
         registers = {("m", bill.supplied.last_day): bill.meters[0].registers[-1].kwh for bill in self.bills}
         bills = {bill.number: bill for bill in self.bills}
         return EarlierBills(spans, registers, deducted, bills, {"a": self.reversals})
