@@ -1,7 +1,9 @@
 """The job that settles the contracts whose answers are all in, a batch in a transaction."""
 
 import logging
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
+from functools import partial
 from uuid import UUID
 
 from pydantic import ValidationError
@@ -36,12 +38,14 @@ from heatbill_contracts.periods import Closing
 from heatbill_pricing.hold import Hold
 from heatbill_runtime.consumer import reason_for
 from heatbill_runtime.database import Work
+from heatbill_runtime.halving import try_in_halves
 from heatbill_runtime.logs import correlated
 from heatbill_settings import pins
 
 log = logging.getLogger("heatbill")
 
 NOT_COMPUTED = Code("bill_not_computed", "the bill could not be computed: {detail}")
+NOT_STORED = Code("bill_not_stored", "the bill could not be stored: {detail}")
 
 
 async def is_due(work: Work) -> bool:
@@ -55,6 +59,13 @@ async def settle_batch(work: Work) -> None:
         return
     prices = await closings.prices_for(work, closing_id)
     ready = await settlements.next_batch(work, closing_id)
+    if failed := await try_in_halves(work, ready, partial(_settle, work, prices)):
+        held = {settlement.contract_id: _not_stored(settlement, error) for settlement, error in failed}
+        await _record(work, prices.closing, list(held), held)
+        await envelopes.close_complete(work, {culprit.envelope_id for culprit, _ in failed if culprit.envelope_id})
+
+
+async def _settle(work: Work, prices: PricesFixed, ready: Sequence[Ready]) -> None:
     envelope_ids = await envelopes.not_closed(work, (settlement.envelope_id for settlement in ready))
 
     batch, unreadable = _read(ready, envelope_ids)
@@ -65,16 +76,28 @@ async def settle_batch(work: Work) -> None:
     held = unreadable | unbillable
 
     if prices.closing.preview:
-        await previews.store(work, closing_id, issued)
+        await previews.store(work, prices.closing.closing_id, issued)
     else:
         await _issue(work, prices.closing, batch, issued)
-        await work.publish(_announcement(prices.closing, hold) for hold in held.values())
     contract_ids = [settlement.contract_id for settlement in ready if settlement.contract_id not in outdated]
-    await runs.count_settled(work, closing_id, contract_ids, held)
-    await settlements.mark_settled(work, closing_id, contract_ids, held)
-    if not prices.closing.preview:
-        await settlements.supersede_shorter_holds(work, prices.closing.billed, set(contract_ids) - held.keys())
+    await _record(work, prices.closing, contract_ids, held)
     await envelopes.close_complete(work, envelope_ids)
+
+
+async def _record(work: Work, closing: Closing, contract_ids: Sequence[str], held: Mapping[str, Held]) -> None:
+    """Each of these contracts is billed, unless it is held."""
+    await runs.count_settled(work, closing.closing_id, contract_ids, held)
+    await settlements.mark_settled(work, closing.closing_id, contract_ids, held)
+    if not closing.preview:
+        await work.publish(_announcement(closing, hold) for hold in held.values())
+        await settlements.supersede_shorter_holds(work, closing.billed, set(contract_ids) - held.keys())
+
+
+def _not_stored(settlement: Ready, error: Exception) -> Held:
+    party = None
+    with suppress(ValidationError):
+        party = Party.of_contract(SettlementRequested.decode(settlement.request).contract)
+    return Held.because(NOT_STORED(detail=str(reason_for(error))), settlement.contract_id, party)
 
 
 def _read(ready: Sequence[Ready], envelope_ids: Set[UUID]) -> tuple[list[Answers], dict[str, Held]]:

@@ -8,6 +8,9 @@ from heatbill_billing import api, connections, corrections, envelopes, handlers,
 from heatbill_billing.personal_data import PERSONAL_DATA
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
+    InvoiceCredited,
+    InvoiceIssued,
+    InvoiceReversed,
     PeriodClosed,
     PricesFixed,
     QuoteAccepted,
@@ -39,6 +42,7 @@ SERVICE = Service(
     ],
     jobs=[Job(issuing.is_due, issuing.settle_batch), Job(envelopes.any_left_open, envelopes.close_left_open)],
     finishes_first=True,
+    awaited=[InvoiceIssued, InvoiceReversed, InvoiceCredited],
     prunable=old_previews.PRUNABLE,
     gauges=[Gauge("held_bills", runs.count_held, description="Contracts that are held, over all runs.")],
 )

@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from itertools import chain
 from typing import NamedTuple
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from heatbill_contracts import DayClosed, Event, InstalmentsPlanned
 from heatbill_contracts.messages import Code, Message
@@ -13,14 +14,16 @@ from heatbill_contracts.problems import Refusal
 from heatbill_contracts.values import ONE_DAY
 from heatbill_pricing.interest import missing_rate
 from heatbill_pricing.sheets import Sheet
-from heatbill_receivables import books, days, instalment_invoices, instalments, rates, reminding
+from heatbill_receivables import books, days, failed_accounts, instalment_invoices, instalments, rates, reminding
 from heatbill_receivables.book import Book
 from heatbill_receivables.dunning import debtors, waiting
 from heatbill_receivables.dunning.debtors import Debtor
+from heatbill_receivables.failed_accounts import MAX_LISTED, FailedAccount
 from heatbill_receivables.repository import accounts, debits, dunning
 from heatbill_receivables.tables import Day
 from heatbill_receivables.tables.dunning import WaitsFor
-from heatbill_runtime.database import Work, encoded
+from heatbill_runtime.database import Work
+from heatbill_runtime.halving import try_in_halves
 from heatbill_utility import Utility
 
 log = logging.getLogger("heatbill")
@@ -43,6 +46,7 @@ class Calendar(BaseModel):
     days_waiting: int
     warnings: list[str]
     warning_messages: list[Message] = []
+    failed_accounts: list[FailedAccount] = Field(default=[], description=f"The first {MAX_LISTED}.")
 
 
 class _Outcome(NamedTuple):
@@ -61,6 +65,7 @@ async def status(work: Work, *, warnings: bool = True) -> Calendar:
         days_waiting=await days.count_waiting(work),
         warnings=list(messages),
         warning_messages=messages,
+        failed_accounts=await failed_accounts.listed(work),
     )
 
 
@@ -71,6 +76,7 @@ async def _warnings(work: Work, closed: date | None) -> list[Message]:
         *(_INTEREST_WAITS(cause=missing_rate(half_year)) for half_year in half_years),
         *(_NOT_BOOKED(collection_id=collection_id) for collection_id in unbooked),
         *await waiting.warnings(work),
+        *await failed_accounts.warnings(work),
     ]
 
 
@@ -120,43 +126,37 @@ async def close_batch(work: Work) -> None:
         return
     customer_ids = await accounts.customers_to_close(work, day.day, work.batch_size)
     if customer_ids and day.day > (await days.last_closed(work) or date.min):
-        await _close_customers(work, day, await accounts.contracts_of(work, customer_ids))
+        await _close_or_report(work, day, await accounts.contracts_of(work, customer_ids))
         if len(customer_ids) == work.batch_size:
             return
     if not day.missed:
         await dunning.forget_waiting_before(work, day.day)
+    await failed_accounts.forget_before(work, day.day)
     day.state = "closed"
 
 
-async def _close_customers(work: Work, day: Day, contracts: Mapping[str, Sequence[str]]) -> None:
-    contract_ids = [contract_id for own in contracts.values() for contract_id in own]
+async def _close_or_report(work: Work, day: Day, contracts: Mapping[str, Sequence[str]]) -> None:
+    """One customer must not stop the calendar. Their next close catches up."""
+
+    async def close(customer_ids: Sequence[str]) -> None:
+        await _close_customers(work, day, [name for customer_id in customer_ids for name in contracts[customer_id]])
+
+    failed = await try_in_halves(work, list(contracts), close)
+    errors = {contract_id: error for customer_id, error in failed for contract_id in contracts[customer_id]}
+    await failed_accounts.note(work, day.day, errors)
+    await accounts.mark_closed(work, chain(*contracts.values()), day.day)
+
+
+async def _close_customers(work: Work, day: Day, contract_ids: Sequence[str]) -> None:
     sheets, gate = await rates.sheets(work), await waiting.gate_of(work, day)
-    outcomes, failed = dict[str, _Outcome](), list[Book]()
     async with books.changing(work, contract_ids) as loaded:
         holders = await debtors.holders(work, (loaded[contract_id] for contract_id in contract_ids), day.day)
-        for customer_id, holder in holders.items():
-            try:
-                outcomes[customer_id] = _close_customer(holder, day, gate, sheets, work.utility)
-            except Exception:  # One customer must not stop the calendar. Their next close catches up.
-                log.exception("the accounts of %s could not be closed for %s", customer_id, day.day)
-                failed += holder.books.values()
-        _leave_out(failed, loaded, contracts)
-    closed = {name: outcomes[name] for name, own_ids in contracts.items() if own_ids[0] in loaded}
+        closed = {name: _close_customer(holder, day, gate, sheets, work.utility) for name, holder in holders.items()}
     await instalment_invoices.announce(work, [plan for outcome in closed.values() for plan in outcome.plans], loaded)
     await instalment_invoices.announce_missing(work, loaded, day.day)
     await work.publish(reminder for outcome in closed.values() for reminder in outcome.reminders)
     reasons = {name: outcome.waits_for for name, outcome in closed.items() if outcome.waits_for}
     await dunning.note_waiting(work, reasons, day.day)
-    await accounts.mark_closed(work, contract_ids, day.day)
-
-
-def _leave_out(failed: list[Book], loaded: dict[str, Book], contracts: Mapping[str, Sequence[str]]) -> None:
-    """These accounts are not saved, nor any that shares a group or a customer with one that is not."""
-    while failed:
-        book = failed.pop()
-        if loaded.pop(book.contract_id, None):
-            failed += book.group.books
-            failed += (loaded[name] for name in contracts.get(book.customer_id, ()) if name in loaded)
 
 
 def _close_customer(
@@ -173,11 +173,6 @@ def _close_customer(
         drafts = reminding.drafts(holder.and_others(), day.day, utility)
         if not (waits_for := gate.holds(drafts)):
             reminders += (reminding.issue(draft, sheets, utility) for draft in drafts)
-    # What is wrong with an account or an event fails here, rather than when the whole batch is saved.
-    for book in own:
-        book.state()
-    for event in (*plans, *reminders):
-        encoded(event)
     return _Outcome(plans, reminders, waits_for)
 
 

@@ -43,6 +43,7 @@ PERSONAL_DATA = PersonalData(
     SCHEMA,
     Records("ledger", of_contract("day")),
     Records("open_items", _OF_CONTRACT),
+    Records("failed_accounts", _OF_CONTRACT, is_deleted=True, is_exported=False),
     Records("facts", _THEIR_FACTS, "books", documents=["fact"]),
     # A refund's reason is the IBAN that it went to.
     Records("facts", f"kind = 'refund' AND {_THEIR_FACTS}", documents=["fact"], is_exported=False),

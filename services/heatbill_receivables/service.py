@@ -19,11 +19,11 @@ from heatbill_contracts import (
     StandingRequested,
     VatRateAdded,
 )
-from heatbill_receivables import api, calendar, granted, handlers
+from heatbill_receivables import api, calendar, failed_accounts, granted, handlers
 from heatbill_receivables.personal_data import PERSONAL_DATA
 from heatbill_receivables.privacy import deciding
 from heatbill_receivables.tables import SCHEMA
-from heatbill_runtime.service import Job, Service, Subscription
+from heatbill_runtime.service import Gauge, Job, Service, Subscription
 
 SERVICE = Service(
     name=SCHEMA,
@@ -70,4 +70,5 @@ SERVICE = Service(
         PERSONAL_DATA.subscription,
     ],
     jobs=[Job(calendar.is_due, calendar.close_batch)],
+    gauges=[Gauge("failed_accounts", failed_accounts.count, description="Accounts that a day's close has failed on.")],
 )

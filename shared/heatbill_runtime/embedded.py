@@ -4,12 +4,13 @@ import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 
 from heatbill_contracts import Event
 from heatbill_runtime.consumer import Consumer
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.service import Job, Service
-from heatbill_runtime.workers import Outgoing, keep_working
+from heatbill_runtime.workers import Outgoing, keep_working, wait_until_sent
 
 LULL_S = 0.1
 
@@ -18,7 +19,8 @@ async def run_embedded(database: Database, services: Sequence[Service]) -> None:
     consumers, rush = consumers_of(database, services), Rush()
     rushed = {each.event.topic() for service in services if service.finishes_first for each in service.subscriptions}
 
-    async def send(batch: list[Outgoing]) -> None:
+    async def send(sender: Service, batch: list[Outgoing]) -> None:
+        await _catch_up(database, [service for service in services if service.name != sender.name], consumers, batch)
         async with rush.going_on() if any(each.topic in rushed for each in batch) else nullcontext():
             await deliver(consumers, batch)
 
@@ -30,7 +32,21 @@ async def run_embedded(database: Database, services: Sequence[Service]) -> None:
         return replace(job, step=step)
 
     watched = [replace(each, jobs=list(map(in_rush, each.jobs))) if each.finishes_first else each for each in services]
-    await keep_working(database, watched, send, {each.name: rush.lull for each in services if each.finishes_first})
+    lulls = {service.name: rush.lull for service in services if service.finishes_first}
+    async with asyncio.TaskGroup() as tasks:
+        for service in watched:
+            tasks.create_task(keep_working(database, [service], partial(send, service), lulls))
+
+
+async def _catch_up(
+    database: Database, others: Sequence[Service], consumers: Sequence[Consumer], batch: Sequence[Outgoing]
+) -> None:
+    """What the batch must come after may be held back by a run, as a reversal is when a day is closed."""
+    topics = {outgoing.topic for outgoing in batch}
+    earlier = {event for consumer in consumers if consumer.topic in topics for event in consumer.subscription.after}
+    for service in others:
+        for event in earlier.intersection(service.awaited):
+            await wait_until_sent(database, service.name, event.topic())
 
 
 def consumers_of(database: Database, services: Sequence[Service]) -> list[Consumer]:

@@ -62,3 +62,5 @@ class Service:
     gauges: Sequence[Gauge] = ()
     prunable: Sequence[tuple[Table, ColumnElement[bool]]] = ()
     """Tables of its own, each with the condition for a row that is no longer needed."""
+    awaited: Sequence[type[Event]] = ()
+    """Its topics that others name in `after`. Embedded, their events then wait for these to leave its outbox."""

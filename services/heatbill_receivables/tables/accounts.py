@@ -43,6 +43,17 @@ class StoredAccount(Table, table=True):
     """Where its credit came from. None until something is posted under the release that keeps this."""
 
 
+class StoredFailure(Table, table=True):
+    """An account that a day's close has failed on."""
+
+    __tablename__ = "failed_accounts"
+
+    contract_id: str = Field(primary_key=True)
+    day: date
+    reason: str
+    """As `rejections.stored` writes it."""
+
+
 class StoredFact(Table, table=True):
     __tablename__ = "facts"
 

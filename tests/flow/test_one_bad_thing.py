@@ -1,0 +1,103 @@
+"""A contract that cannot be stored stops no other, and somebody is told.
+
+The plain sheet makes 1,624.35 of 10,000 kWh. A bill of 13 January is due on 2 February, and reminded of on the 9th.
+"""
+
+import asyncio
+from contextlib import asynccontextmanager, suppress
+from datetime import date
+
+import pytest
+
+from heatbill_billing import reversals
+from heatbill_receivables import calendar
+from heatbill_runtime.embedded import Rush
+from tests.network import eventually
+from tests.receivables.office import Office
+from tests.samples import contract, year_of
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr("tests.network.PATIENCE_S", 30)
+
+
+@asynccontextmanager
+async def refusing(network, table, condition):
+    """Meanwhile, the database takes no new row that meets the condition."""
+    await network.sql(f"ALTER TABLE {table} ADD CONSTRAINT refused CHECK (NOT ({condition})) NOT VALID")
+    yield
+    await network.sql(f"ALTER TABLE {table} DROP CONSTRAINT refused")
+
+
+async def load(network, contract_ids):
+    readings = [row for contract_id in contract_ids for row in year_of(contract_id)]
+    await network.load(contracts=map(contract, contract_ids), readings=readings)
+
+
+async def with_two_overdue_bills(network):
+    office = Office(network)
+    await load(network, "ab")
+    await network.close()
+    await office.start_on("2026-02-09")
+    return office
+
+
+async def test_a_bill_that_cannot_be_stored_is_held_and_leaves_no_gap_in_the_numbers(network):
+    await load(network, "abcde")
+    async with refusing(network, "billing.billed_days", "contract_id IN ('b', 'e')"):
+        run = await network.close()
+    assert (run.billed, run.held, run.waiting, run.finished) == (3, 2, 0, True)
+    assert {name: "refused" in reason for name, reason in (await network.held()).items()} == {"b": True, "e": True}
+
+    run = await network.close()
+
+    assert (run.billed, run.held) == (5, 0)
+    numbered = [(bill.number, bill.contract_id) for bill in await network.bills()]
+    assert numbered == [(f"2026-000000{number}", name) for number, name in enumerate("acdbe", start=1)]
+
+
+async def test_a_passing_fault_while_bills_are_stored_holds_nobody(network):
+    await load(network, "ab")
+    await network.sql("CREATE SEQUENCE attempts")
+    await network.sql("""
+        CREATE FUNCTION has_room() RETURNS boolean LANGUAGE plpgsql AS
+        $$ BEGIN IF nextval('attempts') < 5 THEN RAISE disk_full; END IF; RETURN true; END $$
+    """)
+    async with refusing(network, "billing.billed_days", "NOT has_room()"):
+        run = await network.close()
+    assert (run.billed, run.held) == (2, 0)
+
+
+async def test_an_account_that_fails_at_a_days_close_stops_no_other_and_is_reported_until_it_catches_up(network):
+    office = await with_two_overdue_bills(network)
+    async with refusing(network, "receivables.facts", "contract_id = 'a'"), asyncio.timeout(30):
+        status = await office.live_until("2026-02-09")
+    assert (status.closed_through, len(await office.messages("reminder"))) == (date(2026, 2, 9), 1)
+    [failed] = status.failed_accounts
+    assert (failed.contract_id, failed.day, "refused" in failed.reason) == ("a", date(2026, 2, 9), True)
+    assert [warning.code for warning in status.warning_messages] == ["accounts_not_closed"]
+
+    status = await office.live_until("2026-02-10")
+
+    assert (status.failed_accounts, status.warnings, len(await office.messages("reminder"))) == ([], [], 2)
+
+
+async def test_a_day_that_is_closed_during_a_run_reminds_of_no_reversed_bill(network, monkeypatch):
+    office = await with_two_overdue_bills(network)
+    run_is_over = asyncio.Event()
+    monkeypatch.setattr(Rush, "lull", lambda rush: run_is_over.wait())
+    async with network.database.work("billing") as work:
+        order = reversals.ReversalOrder(numbers=["2026-0000001"], issued_on="2026-02-05", reason="wrong meter")
+        await reversals.reverse(work, order)
+    await office.do(calendar.close_through, date(2026, 2, 9), live=True)
+
+    async def end_the_run_later():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(eventually(lambda: office.messages("reminder")), 3)
+        run_is_over.set()
+        await eventually(network.installation.is_idle)
+
+    await network.installation.while_running(end_the_run_later())
+
+    assert [(await office.statement(name)).reminders for name in "ab"] == [0, 1]
