@@ -16,6 +16,7 @@ class Delivery(BaseModel):
     held_runs: list[HeldRun]
     in_preparation: int = Field(description="Being rendered, or waiting for the rest of their envelope.")
     to_mail: int
+    put_off: int = Field(default=0, description="Of those to mail, how many the mail server has not taken so far.")
     to_print: int
     saved: int
     failed: int
@@ -28,6 +29,7 @@ async def summary(work: Work, settings: Settings) -> Delivery:
         prints_mails=prints_mails(work, settings),
         held_runs=await holds.runs(work),
         in_preparation=counts.pop("new") + counts.pop("waiting"),
+        put_off=await queue.count_put_off(work),
         **counts,
     )
 

@@ -13,7 +13,7 @@ from heatbill_contracts.values import Input
 from heatbill_notifications import mail, mail_text
 from heatbill_notifications.smtp import NotSent
 from heatbill_notifications.tables import SCHEMA
-from heatbill_notifications.transport import Transport
+from heatbill_notifications.transport import Route, Transport
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import transaction
 
@@ -23,6 +23,7 @@ _LOGIN_REFUSED = 535  # RFC 4954
 _NO_SERVER = Code("no_mail_server_to_test", "no mail server is set")
 _NO_ANSWER = Code("mail_server_silent", "the mail server has not answered in {seconds} seconds; check host and port")
 _WRONG_LOGIN = Code("mail_login_refused", "the mail server has refused the user name or the password")
+_TOKEN_REFUSED = Code("mail_token_refused", "the mail server has refused the token; let the app send from this mailbox")
 
 router = APIRouter()
 
@@ -46,8 +47,10 @@ async def send_test_mail(order: TrialMail, work: Annotated[Work, transaction(SCH
     except TimeoutError:
         raise Refusal(_NO_ANSWER(seconds=PATIENCE_S)) from None
     except NotSent as not_sent:
-        raise Refusal(_plainly(not_sent.message)) from None
+        raise Refusal(_plainly(not_sent.message, route)) from None
 
 
-def _plainly(cause: Message) -> Message:
-    return _WRONG_LOGIN() if cause.params.get("status") == _LOGIN_REFUSED else cause
+def _plainly(cause: Message, route: Route) -> Message:
+    if cause.params.get("status") != _LOGIN_REFUSED:
+        return cause
+    return _TOKEN_REFUSED() if route.server and route.server.oauth else _WRONG_LOGIN()

@@ -29,7 +29,7 @@ _CHANGED_MEANWHILE = Code("settings_changed_meanwhile", "someone has changed {se
 _NO_SUCH_REVISION = Code("no_such_settings_revision", "the settings have no revision {revision}")
 _NO_LOGIN = Code("no_mail_login", "a password needs mail.host and mail.user; set those first")
 _NO_PASSWORD = Code("no_mail_password", "must be one line of 1 to {max_length:number} characters")
-_LOGIN_KEYS = (("mail", "host"), ("mail", "user"))
+_LOGIN_KEYS = (("mail", "host"), ("mail", "user"), ("mail", "oauth_token_url"))
 
 
 class Outdated(Refusal):

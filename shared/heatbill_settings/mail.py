@@ -17,6 +17,13 @@ class Login(NamedTuple):
 
     host: str
     user: str
+    token_url: str | None = None
+    """With OAuth 2, the password is the app's secret, and is sent there."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """Of its row, which names every place that the password can reach."""
+        return f"{self.host} {self.token_url}" if self.token_url else self.host, self.user
 
 
 async def server(work: Work, environment: Settings) -> MailServer | None:
@@ -26,8 +33,9 @@ async def server(work: Work, environment: Settings) -> MailServer | None:
     mail = work.utility.mail
     if mail.host is None:
         return None
-    password = await password_for(work, Login(mail.host, mail.user)) if mail.user else ""
-    return MailServer(mail.host, mail.port or USUAL_PORTS[mail.security], mail.security, mail.user or "", password)
+    password = await password_for(work, Login(mail.host, mail.user, mail.oauth_token_url)) if mail.user else ""
+    port = mail.port or USUAL_PORTS[mail.security]
+    return MailServer(mail.host, port, mail.security, mail.user or "", password, mail.oauth)
 
 
 def sender(utility: Utility, environment: Settings) -> str | None:
@@ -38,18 +46,21 @@ def sender(utility: Utility, environment: Settings) -> str | None:
 def login_in(stored: Values, file: Values) -> Login | None:
     """From the layers, since it must be known also while another section is unusable."""
     mail = overlaid(stored, file).get("mail", {})
-    return Login(mail["host"].strip().lower(), mail["user"].strip()) if {"host", "user"} <= mail.keys() else None
+    if not {"host", "user"} <= mail.keys():
+        return None
+    return Login(mail["host"].strip().lower(), mail["user"].strip(), mail.get("oauth_token_url", "").strip() or None)
 
 
 async def password_for(work: Work, login: Login) -> str | None:
-    """None unless it was entered for this very host and user."""
-    row = await work.session.get(MailPassword, tuple(login), populate_existing=True)
+    """None unless it was entered for this very host, user and token URL."""
+    row = await work.session.get(MailPassword, login.key, populate_existing=True)
     return row.password if row else None
 
 
 async def store_password(work: Work, login: Login, password: str) -> None:
     await forget_password(work)
-    await work.insert(MailPassword, [{"host": login.host, "login": login.user, "password": password}])
+    host, user = login.key
+    await work.insert(MailPassword, [{"host": host, "login": user, "password": password}])
 
 
 async def forget_password(work: Work) -> bool:

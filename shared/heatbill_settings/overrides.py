@@ -16,6 +16,7 @@ from heatbill_utility import MailServer, UnusableSettings, Utility
 from heatbill_utility.file import read_utility_file
 from heatbill_utility.layers import Key, Values, overlaid, utility_of, value_at
 from heatbill_utility.logo import Format
+from heatbill_utility.mail import OAUTH_SETTINGS
 
 _DO_NOT_FIT = Code(
     "settings_do_not_fit",
@@ -75,5 +76,6 @@ def _without_password(url: str) -> Values:
     """A URL that cannot be read still wins, and the mails that wait say what is wrong with it."""
     with suppress(Refusal):
         server = MailServer.of_url(url)
-        return {name: getattr(server, name) for name in _SERVER_FIELDS}
-    return dict.fromkeys(_SERVER_FIELDS, "")
+        oauth = dict(zip(OAUTH_SETTINGS, server.oauth or ("", "", ""), strict=True))
+        return {name: getattr(server, name) for name in _SERVER_FIELDS} | oauth
+    return dict.fromkeys((*_SERVER_FIELDS, *OAUTH_SETTINGS), "")

@@ -3,6 +3,7 @@
 import asyncio
 import ssl
 import tempfile
+from base64 import b64decode
 from contextlib import asynccontextmanager
 from email import message_from_bytes, policy
 from io import BytesIO
@@ -24,9 +25,15 @@ PASSWORD = "s3cret/@:word"
 class Inbox:
     def __init__(self):
         self.mails, self.replies, self.data_reply, self.port = [], {}, None, None
+        self.token = "t0ken.of-the_app"
 
     def url(self, scheme="smtp", password=PASSWORD):
         return f"{scheme}://clerk:{quote(password, safe='')}@127.0.0.1:{self.port}"
+
+    async def auth_XOAUTH2(self, server, arguments):
+        if b64decode(arguments[1]).decode() == f"user=clerk\1auth=Bearer {self.token}\1\1":
+            return AuthResult(success=True)
+        return AuthResult(success=False, handled=False, message=f"535 5.7.3 Unsuccessful: {arguments[1]}")
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address not in self.replies:

@@ -5,7 +5,7 @@ import pytest
 
 from heatbill_contracts.problems import Refusal
 from heatbill_notifications import mail, mailing
-from heatbill_notifications.smtp import whose_fault
+from heatbill_notifications.smtp_replies import whose_fault, whose_fault_after_data
 from heatbill_notifications.tables import File, StoredDocument
 from heatbill_notifications.transport import Transport
 from heatbill_runtime.settings import Settings
@@ -157,10 +157,25 @@ def test_an_address_is_written_in_ascii_or_not_at_all(address, plain):
         (530, "Must log in", "server"),
         (421, "Closing", "server"),
         (452, "4.2.2 Mailbox full", "busy"),
+        (552, "5.2.2 The email account that you tried to reach is over quota", "address"),
+        (450, "4.2.1 The user is receiving too many messages", "busy"),
     ],
 )
 def test_a_refusal_is_blamed_on_the_address_only_if_it_is_about_it(code, text, fault):
     assert whose_fault(code, text) == fault
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("5.3.4 Message size limit exceeded", "content"),
+        ("5.7.1 Message rejected as spam", "content"),
+        ("5.2.252 SendAsDenied; not allowed to send as werk@example.org", "server"),
+        ("5.2.2 mailbox full; STOREDRV.Submission.Exception:QuotaExceededException", "server"),
+    ],
+)
+def test_a_refusal_is_blamed_on_the_content_only_if_it_is_about_it(text, fault):
+    assert whose_fault_after_data(554, text) == fault
 
 
 @pytest.mark.parametrize(
@@ -170,3 +185,35 @@ def test_a_bad_url_is_refused_without_its_password(url):
     with pytest.raises(Refusal, match="HEATBILL_SMTP") as refusal:
         Transport(Settings(smtp=url))
     assert "s3cret" not in str(refusal.value)
+
+
+QUOTAS = [
+    "550 5.4.5 Daily user sending limit exceeded",  # Google
+    "554 5.2.0 STOREDRV.Submission.Exception:SubmissionQuotaExceededException",  # Microsoft 365
+    "550 5.7.233 Your tenant has exceeded its daily limit for sending email to external recipients",
+    "550 5.2.251 Sender throttled due to continuous mailbox full errors",
+    "550 5.4.6 mail rate exceeded limit",
+    "554 5.7.1 <a@kunde.example>: Recipient address rejected: You have exceeded your Outmail quota",
+    "450 Requested mail action not taken: mailbox unavailable. Mail send limit exceeded.",
+    "550 Too many messages in one hour",
+]
+
+
+@pytest.mark.parametrize("step", ["RCPT", "DATA"])
+async def test_a_used_up_quota_pauses_all_mails_and_fails_none(network, certificate, api, step):
+    await bill(network, a="a@kunde.example", b="b@kunde.example")
+    async with mail_server(certificate) as inbox:
+        settings = {"smtp": inbox.url(), "smtp_ca": certificate}
+        for tries, reply in enumerate(QUOTAS, start=1):
+            if step == "DATA":
+                inbox.data_reply = reply
+            else:
+                inbox.replies = dict.fromkeys(("a@kunde.example", "b@kunde.example"), reply)
+            with pytest.raises(Refusal, match="sending limit is reached"):
+                await deliver(network, now=True, **settings)
+            assert await states(network) == {"a": "to_mail", "b": "to_mail"}
+            assert sum((await states(network, "attempts")).values()) == tries
+        assert (await api.get("/api/delivery")).json()["put_off"] > 0
+        inbox.replies, inbox.data_reply = {}, None
+        await deliver(network, now=True, **settings)
+    assert sorted(received["To"] for received in inbox.mails) == ["a@kunde.example", "b@kunde.example"]

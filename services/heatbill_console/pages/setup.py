@@ -26,7 +26,7 @@ _SETTINGS: dict[Step, str] = {
     "letterhead.email* letterhead.website letterhead.tax_number letterhead.vat_id letterhead.register_entry",
     "appearance": "portal.imprint_url portal.privacy_url",
     "bank": "bank.iban* bank.bic bank.creditor_id billing.instalments_per_year billing.instalment_day",
-    "mail": "mail.host* mail.security mail.port mail.user mail.sender",
+    "mail": "mail.host* mail.security mail.port mail.user mail.sender mail.oauth_token_url mail.oauth_client_id",
     "notices": "network.remote_meters",
 }
 # What a bill may say where the utility has no words of its own: § 5 (1) nos. 4 and 5 FFVAV, § 36 VSBG.
@@ -93,7 +93,8 @@ async def save_mail(visit: Member) -> Response:
 
 @router.post("/setup/no-mail")
 async def go_without_mail(visit: Member) -> Response:
-    return await _finish(visit, "mail", {"mail": dict.fromkeys(("host", "port", "security", "user"))})
+    server = ("host", "port", "security", "user", "oauth_token_url", "oauth_client_id")
+    return await _finish(visit, "mail", {"mail": dict.fromkeys(server)})
 
 
 @router.post("/setup/network")

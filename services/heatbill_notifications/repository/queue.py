@@ -42,6 +42,11 @@ async def claim_mail(work: Work) -> StoredDocument | None:
     return (await work.session.exec(due.order_by(_NEXT_TRY_AT).limit(1).with_for_update(skip_locked=True))).first()
 
 
+async def count_put_off(work: Work) -> int:
+    was_tried = col(StoredDocument.problem).is_not(None)
+    return (await work.session.exec(select(func.count()).where(_STATE == "to_mail", was_tried, ~is_enclosed()))).one()
+
+
 async def make_due(work: Work) -> int:
     """Ends the pause of the mails that wait for their next try."""
     paused = select(_ID).where(_STATE == "to_mail", func.now() < _NEXT_TRY_AT).with_for_update(skip_locked=True)
