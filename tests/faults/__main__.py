@@ -1,4 +1,4 @@
-"""python -m tests.faults --faults 200 --seed 1 [--embedded]"""
+"""python -m tests.faults --faults 200 --seed 1 [--embedded | --cluster] [--upgrade-from COMMAND]"""
 
 import argparse
 import asyncio
@@ -14,38 +14,39 @@ from pathlib import Path
 from random import Random
 
 from tests.faults import checks, kinds, report
-from tests.faults.planning import plan
+from tests.faults.planning import after_upgrade, plan
 from tests.faults.rounds import Round, log
-from tests.faults.servers import Kafka, Postgres
+from tests.faults.servers import Cluster, Kafka, Postgres
 from tests.faults.year import Year, parts
 
 FAULTS_PER_ROUND = 40
-CONTRACTS_PER_FAULT = 2
+LEAST_CONTRACTS = 30
 
 
 async def run(options, scratch, logs):
     started, hits, results, problems = time.monotonic(), [], [], []
-    known = kinds.WHEN_EMBEDDED if options.embedded else kinds.ON_KAFKA
+    known = kinds.WHEN_EMBEDDED if options.embedded else kinds.ON_A_CLUSTER if options.cluster else kinds.ON_KAFKA
+    earlier = options.upgrade_from
     counts = [len(each) for each in parts(range(options.faults), math.ceil(options.faults / FAULTS_PER_ROUND))]
-    year = Year(scratch / "year", max(30, CONTRACTS_PER_FAULT * max(counts)), options.seed)
+    year = Year(scratch / "year", max(LEAST_CONTRACTS, *counts), options.seed, stores_settings=not earlier)
     async with AsyncExitStack() as stack:
         postgres = await stack.enter_async_context(Postgres(scratch / "postgres"))
-        async with Round.open("undisturbed", postgres, None, logs, Random(0)) as round:
-            await round.play(year, {})
+        async with Round.open("undisturbed", year, postgres, None, logs, Random(0), deliver=False) as round:
+            await round.play({})
             async with round.installation.database.work("") as work:
                 undisturbed = await checks.outcome(work)
+        undisturbed = {name: rows for name, rows in undisturbed.items() if not (earlier and name in checks.BY_RELEASE)}
         assert all(undisturbed.values()), "the undisturbed run leaves nothing to compare"
-        kafka = None if options.embedded else await stack.enter_async_context(Kafka(scratch / "kafka"))
+        brokers = Cluster if options.cluster else Kafka
+        kafka = None if options.embedded else await stack.enter_async_context(brokers(scratch / "kafka"))
         for number, count in enumerate(counts, start=1):
             log.info("Round %d of %d", number, len(counts))
             random = Random(f"{options.seed}/{number}")
+            faults = plan(known, count, number, random)
             try:
-                async with Round.open(f"round_{number}", postgres, kafka, logs, random) as round:
-                    await round.play(year, plan(known, count, number, random))
-                    async with round.installation.database.work("") as work:
-                        result = await checks.check(
-                            work, undisturbed, round.outside.acknowledged, round.outside.garbage
-                        )
+                async with Round.open(f"round_{number}", year, postgres, kafka, logs, random, earlier=earlier) as round:
+                    await round.play(after_upgrade(faults) if earlier else faults)
+                    result = await _check(round, undisturbed)
             except Exception:  # The servers may be down now, so this is the last round.
                 problems.append(f"round {number} broke off:\n{traceback.format_exc()}")
                 break
@@ -57,15 +58,33 @@ async def run(options, scratch, logs):
         f"{'embedded' if options.embedded else 'on Kafka'}, seed {options.seed}, {time.monotonic() - started:.0f} s."
     )
     if results:
-        print("", report.faults_table(known, hits), "", report.checks_table(results), sep="\n")
+        print(
+            "",
+            report.faults_table([*known, *["upgrade"] * bool(earlier)], hits),
+            "",
+            report.checks_table(results),
+            sep="\n",
+        )
     return problems
+
+
+async def _check(round, undisturbed):
+    async with round.installation.database.work("") as work:
+        result = await checks.check(work, undisturbed, round.outside.acknowledged, round.outside.garbage)
+        result |= await checks.check_delivery(work, round.mailbox)
+        if round.issued_before_upgrade:
+            result |= await checks.check_upgrade(work, round.issued_before_upgrade)
+    return result
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.faults", description="See docs/it/reliability.md.")
     parser.add_argument("--faults", type=int, default=len(kinds.ON_KAFKA), help="default: one of each kind")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--embedded", action="store_true", help="`heatbill serve`, and no broker")
+    transport = parser.add_mutually_exclusive_group()
+    transport.add_argument("--embedded", action="store_true", help="`heatbill serve`, and no broker")
+    transport.add_argument("--cluster", action="store_true", help="three brokers, whose leader is killed")
+    parser.add_argument("--upgrade-from", metavar="COMMAND", help="the `heatbill` of a release that begins each round")
     parser.add_argument("--logs", type=Path, help="a new folder in which to keep each process's output")
     options = parser.parse_args()
     if options.faults < 1:

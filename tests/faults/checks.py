@@ -21,7 +21,18 @@ _COMPARED = {
     "ledger": _SUMS.format(day=_DAY, what="reference, item", table="receivables.ledger"),
     "journal": _SUMS.format(day=_DAY, what="document", table="accounting.journal"),
     "messages to customers": "SELECT contract_id, kind, issued_on, subject, body FROM notifications.messages",
+    "refunds": "SELECT refund_id, contract_id, pay_on, amount, iban, status FROM receivables.refunds",
+    "refund files": "SELECT file_id, pay_on, refunds, total FROM receivables.refund_files",
+    "stored settings": "SELECT revision, stored::text FROM settings.revisions",
 }
+ISSUED = "SELECT number, event::text FROM billing.invoices"
+BY_RELEASE = ("bills", "messages to customers", "stored settings")
+"""Each release has its own fields and wording, and the first had no stored settings."""
+_AMOUNTS = ("contract_id", "net", "gross", "balance", "due_on")
+_DOCUMENTS = """
+    SELECT message_id, state, email, sha256, encode(sha256(pdf), 'hex') AS of_file
+    FROM notifications.messages LEFT JOIN notifications.files USING (message_id)
+"""
 _GAPS = """
     SELECT 'invoices' FROM billing.invoices HAVING count(*) <> max(right(number, 7)::int)
         OR count(*) <> (SELECT sum(last_number) FROM billing.last_numbers)
@@ -36,6 +47,7 @@ async def outcome(work):
     stored = await work.sql("SELECT number, contract_id, event::text FROM billing.invoices")
     names = {number: f"bill of {contract_id}" for number, contract_id, _ in stored}
     rows = {"bills": [(json.dumps(json.loads(event) | {"event_id": None}),) for *_, event in stored]}
+    rows["bills' amounts"] = [tuple(map(json.loads(event).__getitem__, _AMOUNTS)) for *_, event in stored]
     rows |= {name: await work.sql(query) for name, query in _COMPARED.items()}
 
     def unnumbered(cell):
@@ -67,6 +79,32 @@ async def check(work, undisturbed, acknowledged, garbage):
         letters.update((service.name, *row) for row in rows)
     results["dead letters are the garbage"] = _compare(expected, letters)
     return results
+
+
+async def check_delivery(work, mailbox):
+    documents = await work.sql(_DOCUMENTS)
+    stuck = [
+        f"{document.message_id} is {document.state}"
+        for document in documents
+        if document.state not in ("withdrawn", "sent" if document.email else "to_print")
+        or (document.state != "withdrawn" and document.sha256 != document.of_file)
+    ]
+    repeats = mailbox.received.total() - len(mailbox.received)
+    excess = [f"{repeats} repeats, of {mailbox.allowed_repeats} allowed"] if repeats > mailbox.allowed_repeats else []
+    return {
+        "documents rendered and delivered": (len(documents), stuck[:_SHOWN]),
+        "sent mails received, and no others": _compare(
+            Counter((document.email, document.sha256) for document in documents if document.state == "sent"),
+            Counter((mail.recipient, mail.pdf_sha256) for mail in mailbox.received),
+        ),
+        "repeated mails within the manual's limit": (repeats, excess),
+    }
+
+
+async def check_upgrade(work, issued_before):
+    numbers = {number for number, _ in issued_before}
+    kept = Counter(tuple(row) for row in await work.sql(ISSUED) if row.number in numbers)
+    return {"the earlier release's bills unchanged": _compare(Counter(issued_before), kept)}
 
 
 def _compare(expected, found):

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections import Counter
 from functools import partial
 from uuid import UUID
 
@@ -16,6 +17,7 @@ from tests.faults.processes import EMBEDDED
 async def kill(service, round):
     victim = await round.moment(service)
     round.fleet.kill(victim)
+    round.mailbox.allowed_repeats += victim.service in ("notifications", EMBEDDED)
     await round.fleet.start(service)
 
 
@@ -40,14 +42,63 @@ async def restart_broker(round):
     await round.kafka.start()
 
 
+async def kill_leader(round):
+    """Of three brokers, the one that leads most partitions. The work must get done before it is back."""
+    while any(len(partition["isr"]) < 3 for partition in await patiently(round.kafka.partitions)):
+        await asyncio.sleep(0.5)
+    [(node_id, _)] = Counter(partition["leader"] for partition in await round.kafka.partitions()).most_common(1)
+    await round.moment()
+    await round.kafka.nodes[node_id].kill()
+    await round.feeding
+    await round.until_idle()
+    await round.kafka.nodes[node_id].start()
+
+
+async def upgrade(round):
+    """The earlier release is killed in the middle of billing, and this one takes over its data and its topics."""
+    await round.first_bill()
+    await round.moment("billing")
+    round.allow_repeats()
+    round.fleet.kill(*round.fleet.running)
+    await round.upgrade()
+
+
+async def exhaust_quota(round):
+    await round.next_mail(lambda connection, content: "550 5.4.5 Daily user sending limit exceeded")
+
+
+async def cut_mail_connection(round):
+    def take_and_hang_up(connection, content):
+        round.mailbox.allowed_repeats += 1
+        connection.transport.abort()
+        return round.mailbox.take(content)
+
+    await round.next_mail(take_and_hang_up)
+
+
+async def kill_senders(round):
+    """After the mail server has taken a mail, and before it says so."""
+    senders = round.fleet.of("notifications")
+
+    def take_and_kill(connection, content):
+        round.allow_repeats()
+        round.fleet.kill(*senders)
+        return round.mailbox.take(content)
+
+    if await round.next_mail(take_and_kill):
+        await round.fleet.start(*(sender.service for sender in senders))
+
+
 async def restart_database(round):
     await round.moment()
+    round.allow_repeats()
     await round.postgres.stop()
     await round.postgres.start()
 
 
 async def kill_database(round):
     await round.moment()
+    round.allow_repeats()
     await round.postgres.kill()
     await round.postgres.start()
 
@@ -123,10 +174,17 @@ async def _latest_records(round, count):
     return records
 
 
+OF_MAIL = {
+    "exhaust the mail quota": exhaust_quota,
+    "cut a mail's connection": cut_mail_connection,
+    "kill -9 in mid-mail": kill_senders,
+}
+"""They fall into the run, where mails are sent."""
 _ANYWHERE = {
     "restart the database": restart_database,
     "kill -9 the database": kill_database,
     "send duplicates": send_duplicates,
+    **OF_MAIL,
 }
 ON_KAFKA = {
     **{f"kill -9 {service}": partial(kill, service) for service in wiring.NAMES},
@@ -139,5 +197,9 @@ ON_KAFKA = {
     "replay every topic": replay,
 }
 WHEN_EMBEDDED = {"kill -9 serve": partial(kill, EMBEDDED), **_ANYWHERE}
-SLOW = {"kill -9 the broker", "replay every topic"}
+ON_A_CLUSTER = {"kill -9 the leader": kill_leader} | {
+    name: fault for name, fault in ON_KAFKA.items() if fault is not restart_broker
+}
+UPGRADE = ("upgrade", upgrade)
+SLOW = {"kill -9 the broker", "kill -9 the leader", "replay every topic"}
 """Once in a round. Each takes as long as five of the others."""

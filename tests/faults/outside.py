@@ -31,7 +31,8 @@ class Outside:
     def __init__(self, fleet, key, topics, producer):
         self.fleet, self.topics, self.producer = fleet, topics, producer
         self.acknowledged, self.garbage = [], set()
-        self._headers, self._turns, self._sends = {"Authorization": f"Bearer {key}"}, count(), count()
+        self._headers = {"Authorization": f"Bearer {key}"}
+        self._turns, self._sends, self._orders = count(), count(), count()
 
     async def send(self, events):
         """Events of one type. On Kafka, every other call goes by the broker."""
@@ -51,12 +52,20 @@ class Outside:
             [body] = (each.model_dump(mode="json") for each in events)
         else:
             body = [each.model_dump(mode="json", exclude={"event_id", "type", "version"}) for each in events]
+        await self.request(service, "POST", path, body)
+
+    async def order(self, service, method, path, body):
+        """A request that would take effect twice, were it not for its key."""
+        await self.request(service, method, path, body, {"Idempotency-Key": f"order-{next(self._orders)}"})
+
+    async def request(self, service, method, path, body=None, headers=None):
+        headers = self._headers | (headers or {})
         while True:
             if processes := self.fleet.of(service):
                 address = processes[next(self._turns) % len(processes)].address
                 with suppress(httpx.TransportError):
-                    reply = await self.fleet.http.post(address + path, json=body, headers=self._headers)
+                    reply = await self.fleet.http.request(method, address + path, json=body, headers=headers)
                     if reply.status_code != 503:
                         assert reply.is_success, f"{path} answered {reply.status_code}: {reply.text}"
-                        return
+                        return reply
             await asyncio.sleep(RETRY_S)

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import subprocess
 from contextlib import suppress
 from itertools import count
 
@@ -15,7 +16,7 @@ STOP_TIMEOUT_S = 40
 
 
 class Process:
-    def __init__(self, service, name, settings, logs):
+    def __init__(self, service, name, settings, logs, release):
         [port] = free_ports(1)
         self.service, self.name, self.address = service, name, f"http://127.0.0.1:{port}"
         # By its name, PostgreSQL tells which process a transaction belongs to.
@@ -23,21 +24,26 @@ class Process:
         command = [EMBEDDED] if service == EMBEDDED else ["service", service]
         arguments = [*command, "--port", str(port), "--no-scheduler"]
         with (logs / f"{name}.log").open("ab") as log:
-            self.os = Fork(arguments, env=os.environ | named.environment(), stdout=log, stderr=log)
+            options = {"env": os.environ | named.environment(), "stdout": log, "stderr": log}
+            self.os = subprocess.Popen([release, *arguments], **options) if release else Fork(arguments, **options)
 
 
 class Fleet:
     """Nothing is started again unasked: a process that ends by itself, or will not stop, is a failure."""
 
-    def __init__(self, settings, logs, http):
+    def __init__(self, settings, logs, http, release=None):
         self.settings, self.logs, self.http = settings, logs, http
+        self.release = release
+        """The command of an earlier release, until the upgrade."""
         self.running, self._numbers = [], count(1)
 
     def of(self, service):
         return [process for process in self.running if process.service in (service, EMBEDDED)]
 
     async def start(self, *services):
-        new = [Process(name, f"{name}-{next(self._numbers)}", self.settings, self.logs) for name in services]
+        new = [
+            Process(name, f"{name}-{next(self._numbers)}", self.settings, self.logs, self.release) for name in services
+        ]
         self.running += new
         for process in new:
             while not await self._is_ready(process):

@@ -16,8 +16,8 @@ def assert_survives(known, *options):
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     rows = {cells[0]: cells for line in done.stdout.splitlines() if (cells := line.strip("| ").split(" | "))}
-    assert [rows[kind][4] for kind in known] == ["1"] * len(known)
-    assert int(rows["all"][5]) > len(known) / 2, f"too few faults met work in flight:\n{done.stdout}"
+    assert [rows[kind][5] for kind in known] == ["1"] * len(known)
+    assert int(rows["all"][6]) > len(known) / 2, f"too few faults met work in flight:\n{done.stdout}"
 
 
 @pytest.mark.kafka

@@ -24,6 +24,7 @@ log = logging.getLogger("heatbill")
 
 START_TIMEOUT_S = 120
 _POM = Path(__file__).with_name("pom.xml")
+_CLUSTER_ID = "aGVhdGJpbGwtbG9jYWwtMQ"
 _PROPERTIES = """
 process.roles=broker,controller
 node.id=1
@@ -33,6 +34,7 @@ controller.quorum.bootstrap.servers=127.0.0.1:{controller_port}
 log.dirs=log
 auto.create.topics.enable=false
 group.initial.rebalance.delay.ms=0
+offsets.retention.minutes=525600
 offsets.topic.num.partitions=1
 offsets.topic.replication.factor=1
 transaction.state.log.num.partitions=1
@@ -74,7 +76,7 @@ def _docker_runs() -> bool:
 def _in_container() -> Iterator[Kafka]:
     from testcontainers.community.kafka import KafkaContainer
 
-    container = KafkaContainer().with_kraft()
+    container = KafkaContainer().with_kraft().with_env("KAFKA_OFFSETS_RETENTION_MINUTES", "525600")
     # Not with_bind_ports, which cannot name an address and would open the port to the network.
     container.ports = {str(container.port): ("127.0.0.1", *free_ports(1))}
     with container:
@@ -101,11 +103,11 @@ class Broker(NamedTuple):
     def servers(self) -> str:
         return f"127.0.0.1:{self.port}"
 
-    def format(self, properties: str = "") -> None:
-        """`properties` are added to the usual ones, and win over them."""
+    def format(self, properties: str = "", *, standalone: bool = True) -> None:
+        """`properties` are added to the usual ones, and win over them. In a cluster, they name its voters."""
         usual = _PROPERTIES.format(port=self.port, controller_port=self.controller_port)
         (self.folder / "server.properties").write_text(usual + properties)
-        storage = ["format", "--standalone", "-t", "aGVhdGJpbGwtbG9jYWwtMQ", "-c", "server.properties"]
+        storage = ["format", *["--standalone"] * standalone, "-t", _CLUSTER_ID, "-c", "server.properties"]
         _run([*_java(), "kafka.tools.StorageTool", *storage], str(self.folder), "Kafka needs Java 17 or newer")
 
     @contextmanager
