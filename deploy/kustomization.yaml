@@ -10,6 +10,7 @@ configMapGenerator:
   - name: heatbill-settings
     literals:
       - HEATBILL_PUBLIC_URL=https://heatbill.example
+      # Give the brokers offsets.retention.minutes=525600, or a service loses its offsets after seven days down.
       - HEATBILL_KAFKA=kafka.example:9093
       - HEATBILL_KAFKA_CA=/etc/heatbill/tls/kafka-ca.pem
       - HEATBILL_REPLICAS=3

@@ -16,12 +16,12 @@ from typing import Any, TypeVar
 import heatbill_settings
 from heatbill_contracts import EVENTS, PaymentReceived, ReadingTaken
 from heatbill_contracts.problems import Refusal
-from heatbill_runtime import transport_mark
+from heatbill_runtime import outages, transport_mark
 from heatbill_runtime.access import keys
 from heatbill_runtime.actions import Action, acting
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of, run_embedded
-from heatbill_runtime.faults import describe, is_transient
+from heatbill_runtime.faults import describe, is_away, is_transient
 from heatbill_runtime.local import child
 from heatbill_runtime.local.postgres import local_postgres
 from heatbill_runtime.migrations import migrate
@@ -178,6 +178,8 @@ async def open_installation(
         try:
             yield Installation(settings, database, services, topics, is_shared, children, url, data)
         except Exception as error:
+            if not isinstance(error, OSError | Refusal) and (outage := outages.behind(error)):
+                raise Refusal(f"{outage.explanation}: {describe(error)}") from error
             if is_transient(error) and not isinstance(error, OSError | Refusal):
                 raise Refusal(f"the database or the broker failed: {describe(error)}") from error
             raise
@@ -213,4 +215,5 @@ async def _check_connection(database: Database) -> None:
     except ValueError:  # Its text may quote a part of the password.
         raise Refusal("HEATBILL_DATABASE is not a valid PostgreSQL URL; a password can go in PGPASSWORD") from None
     except Exception as error:
-        raise Refusal(f"PostgreSQL does not let us in ({describe(error)}); check HEATBILL_DATABASE") from None
+        cause = f"PostgreSQL does not let us in ({describe(error)}); check HEATBILL_DATABASE"
+        raise (outages.Away("database", cause) if is_away(error) else Refusal(cause)) from None

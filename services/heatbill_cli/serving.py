@@ -4,6 +4,8 @@ import asyncio
 import logging
 import socket
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from heatbill_cli.installation import Installation, open_installation
 from heatbill_cli.scheduler import keep_time
 from heatbill_cli.tax_audit import api as tax_audit_api
 from heatbill_cli.terminal import say
+from heatbill_cli.waiting import enter_patiently
 from heatbill_console.app import create_console
 from heatbill_console.backend import Backend
 from heatbill_console.site import NameSource, Site
@@ -81,7 +84,9 @@ async def serve_across_restores(
     while True:
         if data and replacing.is_waiting(data):
             replacing.move_in(data)
-        async with open_installation(settings, services, data, join=False, mending=True) as installation:
+        async with AsyncExitStack() as stack:
+            opening = partial(open_installation, settings, services, data, join=False, mending=True)
+            installation = await enter_patiently(stack, opening, listener)
             await greet(installation)
             with listener.dup() as own:  # the HTTP server closes what it is given
                 await keep_serving(installation, own, scheduler=scheduler)
@@ -108,7 +113,7 @@ async def keep_serving(installation: Installation, listener: socket.socket, *, s
         beside.append(backups.keep_taking())
     app = with_pages(installation, backups) if is_whole else create_app(database, installation.services, settings)
     shutdown = Shutdown()
-    probed = Probes(app, shutdown, Monitor(database, installation.services, installation.topics))
+    probed = Probes(app, shutdown, Monitor(database, installation.services, installation.topics, installation.data))
     await _until(installation.must_restart, shutdown.run(installation.while_running(serve(probed, listener), *beside)))
 
 

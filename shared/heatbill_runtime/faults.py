@@ -3,12 +3,14 @@
 import asyncio
 import logging
 import re
+import ssl
 from collections.abc import Iterator
 
 import asyncpg
 from aiokafka.errors import KafkaError
 from sqlalchemy import exc
 
+from heatbill_runtime import outages
 from heatbill_runtime.logs import outline
 from heatbill_utility import UnusableSettings
 
@@ -42,6 +44,15 @@ def is_transient(error: BaseException | None) -> bool:
 is_passing = is_transient  # its released name
 
 
+def is_away(error: BaseException) -> bool:
+    """Of a failure to connect: whether the database is down or starting, rather than refusing us."""
+    cause = error.orig if isinstance(error, exc.DBAPIError) else error
+    is_refused = isinstance(cause, ssl.SSLError | PermissionError) or str(getattr(cause, "sqlstate", "")).startswith(
+        "28"
+    )
+    return is_transient(error) and not is_refused
+
+
 def describe(error: BaseException) -> str:
     """One line, without the SQL statement or the values in its detail."""
     cause = error.orig if isinstance(error, exc.DBAPIError) and error.orig else error
@@ -57,6 +68,14 @@ def pauses() -> Iterator[float]:
 
 async def back_off(task: str, error: Exception | str, pause_s: float) -> None:
     """A text is logged as it is, so it must be about no customer."""
-    cause = error if isinstance(error, str) else outline(error)
-    log.warning("%s failed (%s); trying again in %.2f s", task, cause, pause_s)
+    report(task, error, pause_s)
     await asyncio.sleep(pause_s)
+
+
+def report(task: str, error: Exception | str, pause_s: float) -> None:
+    """Logs a failure that will be tried again after the pause. An outage also makes the process unready."""
+    cause, level = error if isinstance(error, str) else outline(error), logging.WARNING
+    if not isinstance(error, str) and (outage := outages.behind(error)):
+        outages.note(outage, min(pause_s, LONGEST_PAUSE_S))
+        cause, level = f"{outage.explanation}: {cause}", logging.ERROR
+    log.log(level, "%s failed (%s); trying again in %.2f s", task, cause, pause_s)

@@ -11,18 +11,19 @@ from functools import partial
 from typing import Any
 
 from aiokafka import ConsumerRecord
+from aiokafka.errors import KafkaError
 from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
 
-from heatbill_contracts import MessageRejected
 from heatbill_contracts.messages import Code
 from heatbill_runtime.consumer import Consumer
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of
-from heatbill_runtime.faults import back_off, pauses
+from heatbill_runtime.faults import back_off, pauses, report
+from heatbill_runtime.kafka_producer import Producer, stop
 from heatbill_runtime.service import Service
 from heatbill_runtime.topics import Topics
-from heatbill_runtime.workers import Outgoing, keep_working, wait_until_sent
+from heatbill_runtime.workers import keep_working, wait_until_sent
 
 log = logging.getLogger("heatbill")
 
@@ -31,6 +32,7 @@ Records = tuple[ConsumerRecord, ...]
 HEARTBEAT_MS = 2000
 """Also how long it takes the others to notice that a consumer has come or gone."""
 STOP_TIMEOUT_S = 15
+_FASTSTREAMS_PAUSE_S = 5
 
 _EXPIRED = Code("events_expired", "Kafka has deleted up to {count:number} events before this service handled them")
 
@@ -39,37 +41,31 @@ async def run_on_kafka(database: Database, services: Sequence[Service], topics: 
     broker = KafkaBroker(
         topics.servers,
         security=topics.security,
-        acks="all",
-        enable_idempotence=True,
-        linger_ms=5,
+        consumer_only=True,
         graceful_timeout=5,
         allow_auto_create_topics=False,  # `Topics` creates them, with the settings that they need
-        logger=None,
+        logger=_ErrorsOfKafka(),
     )
+    producer = Producer(topics, STOP_TIMEOUT_S)
     subscribers = {consumer: _subscribe(broker, consumer, topics) for consumer in consumers_of(database, services)}
-
-    async def send(batch: list[Outgoing]) -> None:
-        # Not publish_batch, which ignores the keys.
-        confirmations = [
-            await broker.publish(message, topics.name(topic), key=key.encode(), no_confirm=True)
-            for topic, key, message in batch
-        ]
-        await asyncio.gather(*confirmations)
-
-    async def connect() -> None:
-        await topics.ends([MessageRejected.topic()])  # FastStream leaks a producer each time it fails to connect
-        await broker.connect()
-
     try:
-        await _keep_trying("connecting to Kafka", connect)
+        await broker.connect()
         # Not broker.start(), which joins one group after the other, each with a rebalance to wait for.
         async with asyncio.TaskGroup() as tasks:
             for consumer, subscriber in subscribers.items():
                 join = partial(_join, subscriber, consumer, topics)
                 tasks.create_task(_keep_trying("joining a consumer group", join))
-            tasks.create_task(keep_working(database, services, send))
+            tasks.create_task(keep_working(database, services, producer.send))
     finally:
-        await _stop(broker)
+        await asyncio.gather(stop(broker, STOP_TIMEOUT_S), producer.close())
+
+
+class _ErrorsOfKafka:
+    """FastStream's logger. When reading fails, FastStream tells only this, and tries again."""
+
+    def log(self, level: int, message: Any, /, *, exc_info: Any = None, extra: Any = None) -> None:
+        if isinstance(exc_info, KafkaError):
+            report("reading from Kafka", exc_info, _FASTSTREAMS_PAUSE_S)
 
 
 async def _join(subscriber: Any, consumer: Consumer, topics: Topics) -> None:
@@ -82,15 +78,6 @@ async def _join(subscriber: Any, consumer: Consumer, topics: Topics) -> None:
     except Exception:
         await subscriber.stop()
         raise
-
-
-async def _stop(broker: KafkaBroker) -> None:
-    """The producer would wait for a broker that is away for ever. What it has not sent is still in the outbox."""
-    try:
-        async with asyncio.timeout(STOP_TIMEOUT_S):
-            await broker.stop()
-    except TimeoutError:
-        log.warning("Kafka did not answer for %d s; stopping without it", STOP_TIMEOUT_S)
 
 
 def _subscribe(broker: KafkaBroker, consumer: Consumer, topics: Topics) -> Any:

@@ -5,14 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 from aiokafka import errors
 from aiokafka.conn import collect_hosts, create_conn
+from aiokafka.protocol.metadata import MetadataRequest
 
 from heatbill_contracts.problems import Problem, Refusal
+from heatbill_runtime.outages import Away
 from heatbill_runtime.settings import Settings
 
 if TYPE_CHECKING:
     from faststream.security import BaseSecurity
 
 _ASK_TIMEOUT_MS = 5_000
+_WANTS_LOGIN = "wants a login; set HEATBILL_KAFKA_USER and HEATBILL_KAFKA_PASSWORD"
+_HUNG_UP = "has closed the connection; check HEATBILL_KAFKA_TLS, and HEATBILL_KAFKA_CERT if it wants one"
 
 
 def options(settings: Settings) -> dict[str, Any]:
@@ -45,20 +49,33 @@ def security(settings: Settings) -> "BaseSecurity | None":
 
 async def why_not(settings: Settings) -> Refusal:
     """aiokafka says only that it could not start, so ask each broker once more."""
-    silent = Refusal(f"Kafka does not answer at {settings.kafka}; check HEATBILL_KAFKA")
+    silent = f"Kafka does not answer at {settings.kafka}; check HEATBILL_KAFKA"
     try:
         brokers = collect_hosts(settings.kafka)
     except ValueError:
-        return silent
+        return Refusal(silent)
     for host, port, _ in brokers:
         try:
-            (await create_conn(host, port, request_timeout_ms=_ASK_TIMEOUT_MS, **options(settings))).close()
-            hint = None if settings.kafka_user else "wants a login; set HEATBILL_KAFKA_USER and HEATBILL_KAFKA_PASSWORD"
+            hint = _WANTS_LOGIN if await _wants_login(settings, host, port) else None
         except (OSError, ValueError, errors.KafkaError) as error:
             hint = _hint(settings, error)
+        if hint == _HUNG_UP:  # So does a proxy in front of a broker that is down.
+            return Away("broker", f"Kafka at {host}:{port} {hint}")
         if hint:
             return Refusal(f"Kafka at {host}:{port} {hint}")
-    return silent
+    return Away("broker", silent)
+
+
+async def _wants_login(settings: Settings, host: str, port: int) -> bool:
+    """Such a broker takes the connection, and hangs up at the first question. One that has just started answers."""
+    connection = await create_conn(host, port, request_timeout_ms=_ASK_TIMEOUT_MS, **options(settings))
+    try:
+        await connection.send(MetadataRequest([]))
+    except errors.KafkaConnectionError:
+        return not settings.kafka_user
+    finally:
+        connection.close()
+    return False
 
 
 def _hint(settings: Settings, error: Exception) -> str | None:
@@ -70,7 +87,7 @@ def _hint(settings: Settings, error: Exception) -> str | None:
         case errors.UnsupportedSaslMechanismError() | errors.IllegalSaslStateError():
             return f"takes no login by {settings.kafka_mechanism}; check HEATBILL_KAFKA_MECHANISM"
         case ssl.SSLError() | ConnectionResetError() | errors.KafkaConnectionError():
-            return "has closed the connection; check HEATBILL_KAFKA_TLS, and HEATBILL_KAFKA_CERT if it wants one"
+            return _HUNG_UP
     return None
 
 

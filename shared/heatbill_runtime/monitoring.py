@@ -1,8 +1,10 @@
 """What a process tells of itself without a credential: whether it is ready, and its figures for Prometheus."""
 
 import asyncio
+import shutil
 import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from prometheus_client import ProcessCollector
@@ -11,7 +13,7 @@ from sqlalchemy import func
 from sqlmodel import select
 
 from heatbill_contracts import PeriodClosed
-from heatbill_runtime import consumer
+from heatbill_runtime import consumer, outages
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of
 from heatbill_runtime.logs import log, outline
@@ -23,6 +25,8 @@ T = TypeVar("T")
 PATIENCE_S = 2
 READINESS_KEPT_S = 1
 FIGURES_KEPT_S = 5
+MIN_FREE_BYTES = 50_000_000
+"""For a data folder. PostgreSQL stops outright when it cannot make the next 16 MB of its log."""
 
 
 class _Look(Generic[T]):
@@ -55,14 +59,20 @@ class _Look(Generic[T]):
 class Monitor:
     """It reads only the schemas and the consumer groups of these services."""
 
-    def __init__(self, database: Database, services: Sequence[Service], topics: Topics | None) -> None:
-        self.database, self.services = database, services
+    def __init__(
+        self, database: Database, services: Sequence[Service], topics: Topics | None, data: Path | None = None
+    ) -> None:
+        self.database, self.services, self.data = database, services, data
         self.groups = {each.name: each.topic for each in consumers_of(database, services)}
         self.checks: list[_Look[object]] = [_Look("database", self._ping, READINESS_KEPT_S)]
         self.sources = [_Look("database", self._stored, FIGURES_KEPT_S)]
         if topics:
             self.checks.append(_Look("broker", lambda: topics.ends([PeriodClosed.topic()]), READINESS_KEPT_S))
             self.sources.append(_Look("broker", lambda: self._lag(topics), FIGURES_KEPT_S))
+
+    async def waits_for(self) -> list[str]:
+        """All that keeps the process from being ready."""
+        return [*await self.silent(), *(outage.name for outage in self._outages())]
 
     async def silent(self) -> list[str]:
         """Which of the database and the broker do not answer."""
@@ -77,7 +87,16 @@ class Monitor:
         results = await asyncio.gather(*(each.result() for each in self.sources))
         for source, result in zip(self.sources, results, strict=True):
             up.add_metric([source.what], result is not None)
-        return [up, handled, *(family for result in results for family in result or ())]
+        outage = GaugeMetricFamily("heatbill_outage", "Whether this is lacking.", labels=["of"])
+        current = self._outages()
+        for kind in (outages.DISK_FULL, outages.ACL_MISSING):
+            outage.add_metric([kind.name], kind in current)
+        return [up, handled, outage, *(family for result in results for family in result or ())]
+
+    def _outages(self) -> list[outages.Outage]:
+        if self.data and shutil.disk_usage(self.data).free < MIN_FREE_BYTES:
+            return list(dict.fromkeys([outages.DISK_FULL, *outages.current()]))
+        return outages.current()
 
     async def _ping(self) -> int:
         async with self.database.work("") as work:

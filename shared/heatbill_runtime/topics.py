@@ -8,12 +8,19 @@ from typing import TYPE_CHECKING, Any
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import GroupCoordinatorNotAvailableError, KafkaConnectionError, TopicAlreadyExistsError, for_code
+from aiokafka.errors import (
+    GroupCoordinatorNotAvailableError,
+    KafkaConnectionError,
+    KafkaError,
+    TopicAlreadyExistsError,
+    for_code,
+)
 
 from heatbill_contracts import EVENTS
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import kafka_login
 from heatbill_runtime.database import MAX_EVENT_BYTES
+from heatbill_runtime.outages import Away
 from heatbill_runtime.settings import Settings
 
 if TYPE_CHECKING:
@@ -71,8 +78,13 @@ class Topics:
                 await topics._admin.start()
             except (KafkaConnectionError, ValueError):
                 raise await kafka_login.why_not(settings) from None
-            await topics._create()
-            await topics._probe.start()
+            try:
+                await topics._create()
+                await topics._probe.start()
+            except KafkaError as error:
+                if not error.retriable:
+                    raise
+                raise Away("broker", f"Kafka is not ready ({type(error).__name__})") from None
             yield topics
 
     @property
@@ -187,9 +199,8 @@ class Topics:
             if name not in existing
         ]
         if wanted and replicas > brokers:
-            raise Refusal(
-                f"HEATBILL_REPLICAS is {replicas}, but the number of Kafka's brokers that are up is {brokers}"
-            )
+            too_few = f"HEATBILL_REPLICAS is {replicas}, but the number of Kafka's brokers that are up is {brokers}"
+            raise Away("broker", too_few)
         if wanted:
             for name, code, *_ in (await self._admin.create_topics(wanted)).topic_errors:
                 if code not in (0, TopicAlreadyExistsError.errno):

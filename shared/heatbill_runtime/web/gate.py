@@ -7,12 +7,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from heatbill_contracts.messages import Code
+from heatbill_contracts.messages import Code, Message
 from heatbill_contracts.problems import Problem, field
+from heatbill_runtime import outages
 from heatbill_runtime.access import callers, roles
 from heatbill_runtime.access.callers import Caller
 from heatbill_runtime.database import Database
 from heatbill_runtime.faults import is_transient
+from heatbill_runtime.logs import log, outline
 from heatbill_runtime.web.exchange import answer
 from heatbill_runtime.web.refusals import refusal as refusal
 from heatbill_runtime.web.refusals import refusal_for
@@ -23,6 +25,7 @@ MAX_BACKUP_MB = 250
 MAX_OPEN_BODY_BYTES = 2_000
 MAX_REQUESTS_PER_MINUTE = 12_000
 MAX_LOGINS_PER_MINUTE = 300
+RETRY_AFTER_S = 5
 OPEN = "/open/"
 """Under this prefix, a service takes what must come without a credential."""
 
@@ -31,6 +34,7 @@ NOT_FOR_ROLE = Code("not_for_role", "this is not allowed for the role {role:role
 TOO_MANY_REQUESTS = Code("too_many_requests", "the limit is {limit:number} requests a minute")
 BODY_TOO_LARGE = Code("body_too_large", "the body is larger than the limit of {limit_mb:number} MB")
 DATABASE_AWAY = Code("database_away", "the database does not answer; send the same request again later")
+DISK_FULL = Code("disk_full", "the disk is full; make room, and then send the same request again")
 
 
 class Gate:
@@ -52,7 +56,7 @@ class Gate:
         except Exception as error:
             if not is_transient(error):
                 raise
-            reply = refusal(503, Problem("", DATABASE_AWAY()), headers={"Retry-After": "5"})
+            reply = refusal(503, Problem("", _why_unavailable(error)), headers={"Retry-After": str(RETRY_AFTER_S)})
         return await reply(scope, receive, send)
 
     async def _admit(self, request: Request) -> ASGIApp:
@@ -85,6 +89,14 @@ class Gate:
         self.requests[name] += 1
         if self.requests[name] > limit:
             raise HTTPException(429, TOO_MANY_REQUESTS(limit=limit), {"Retry-After": "60"})
+
+
+def _why_unavailable(error: Exception) -> Message:
+    if outages.behind(error) != outages.DISK_FULL:
+        return DATABASE_AWAY()
+    outages.note(outages.DISK_FULL, RETRY_AFTER_S)
+    log.error("a request failed (%s: %s)", outages.DISK_FULL.explanation, outline(error))
+    return DISK_FULL()
 
 
 async def body_of(request: Request, max_bytes: int) -> bytes:

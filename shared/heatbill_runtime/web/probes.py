@@ -51,8 +51,8 @@ class Probes:
         if path == "/readyz":
             if self.shutdown.has_begun:
                 return JSONResponse({"status": "stopping"}, 503)
-            if self.monitor and (silent := await self.monitor.silent()):
-                return JSONResponse({"status": "waiting", "for": silent}, 503)
+            if self.monitor and (lacking := await self.monitor.waits_for()):
+                return JSONResponse({"status": "waiting", "for": lacking}, 503)
             return JSONResponse({"status": "ready"})
         if path == "/metrics" and not any(name in headers for name in _FROM_A_PROXY):
             figures = Figures(await self.monitor.figures() if self.monitor else [])
