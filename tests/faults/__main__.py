@@ -19,7 +19,9 @@ from tests.faults.rounds import Round, log
 from tests.faults.servers import Cluster, Kafka, Postgres
 from tests.faults.year import Year, parts
 
-FAULTS_PER_ROUND = 40
+FAULTS_PER_ROUND = 100
+"""Many, since a round's start, its documents and its days cost as much as dozens of faults."""
+FAULTS_PER_CONTRACT = 2
 LEAST_CONTRACTS = 30
 
 
@@ -28,7 +30,8 @@ async def run(options, scratch, logs):
     known = kinds.WHEN_EMBEDDED if options.embedded else kinds.ON_A_CLUSTER if options.cluster else kinds.ON_KAFKA
     earlier = options.upgrade_from
     counts = [len(each) for each in parts(range(options.faults), math.ceil(options.faults / FAULTS_PER_ROUND))]
-    year = Year(scratch / "year", max(LEAST_CONTRACTS, *counts), options.seed, stores_settings=not earlier)
+    contracts = max(LEAST_CONTRACTS, max(counts) // FAULTS_PER_CONTRACT)
+    year = Year(scratch / "year", contracts, options.seed, stores_settings=not earlier)
     async with AsyncExitStack() as stack:
         postgres = await stack.enter_async_context(Postgres(scratch / "postgres"))
         async with Round.open("undisturbed", year, postgres, None, logs, Random(0), deliver=False) as round:

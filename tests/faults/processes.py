@@ -16,8 +16,7 @@ STOP_TIMEOUT_S = 40
 
 
 class Process:
-    def __init__(self, service, name, settings, logs, release):
-        [port] = free_ports(1)
+    def __init__(self, service, name, port, settings, logs, release):
         self.service, self.name, self.address = service, name, f"http://127.0.0.1:{port}"
         # By its name, PostgreSQL tells which process a transaction belongs to.
         named = settings.model_copy(update={"database": f"{settings.database}&application_name={name}"})
@@ -42,7 +41,8 @@ class Fleet:
 
     async def start(self, *services):
         new = [
-            Process(name, f"{name}-{next(self._numbers)}", self.settings, self.logs, self.release) for name in services
+            Process(service, f"{service}-{next(self._numbers)}", port, self.settings, self.logs, self.release)
+            for service, port in zip(services, free_ports(len(services)), strict=True)
         ]
         self.running += new
         for process in new:
