@@ -1,7 +1,7 @@
 """Readings by HTTP and by file: what is stored, and what the sender is told."""
 
 import json
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
@@ -10,6 +10,7 @@ from heatbill_cli.commands.options import parse
 from heatbill_cli.commands.readings import _exactly
 from heatbill_contracts.metering import parse_moment
 from heatbill_runtime.access import keys
+from heatbill_tables.blocks import BLOCK_ROWS
 from tests.feeds import builders
 from tests.samples import contract
 
@@ -203,3 +204,12 @@ def test_a_listed_time_names_its_reading(at):
 async def test_a_named_decimal_mark_beats_what_another_column_suggests(api):
     await upload(api, "meter_id;read_at;value;unit;return_c\nm-a;2025-12-31;8.016;kWh;45.5\n", decimal="comma")
     assert await stored(api, fields=["value", "return_c"]) == [("8016", "45.5")]
+
+
+async def test_a_late_block_of_a_file_may_repeat_contradict_and_correct_earlier_ones(api):
+    new = [f"m-{number % 100},{date(2025, 1, 1) + timedelta(number // 100)},5,kWh," for number in range(BLOCK_ROWS)]
+    again = ["m-1,2025-01-01,5,kWh,", "m-2,2025-01-01,6,kWh,", "m-3,2025-01-01,4,kWh,yes", "m-a,2026-06-30,7,kWh,"]
+    receipt = await upload(api, "\n".join(["meter_id,read_at,value,unit,correction", *new, *again]))
+    assert (receipt["stored"], receipt["duplicates"], receipt["corrected"]) == (BLOCK_ROWS + 1, 1, 1)
+    assert [conflict["where"] for conflict in receipt["conflicts"]] == [f"r.csv, row {BLOCK_ROWS + 3}"]
+    assert await stored(api, fields=["value"]) == [("7",)]

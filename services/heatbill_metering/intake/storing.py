@@ -51,11 +51,16 @@ async def record(work: Work, sent: Sent, receipt: Receipt, valid: Valid | None =
             receipt.reject(sent, index, fault)
     if valid.indexes:
         await readings.make_room(work, {time.gmtime(at).tm_year for at in set(valid.columns["read_at"])})
-        stored = await readings.insert_new(work, valid.columns)
+        stored = await readings.insert_new(work, valid.columns, expect_all_new=_were_all_new(receipt))
         contested = await _settle_contests(work, sent, valid, receipt) if stored < len(valid.indexes) else 0
         receipt.stored += stored
         receipt.duplicates += len(valid.indexes) - stored - contested
     return receipt
+
+
+def _were_all_new(receipt: Receipt) -> bool:
+    """Of a file's earlier blocks."""
+    return receipt.stored > 0 and not (receipt.duplicates or receipt.corrected or receipt.conflicts)
 
 
 async def _settle_contests(work: Work, sent: Sent, valid: Valid, receipt: Receipt) -> int:

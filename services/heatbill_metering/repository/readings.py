@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import func
+from sqlalchemy.exc import IntegrityError
 from sqlmodel import col, select
 
 from heatbill_metering.impossible import Standstill
@@ -28,13 +30,15 @@ _INSERT = f"""
     WITH stored AS (
         INSERT INTO metering.readings (meter_id, read_at, value, unit, flow_c, return_c, error_flags)
         SELECT meter_id, to_timestamp(at), value, unit, flow_c, return_c, error_flags FROM {_SENT}
-        ON CONFLICT DO NOTHING
+        {{on_conflict}}
         RETURNING meter_id, read_at
     ), noted AS (
         INSERT INTO metering.unscreened SELECT meter_id, min(read_at), max(read_at) FROM stored GROUP BY meter_id
     )
     SELECT count(*) FROM stored
 """
+_INSERT_ALL = _INSERT.format(on_conflict="")
+_INSERT_NEW = _INSERT.format(on_conflict="ON CONFLICT DO NOTHING")
 _CONTESTED = f"""
     SELECT sent.position - 1, stored.read_at, stored.value, stored.unit
     FROM {_SENT} JOIN metering.readings AS stored
@@ -91,9 +95,17 @@ async def make_room(work: Work, years: Iterable[int]) -> None:
     await work.sql("SELECT metering.make_room(:years)", years=list(years))
 
 
-async def insert_new(work: Work, columns: Columns) -> int:
-    """Stores those whose meter has no reading at that time, and returns how many they are."""
-    [(stored,)] = await work.sql(_INSERT, **columns)
+async def insert_new(work: Work, columns: Columns, *, expect_all_new: bool = False) -> int:
+    """Stores those whose meter has no reading at that time, and returns how many they are.
+
+    ON CONFLICT looks every key up twice, so an insert that is likely to do without it is tried first.
+    """
+    if expect_all_new:
+        with suppress(IntegrityError):
+            async with work.session.begin_nested():
+                await work.sql(_INSERT_ALL, **columns)
+            return len(columns["meter_id"])
+    [(stored,)] = await work.sql(_INSERT_NEW, **columns)
     return int(stored)
 
 
