@@ -9,7 +9,7 @@ ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "150")), int(os.environ.get("FU
 
 _WORD = re.compile(rb"[\w.,+-]+")
 _AWKWARD = [
-    *b"0 -0 -1 1e999999 1e-999999 NaN Infinity null true [] {} , . ; \" \\ < > & @@ ?20 :61: :86: \\ud800".split(),
+    *b'0 -0 -1 1e999999 1e-999999 NaN Infinity null true [] {} , . ; " \\ < > & @@ ?20 :61: :86: \\ud800'.split(),
     *b"0001-01-01 9999-12-31 0001-01-01T00:00:00+14:00 9999-12-31T23:59:59-14:00 31.12.9999 000000 991231".split(),
     *(text.encode() for text in ("", "\0", "\n", "\r", "²", "٣", "9" * 30, "9" * 5000, "[" * 5000)),
 ]
