@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -71,3 +73,17 @@ async def test_letters_with_a_stroke_or_without_a_dot_are_found_by_plain_ones(ap
     await api.post("/api/contracts", json=[contract(*person) for person in people])
     expected = {"Ornekci": ["1"], "Örnekçı": ["1"], "lucja Przyklad": ["2"], "Przykład": ["2"], "Sonderg": ["2"]}
     assert {query: await found(api, query) for query in expected} == expected
+
+
+async def test_an_upgrade_gives_the_stored_words_plain_letters(api, network):
+    await api.post("/api/contracts", json=[contract("1", "Przyklad Kjaer", "Weg 1", "a")])
+    as_released = "replace(replace({}, 'przyklad', 'przykład'), 'kjaer', 'kjær')"
+    for table, column in (("contracts", "words"), ("customers", "words"), ("search_words", "word")):
+        await network.sql(f"UPDATE customers.{table} SET {column} = {as_released.format(column)}")
+    assert await found(api, "Przykład") == []
+
+    async with network.database.work("customers") as work:
+        for statement in import_module("heatbill_customers.migrations.0009_plain_letters").RESPELL.split(";"):
+            await work.sql(statement)
+    assert [await found(api, query) for query in ("Przykład", "przyklad kjær")] == [["1"], ["1"]]
+    assert len((await api.get("/api/customers", params={"q": "Kjaer"})).json()["items"]) == 1

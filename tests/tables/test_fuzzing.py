@@ -1,6 +1,6 @@
 """Whatever a file holds, its reader gives a result or a Refusal, soon, and in a form that can leave its process.
 
-Each reader gets sound files with a few seeded changes. For a longer run, set FUZZ_ROUNDS, and FUZZ_SEED for other files.
+Each reader gets sound files with a few seeded changes. FUZZ_ROUNDS makes the run longer, and FUZZ_SEED another.
 """
 
 import io
@@ -36,12 +36,13 @@ ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "40")), os.environ.get("FUZZ_SE
 MAX_CPU_S = 3
 ROOT = Path(__file__).parents[2]
 
-WORDS = [
-    *"0 -1 -0 0,0 1.234 1,234 1e999999 1E+30 1e-30 nan inf -inf true ja x - ² ٣ ½ ß İ € % #NV Summe".split(),
-    *"31.12.9999 01.01.0001 0001-01-01 9999-12-31T23:59:59-12:00 0001-01-01T00:00+12:00 29.02.2025 24:00".split(),
-    *"01/02/2025 2025 0000 9999 2025-13 2025-Q5 13/25 Dezember MWh [] {} [[1]] [{}] 12:00:00".split(),
-    *["", " ", '"', '""', ";", ",", "\n", "\0", "\ufeff", "=", "9" * 30, "9" * 5_000, "1." * 500, "a " * 500],
-]
+_ODD_VALUES = """
+0 -1 -0 0,0 1.234 1,234 1e999999 1E+30 1e-30 nan inf -inf true ja x - ² ٣ ½ ß İ € % #NV Summe
+31.12.9999 01.01.0001 0001-01-01 9999-12-31T23:59:59-12:00 0001-01-01T00:00+12:00 29.02.2025 24:00
+01/02/2025 2025 0000 9999 2025-13 2025-Q5 13/25 Dezember MWh [] {} [[1]] [{}] 12:00:00
+"""
+_ODD_TEXTS = ["", " ", '"', '""', ";", ",", "\n", "\0", "\ufeff", "=", "9" * 30, "9" * 5_000, "1." * 500, "a " * 500]
+WORDS = _ODD_VALUES.split() + _ODD_TEXTS
 _TOKEN = re.compile(rb'[^\s;,"<>=]+')
 
 CONTRACTS = """\
@@ -52,7 +53,7 @@ V-2;K2;Anna Alt;Weg 2;85609;Ort;;nein;afk;12;05.11.2019;;07000002;1.095,00;;
 """
 TABLES = {
     "contracts": CONTRACTS,
-    "readings": "Zähler;Datum;Uhrzeit;Zählerstand (MWh);Vorlauf\n07000001;31.12.2025;23:00;1.234,5;80\n2;2025-06-30;;7;",
+    "readings": "Zähler;Datum;Uhrzeit;Zählerstand (MWh);Vorlauf\n07000001;31.12.2025;23:00;1.234,5;80\n2;30.6.25;;7;",
     "meters": "contract_id;meter_id;role;installed_on;removed_on;wraps_at_kwh\nV-1;8;pool;01.01.2020;01.01.2024;100000",
     "changes": "contract_id;valid_from;capacity_kw;emergency_supply;price_sheet\nV-1;01.07.2025;20;ja;pullach",
     "own_prices": "contract_id;key;base_price;valid_from\nV-1;energy.1;90,5;01.07.2025",
@@ -92,7 +93,9 @@ def changed(content, random):
         tokens = list(_TOKEN.finditer(content)) or [re.match(b"", content)]
         start, end = random.choice(tokens).span()
         word = random.choice(WORDS).encode()
-        new = random.choice([word, word, word, content[start:end] + word, random.choice(tokens)[0], random.randbytes(2)])
+        new = random.choice(
+            [word, word, word, content[start:end] + word, random.choice(tokens)[0], random.randbytes(2)]
+        )
         content = content[:start] + new + content[end + random.choice([0] * 8 + [1, 40]) :]
     return content
 
@@ -109,7 +112,9 @@ def take_over(path):
 
 def read_remittance(path):
     text = " ".join(filter(str.isprintable, path.read_text(errors="replace").split()))
-    payment = Payment.model_construct(payment_id="p", paid_on=date(2026, 1, 20), amount=Decimal(120), reference=text[:500])
+    payment = Payment.model_construct(
+        payment_id="p", paid_on=date(2026, 1, 20), amount=Decimal(120), reference=text[:500]
+    )
     return clues.read(payment).keys, text
 
 
@@ -124,7 +129,10 @@ READERS = {
         lambda path: read_with_notes(path, None),
         [CLASSIC, ACROSS, OLD_FLAT, zipped({"a_flat": NEW_FLAT}), "Reihe;Zeitraum;Wert;Basis\nGas;2024-07;9,5;2021"],
     ),
-    "degree_days": (lambda path: degree_day_files.read([path]), [month_file(2025, 1), zipped({"a": month_file(2025, 2)})]),
+    "degree_days": (
+        lambda path: degree_day_files.read([path]),
+        [month_file(2025, 1), zipped({"a": month_file(2025, 2)})],
+    ),
     "remittance": (read_remittance, REMITTANCES),
 }
 
