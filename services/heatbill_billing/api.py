@@ -25,6 +25,7 @@ from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import checked
 from heatbill_contracts.values import Day, Id, Period
+from heatbill_runtime import closing_ahead
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Page, Paging, Window, found, transaction
 
@@ -53,12 +54,13 @@ KnownRun = Annotated[runs.Run, Depends(_run)]
 
 
 @router.post("/runs", status_code=202)
-async def close_period(event: PeriodClosed, work: Transaction) -> runs.Run | previews.Preview:
+async def close_period(event: PeriodClosed, work: Transaction) -> runs.StartedRun | previews.Preview:
     """Publish `period.closed`. Closing again retries what is held, and bills nothing twice."""
     await runs.close(work, event)
     if event.preview:
         return await get_preview(event.event_id, work)
-    return await _run(event.first_day, event.closing.billed.last_day, work)
+    run = await _run(event.first_day, event.closing.billed.last_day, work)
+    return runs.StartedRun(**dict(run), warning_messages=closing_ahead.of_period(run.last_day))
 
 
 @router.get("/previews/{closing_id}")
@@ -72,7 +74,7 @@ async def list_runs(work: Transaction, window: Window, newest_first: bool = Fals
 
 
 @router.post("/single-bills", status_code=202)
-async def bill_one_contract(order: single_bills.SingleBill, work: Transaction) -> runs.Run | previews.Preview:
+async def bill_one_contract(order: single_bills.SingleBill, work: Transaction) -> runs.StartedRun | previews.Preview:
     """An interim bill, or the last bill of a contract that ends on that day."""
     return await close_period(await single_bills.closing_for(work, order), work)
 

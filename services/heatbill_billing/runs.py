@@ -8,6 +8,7 @@ from pydantic import Field
 from sqlmodel import col, select
 
 from heatbill_billing import closings, years
+from heatbill_billing.correction_warnings import Warned
 from heatbill_billing.holds import Held as Held
 from heatbill_billing.holds import HeldIn as HeldIn
 from heatbill_billing.tables import StoredClosing
@@ -39,6 +40,10 @@ class Run(Period):
     not_supplied: list[str] = Field(description="Named by the last closing, but unknown or not supplied.")
     not_due: int = Field(default=0, description="Supplied, but billed less often: a longer period takes them.")
     year_ends_on: date | None = Field(default=None, description="Where move-out or interim bills cut a year short.")
+
+
+class StartedRun(Run, Warned):
+    """A run, with the warnings about the closing that was just made."""
 
 
 async def close(work: Work, event: PeriodClosed) -> None:

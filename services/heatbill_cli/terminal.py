@@ -11,6 +11,8 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Column, Table
 
+from heatbill_contracts.problems import Refusal
+
 MAX_LISTED = 20
 _LOG_EVERY_S = 5
 
@@ -28,6 +30,18 @@ def say(text: str = "", style: str | None = None) -> None:
 
 def print_done(text: str, *, as_json: bool, **fields: object) -> None:
     print_json({"done": True, **fields}) if as_json else say(text)
+
+
+def confirm_closing(warnings: Sequence[str], *, yes: bool) -> None:
+    """Someone at a terminal is asked, and a script is only warned."""
+    for warning in warnings:
+        sys.stderr.write(f"Warning: {warning}.\n")
+    if not warnings or yes or not (sys.stdin and sys.stdin.isatty()):
+        return
+    sys.stderr.write("Close it all the same? [y/N] ")
+    sys.stderr.flush()
+    if sys.stdin.readline().strip().lower() not in ("y", "yes", "j", "ja"):
+        raise Refusal("nothing was closed")
 
 
 def table(*titles: str) -> Table:

@@ -48,6 +48,10 @@ class Calendar(BaseModel):
     warning_messages: list[Message] = []
     failed_accounts: list[FailedAccount] = Field(default=[], description=f"The first {MAX_LISTED}.")
 
+    def warn(self, messages: Sequence[Message]) -> None:
+        self.warnings += messages
+        self.warning_messages += messages
+
 
 class _Outcome(NamedTuple):
     """Of closing a day for one customer."""

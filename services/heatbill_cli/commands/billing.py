@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data, DecimalOption, FirstDay, IssuedOn, Kafka, LastDay, day
+from heatbill_cli.commands.options import AsJson, Data, DecimalOption, FirstDay, IssuedOn, Kafka, LastDay, Yes, day
 from heatbill_cli.commands.session import in_transaction, on_installation
-from heatbill_cli.terminal import Progress, print_json, print_list, print_table, say
+from heatbill_cli.terminal import Progress, confirm_closing, print_json, print_list, print_table, say
 from heatbill_contracts import PeriodClosed
 from heatbill_contracts.problems import Problem, Refusal, checked
+from heatbill_runtime import closing_ahead
 
 if TYPE_CHECKING:
     from heatbill_cli.installation import Installation
@@ -42,6 +43,7 @@ def run(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results are written.")],
     until: Annotated[date | None, day(help="Then live through each day up to this one.")] = None,
     documents: Annotated[bool, typer.Option(help="Write the customers' documents.")] = True,
+    yes: Yes = False,
     data: Data = None,
     kafka: Kafka = False,
     decimal: DecimalOption = None,
@@ -54,9 +56,12 @@ def run(
     from heatbill_cli.pipeline import Order, run_folder
     from heatbill_runtime.settings import Settings
 
+    settings = Settings.load()
+    if data or settings.database:  # Otherwise nothing is kept that one could regret.
+        confirm_closing(closing_ahead.of_period(last_day) + (closing_ahead.of_days(until) if until else []), yes=yes)
     with Progress() as progress:
         order = Order(folder, closing, out, data, kafka, documents, decimal, until)
-        summary = asyncio.run(run_folder(order, Settings.load(), progress))
+        summary = asyncio.run(run_folder(order, settings, progress))
     if as_json:
         return print_json(vars(summary) | _as_json(summary.notes))
     say(
@@ -99,6 +104,7 @@ def close(
     issued_on: IssuedOn,
     contract: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this contract. Repeatable.")] = None,
     release: Annotated[bool, typer.Option("--release", help="Also issue bills that are far from last year's.")] = False,
+    yes: Yes = False,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
@@ -111,6 +117,7 @@ def close(
         contract_ids=contract,
         release=release,
     )
+    confirm_closing(warnings := closing_ahead.of_period(last_day), yes=yes)
     from heatbill_billing import runs
     from heatbill_cli.closing import close_and_wait
 
@@ -121,7 +128,7 @@ def close(
             held = await runs.held(work, closing)
             holds_documents = work.utility.mail.hold_runs
         if as_json:
-            print_json(dict(run) | {"held_contracts": held})
+            print_json(runs.StartedRun(**dict(run), warning_messages=warnings).model_dump() | {"held_contracts": held})
         else:
             say(f"{run}: {run.billed:,} billed, {run.held:,} held.", "bold")
             if run.not_due:

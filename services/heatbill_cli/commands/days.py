@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from heatbill_cli.commands.options import AsJson, Data, day
+from heatbill_cli.commands.options import AsJson, Data, Yes, day
 from heatbill_cli.commands.session import in_transaction, on_installation
-from heatbill_cli.terminal import Progress, print_json, say
+from heatbill_cli.terminal import Progress, confirm_closing, print_json, say
+from heatbill_runtime import closing_ahead
 
 if TYPE_CHECKING:
     from heatbill_receivables.calendar import Calendar
@@ -18,14 +19,17 @@ app = typer.Typer(name="days", help="Close days by hand, where `serve` does not.
 @app.command()
 def close(
     until: Annotated[date, day(help="The last day to close. It cannot be opened again.")],
+    yes: Yes = False,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
     """Close every day up to this one. Reminders go out on the last only."""
     from heatbill_cli.closing import close_days_and_wait
 
+    confirm_closing(warnings := closing_ahead.of_days(until), yes=yes)
     with Progress() as progress:
         calendar = on_installation(data, lambda each: close_days_and_wait(each, until, progress, live=False))
+    calendar.warn(warnings)
     _print(calendar, as_json=as_json)
 
 

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from heatbill_cli.commands import one_offs
-from heatbill_cli.commands.options import AsJson, ContractId, Data, IssuedOn, Reason, day
+from heatbill_cli.commands.options import AsJson, ContractId, Data, IssuedOn, Reason, Yes, day
 from heatbill_cli.commands.session import in_transaction, on_installation
 from heatbill_cli.document_view import print_document
-from heatbill_cli.terminal import print_done, print_json, print_list, print_table, say
+from heatbill_cli.terminal import confirm_closing, print_done, print_json, print_list, print_table, say
 from heatbill_contracts import InvoiceCredited, InvoiceIssued
 from heatbill_contracts.problems import Refusal, checked
+from heatbill_runtime import closing_ahead
 
 if TYPE_CHECKING:
     from heatbill_billing.corrections import Correction
@@ -80,12 +81,14 @@ def interim(
     issued_on: IssuedOn,
     year_from: YearStart = None,
     fee: Fee = True,
+    yes: Yes = False,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
     """Bill a contract's days so far. The yearly run bills the rest."""
     from heatbill_cli.single_bills import EarlyBill, bill_early
 
+    confirm_closing(closing_ahead.of_period(through), yes=yes)
     order = EarlyBill(contract, through, issued_on, year_from, fee, moves_out=False)
     _print(on_installation(data, lambda installation: bill_early(installation, order)), as_json=as_json)
 
@@ -97,12 +100,14 @@ def move_out(
     issued_on: IssuedOn,
     year_from: YearStart = None,
     fee: Fee = False,
+    yes: Yes = False,
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
     """End a contract with that day, and issue its last bill."""
     from heatbill_cli.single_bills import EarlyBill, bill_early
 
+    confirm_closing(closing_ahead.of_period(through), yes=yes)
     order = EarlyBill(contract, through, issued_on, year_from, fee, moves_out=True)
     _print(on_installation(data, lambda installation: bill_early(installation, order)), as_json=as_json)
 

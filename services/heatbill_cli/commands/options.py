@@ -34,6 +34,7 @@ LastDay = Annotated[date, day("--to", help="The period's last day.")]
 IssuedOn = Annotated[date, day(help="The date of the bills.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The embedded data folder. Not with HEATBILL_DATABASE.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask before closing what is not over yet.")]
 Kafka = Annotated[bool, typer.Option("--kafka", help="On Apache Kafka, each service its own process.")]
 DecimalOption = Annotated[
     Literal["comma", "point"] | None, typer.Option(help="The decimal mark, for files that leave it open.")

@@ -12,6 +12,7 @@ from heatbill_contracts.values import Day, Id
 from heatbill_receivables import calendar, clerk, customer_accounts, portal, statements
 from heatbill_receivables.repository import ledger
 from heatbill_receivables.tables import SCHEMA
+from heatbill_runtime import closing_ahead
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Calling, OwnHolding, Page, Paging, found, transaction
 
@@ -91,6 +92,8 @@ async def get_calendar(work: Transaction, warnings: bool = True) -> calendar.Cal
 
 @router.post("/calendar", status_code=202)
 async def close_days(until: Annotated[Day, Body(embed=True)], work: Transaction) -> calendar.Calendar:
-    """Close every day up to this one. Reminders go out on the last only."""
+    """Close every day up to this one. Reminders go out on the last only. A day that is not over gets a warning."""
     await calendar.close_through(work, until, live=False)
-    return await calendar.status(work)
+    status = await calendar.status(work)
+    status.warn(closing_ahead.of_days(until))
+    return status
