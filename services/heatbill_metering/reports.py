@@ -10,13 +10,15 @@ from sqlmodel import col, select
 from heatbill_contracts import DayClosed, MonthMeasured, ReturnTemperatureBreached
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import end_of
-from heatbill_contracts.values import ONE_DAY, Period
+from heatbill_contracts.values import ONE_DAY, Period, Value
 from heatbill_metering.measuring import measure_heat
 from heatbill_metering.months import actual_use
 from heatbill_metering.tables import Breach, KnownContract, Round
 from heatbill_pricing.rounding import rounded
-from heatbill_runtime.columns import columns_of, insert_all
+from heatbill_runtime.columns import among, columns_of, insert_all
 from heatbill_runtime.database import Work
+from heatbill_runtime.halving import do_or_reject
+from heatbill_runtime.service import Task
 
 ALLOWED_HOURS = {"week": 2, "year": 100}
 LOOK_BACK = timedelta(days=14)
@@ -37,6 +39,12 @@ _SECONDS_ABOVE = """
 """
 
 
+class DueReport(Value):
+    contract_id: str
+    day: date
+    kind: str
+
+
 async def plan_rounds(work: Work, events: list[DayClosed]) -> None:
     """A day after the month or the week, when the readings next to its end have had time to arrive."""
     months = [(event.day, "month") for event in events if event.day.day == 1]
@@ -52,13 +60,24 @@ async def report_batch(work: Work) -> None:
     await work.advisory_lock("reports")
     if (current := await _next_round(work)) is None:
         return
-    query = select(col(KnownContract.contract)).where(KnownContract.contract_id > (current.done_through or ""))
+    query = select(KnownContract.contract_id).where(KnownContract.contract_id > (current.done_through or ""))
     if current.kind == "return_temperature":
         query = query.where(KnownContract.has_return_limit)
-    contracts = (await work.session.exec(query.order_by(KnownContract.contract_id).limit(work.batch_size))).all()
-    if contracts:
-        await (_report_month if current.kind == "month" else _report_breaches)(work, contracts, current.day)
-    current.done_through = contracts[-1].contract_id if len(contracts) == work.batch_size else None
+    contract_ids = (await work.session.exec(query.order_by(KnownContract.contract_id).limit(work.batch_size))).all()
+    due = [DueReport(contract_id=contract_id, day=current.day, kind=current.kind) for contract_id in contract_ids]
+    await do_or_reject(work, TASK, due)
+    current.done_through = contract_ids[-1] if len(contract_ids) == work.batch_size else None
+
+
+async def _report(work: Work, due: Sequence[DueReport]) -> None:
+    """They are all of one round."""
+    named = among(KnownContract.contract_id, (report.contract_id for report in due))
+    query = select(col(KnownContract.contract)).where(named).order_by(KnownContract.contract_id)
+    contracts = (await work.session.exec(query)).all()
+    await (_report_month if due[0].kind == "month" else _report_breaches)(work, contracts, due[0].day)
+
+
+TASK = Task("job.report", DueReport, _report)
 
 
 async def _report_month(work: Work, contracts: Sequence[Contract], day: date) -> None:

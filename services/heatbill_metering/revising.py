@@ -4,13 +4,14 @@ Only heat is watched, since `register.revised` speaks of kWh.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sqlmodel import select
 
 from heatbill_contracts import RegisterRevised
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.metering import NEAR, MeterRegisters, end_of
+from heatbill_contracts.values import Value
 from heatbill_metering import screening
 from heatbill_metering.plausibility import of_kind, screen
 from heatbill_metering.registers import between_readings
@@ -18,11 +19,17 @@ from heatbill_metering.tables import WatchedRegister
 from heatbill_pricing.seasons import PLAIN_DAYS, seasonal
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
+from heatbill_runtime.halving import do_or_reject
+from heatbill_runtime.service import Task
 
 _TAKE = """
     DELETE FROM metering.doubted WHERE ctid = ANY (ARRAY (SELECT ctid FROM metering.doubted LIMIT :count))
     RETURNING meter_id
 """
+
+
+class DoubtedMeter(Value):
+    meter_id: str
 
 
 async def watch(work: Work, measured: Iterable[tuple[Contract, list[MeterRegisters]]]) -> None:
@@ -52,6 +59,12 @@ async def is_due(work: Work) -> bool:
 async def revise_batch(work: Work) -> None:
     await work.advisory_lock("revising")
     meter_ids = {meter_id for (meter_id,) in await work.sql(_TAKE, count=work.batch_size)}
+    await do_or_reject(work, TASK, [DoubtedMeter(meter_id=meter_id) for meter_id in sorted(meter_ids)])
+
+
+async def _revise(work: Work, doubted: Sequence[DoubtedMeter]) -> None:
+    await work.advisory_lock("revising")  # A replay comes without it.
+    meter_ids = [meter.meter_id for meter in doubted]
     watched = (await work.session.exec(select(WatchedRegister).where(among(WatchedRegister.meter_id, meter_ids)))).all()
     moments = defaultdict(set)
     for register in watched:
@@ -77,3 +90,6 @@ async def revise_batch(work: Work) -> None:
                 )
             )
     await work.publish(events)
+
+
+TASK = Task("job.revision", DoubtedMeter, _revise)

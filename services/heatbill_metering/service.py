@@ -24,7 +24,7 @@ SERVICE = Service(
     ],
     jobs=[
         Job(screening.is_due, screening.screen_some),
-        Job(revising.is_due, revising.revise_batch),
-        Job(reports.is_due, reports.report_batch),
+        Job(revising.is_due, revising.revise_batch, revising.TASK),
+        Job(reports.is_due, reports.report_batch, reports.TASK),
     ],
 )

@@ -1,17 +1,24 @@
 """One notice for each debit that is announced or comes back, joined from its items' events in any order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 
 from heatbill_contracts import DebitAnnounced
+from heatbill_contracts.values import Value
 from heatbill_notifications import writing
 from heatbill_notifications.document import DebitEvent, Document
 from heatbill_notifications.repository import debit_items, documents
 from heatbill_notifications.writing import Draft
 from heatbill_runtime.database import Work
+from heatbill_runtime.halving import do_or_reject
+from heatbill_runtime.service import Task
 
 PATIENCE = timedelta(hours=1)
 """The events of a debit are published together. If one is lost, the customer must still be told the total in time."""
+
+
+class OverdueNotice(Value):
+    events: list[DebitEvent]
 
 
 async def note_items(work: Work, events: Sequence[DebitEvent]) -> None:
@@ -29,7 +36,16 @@ async def write_overdue(work: Work) -> None:
     """With the items that have come, and one line for the rest."""
     await work.advisory_lock("debits")
     overdue = await debit_items.waiting_longer_than(work, PATIENCE, work.batch_size)
-    await _write(work, await debit_items.of_notices(work, overdue))
+    debits = await debit_items.of_notices(work, overdue)
+    await debit_items.remove(work, debits)
+    await do_or_reject(work, TASK, [OverdueNotice(events=events) for events in debits.values()])
+
+
+async def _write_notices(work: Work, notices: Sequence[OverdueNotice]) -> None:
+    await writing.write(work, [notice_for(notice.events) for notice in notices])
+
+
+TASK = Task("job.debit_notice", OverdueNotice, _write_notices)
 
 
 def notice_for(events: Sequence[DebitEvent]) -> Draft:
@@ -55,12 +71,9 @@ async def _join(work: Work, parts: Sequence[tuple[str, DebitEvent]]) -> None:
     written = await documents.existing(work, message_ids)
     await debit_items.add(work, [(message_id, event) for message_id, event in parts if message_id not in written])
     debits = await debit_items.of_notices(work, message_ids)
-    await _write(work, {message_id: events for message_id, events in debits.items() if _is_complete(events)})
-
-
-async def _write(work: Work, debits: Mapping[str, Sequence[DebitEvent]]) -> None:
-    await writing.write(work, [notice_for(events) for events in debits.values()])
-    await debit_items.remove(work, debits)
+    complete = {message_id: events for message_id, events in debits.items() if _is_complete(events)}
+    await writing.write(work, [notice_for(events) for events in complete.values()])
+    await debit_items.remove(work, complete)
 
 
 def _is_complete(events: Sequence[DebitEvent]) -> bool:

@@ -7,6 +7,7 @@ from heatbill_contracts import SheetPublished
 from heatbill_contracts.charge import CAPACITY, HEAT, METER_SIZE
 from heatbill_contracts.customers import Contract, TermsOfDay
 from heatbill_contracts.indices import Adjustment
+from heatbill_contracts.values import Value
 from heatbill_notifications import writing
 from heatbill_notifications.document import Document, PriceChange, RepricedContract
 from heatbill_notifications.price_comparison import ComparedPrice, compared
@@ -15,6 +16,15 @@ from heatbill_notifications.repository import announcements, contracts
 from heatbill_pricing.memo import remembered
 from heatbill_pricing.priced_rows import charge_tables, table_of
 from heatbill_runtime.database import Work
+from heatbill_runtime.halving import do_or_reject
+from heatbill_runtime.service import Task
+
+
+class DueNotice(Value):
+    sequence: int
+    """Of the price change."""
+    customer_id: str
+    contract_ids: list[str]
 
 
 async def is_due(work: Work) -> bool:
@@ -27,15 +37,28 @@ async def write_batch(work: Work) -> None:
         return
     event = current.event
     by_customer = await contracts.on_sheet(work, event.sheet_id, current.done_through or "", work.batch_size)
-    on_sheet = [contract for own_contracts in by_customer.values() for contract in own_contracts]
-    used_kwh = await last_years_kwh(work, on_sheet, event.prices.valid_from)
+    due = [
+        DueNotice(sequence=event.sequence, customer_id=customer_id, contract_ids=[own.contract_id for own in owned])
+        for customer_id, owned in by_customer.items()
+    ]
+    await do_or_reject(work, TASK, due)
+    current.done_through = list(by_customer)[-1] if len(by_customer) == work.batch_size else None
+
+
+async def _write_notices(work: Work, due: Sequence[DueNotice]) -> None:
+    """They are all of one price change."""
+    event = await announcements.event_of(work, due[0].sequence)
+    known = await contracts.by_id(work, (contract_id for wanted in due for contract_id in wanted.contract_ids))
+    used_kwh = await last_years_kwh(work, list(known.values()), event.prices.valid_from)
     drafts = [
-        writing.Draft(f"price-change-{customer_id}-{event.sequence}", notice)
-        for customer_id, own_contracts in by_customer.items()
-        if (notice := notice_for(own_contracts, event, used_kwh))
+        writing.Draft(f"price-change-{wanted.customer_id}-{event.sequence}", notice)
+        for wanted in due
+        if (notice := notice_for([known[contract_id] for contract_id in wanted.contract_ids], event, used_kwh))
     ]
     await writing.write(work, drafts)
-    current.done_through = list(by_customer)[-1] if len(by_customer) == work.batch_size else None
+
+
+TASK = Task("job.price_notice", DueNotice, _write_notices)
 
 
 def notice_for(

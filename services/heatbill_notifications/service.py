@@ -53,7 +53,7 @@ SERVICE = Service(
         PERSONAL_DATA.subscription,
     ],
     jobs=[
-        Job(price_notices.is_due, price_notices.write_batch),
-        Job(debit_notices.is_overdue, debit_notices.write_overdue),
+        Job(price_notices.is_due, price_notices.write_batch, price_notices.TASK),
+        Job(debit_notices.is_overdue, debit_notices.write_overdue, debit_notices.TASK),
     ],
 )

@@ -6,20 +6,19 @@ When `consume` returns, each message has taken effect, had done so before, or is
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from hashlib import sha256
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from pydantic import ValidationError
-from sqlalchemy.dialects.postgresql import insert
 
-from heatbill_contracts import Event, MessageRejected
+from heatbill_contracts import Event
 from heatbill_contracts.messages import Message
 from heatbill_runtime import rejections, shutdown
 from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.faults import back_off, is_transient, pauses
 from heatbill_runtime.logs import correlated, outline
+from heatbill_runtime.rejections import readable as readable
 from heatbill_runtime.rejections import reason_for as reason_for
 from heatbill_runtime.service import Subscription
 
@@ -101,24 +100,10 @@ class Consumer:
         return await self._deliver(deliveries[middle:])
 
     async def reject(self, message: bytes, reason: Message) -> None:
-        letter_id = UUID(bytes=sha256(self.name.encode() + message).digest()[:16])
-        announcement = MessageRejected(
-            event_id=letter_id,
-            letter_id=letter_id,
-            service=self.service,
-            source_topic=self.topic,
-            reason=reason,
-            message=readable(message),
-            **reason.coded,
-        )
         for pause_s in pauses():
             try:
                 async with self.database.work(self.service) as work:
-                    letter = insert(work.tables.dead_letters).values(
-                        letter_id=letter_id, topic=self.topic, message=message, reason=rejections.stored(reason)
-                    )
-                    if (await work.session.exec(letter.on_conflict_do_nothing())).rowcount:
-                        await work.publish([announcement])
+                    letter_id = await rejections.keep(work, self.topic, message, reason)
             except Exception as error:
                 await back_off(self.name, error, pause_s)
             else:
@@ -130,7 +115,3 @@ def correlation_id(event: Event) -> UUID:
     """A closing and all answers to it have the same."""
     closing = getattr(event, "closing", None)
     return closing.closing_id if closing else event.event_id
-
-
-def readable(message: bytes) -> str:
-    return message[:100_000].decode(errors="backslashreplace")

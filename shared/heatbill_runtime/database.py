@@ -129,6 +129,8 @@ class Database:
         listen(self.engine.sync_engine, "checkout", _refuse_if_closed)
         self.changed: dict[str, asyncio.Event] = defaultdict(asyncio.Event)
         """By service. Set and replaced when this process may have made work, to wake those who wait for it."""
+        self.due_since: dict[str, dict[object, float]] = defaultdict(dict)
+        """By service and job, since when this process has found it due, on the monotonic clock."""
 
     @asynccontextmanager
     async def work(self, service: str) -> AsyncIterator[Work]:

@@ -67,13 +67,20 @@ async def resolve_in(
         if letter is None:
             continue
         if replay:
-            subscription = next(known for known in service.subscriptions if known.event.topic() == letter.topic)
             try:
-                event = subscription.event.decode(letter.message)
-                await Consumer(database, service.name, subscription).apply(work, [event])
+                await _replay(work, database, service, letter.topic, letter.message)
             except Exception as error:
                 if is_transient(error):
                     raise
                 raise Refusal(STILL_FAILS(reason=rejections.reason_for(error))) from error
         return service.name
     return None
+
+
+async def _replay(work: Work, database: Database, service: Service, topic: str, message: bytes) -> None:
+    """It is an item of one of the service's jobs, or else an event."""
+    tasks = {job.task.topic: job.task for job in service.jobs if job.task}
+    if task := tasks.get(topic):
+        return await task.do(work, [task.item.model_validate_json(message)])
+    subscription = next(known for known in service.subscriptions if known.event.topic() == topic)
+    return await Consumer(database, service.name, subscription).apply(work, [subscription.event.decode(message)])

@@ -1,13 +1,25 @@
 """A job's batch that fails is halved until the culprit stands alone, so that it stops no other."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
+from pydantic import BaseModel
+
+from heatbill_runtime import rejections
 from heatbill_runtime.database import Work
 from heatbill_runtime.faults import is_transient
 from heatbill_runtime.logs import log, outline
+from heatbill_runtime.service import Task
 
 T = TypeVar("T")
+V = TypeVar("V", bound=BaseModel)
+
+
+async def do_or_reject(work: Work, task: Task[V], items: Sequence[V]) -> None:
+    """For a job that has no hold of its own: a culprit becomes a dead letter."""
+    for item, error in await try_in_halves(work, items, partial(task.do, work)):
+        await rejections.keep(work, task.topic, item.model_dump_json().encode(), rejections.reason_for(error))
 
 
 async def try_in_halves(

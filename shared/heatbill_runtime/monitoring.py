@@ -13,7 +13,7 @@ from sqlalchemy import func
 from sqlmodel import select
 
 from heatbill_contracts import PeriodClosed
-from heatbill_runtime import consumer, outages
+from heatbill_runtime import consumer, outages, waiting_work
 from heatbill_runtime.database import Database
 from heatbill_runtime.embedded import consumers_of
 from heatbill_runtime.logs import log, outline
@@ -118,6 +118,8 @@ class Monitor:
                 add("outbox_rows", "Events that are committed and not yet handed on.", service, rows)
                 add("outbox_age_seconds", "How long the oldest of them has waited.", service, age_s or 0)
                 add("dead_letters", "Messages that wait to be replayed or discarded.", service, letters)
+                waiting = await waiting_work.oldest(self.database, work)
+                add("waiting_work_age_seconds", "Of the oldest waiting event or job.", service, waiting.age_seconds)
                 for gauge in service.gauges:
                     add(gauge.name, gauge.description, service, await gauge.read(work))
         return list(families.values())

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from fastapi import APIRouter
+from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Table
 
 from heatbill_contracts import Event
 from heatbill_runtime.database import Work
 
 E = TypeVar("E", bound=Event)
+V = TypeVar("V", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,21 @@ class Subscription(Generic[E]):
 
 
 @dataclass(frozen=True)
+class Task(Generic[V]):
+    """What a job does for a batch of items. One that fails becomes a dead letter of `topic`, and is replayed here."""
+
+    topic: str
+    item: type[V]
+    do: Callable[[Work, Sequence[V]], Awaitable[None]]
+
+
+@dataclass(frozen=True)
 class Job:
     """Work that waits in the service's tables. `step` does a bounded part of it."""
 
     is_due: Callable[[Work], Awaitable[bool]]
     step: Callable[[Work], Awaitable[None]]
+    task: Task[Any] | None = None
 
 
 @dataclass(frozen=True)

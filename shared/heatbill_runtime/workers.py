@@ -1,6 +1,7 @@
 """The loops that keep a service going: the outbox relay and the service's jobs."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -71,9 +72,12 @@ async def wait_until_sent(database: Database, service: str, topic: str) -> None:
 
 
 async def do_job(database: Database, service: str, job: Job) -> bool:
+    due_since = database.due_since[service]
     async with database.work(service) as work:
         if not await job.is_due(work):
+            due_since.pop(job.is_due, None)
             return False
+        due_since.setdefault(job.is_due, time.monotonic())
         await job.step(work)
     database.wake(service)
     return True

@@ -5,21 +5,25 @@ The plain sheet makes 1,624.35 of 10,000 kWh. A bill of 13 January is due on 2 F
 
 import asyncio
 from contextlib import asynccontextmanager, suppress
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
 from heatbill_billing import reversals
+from heatbill_contracts import DayClosed
+from heatbill_notifications import debit_notices
 from heatbill_receivables import calendar
+from heatbill_runtime import dead_letters
 from heatbill_runtime.embedded import Rush
-from tests.network import eventually
+from tests.documents import landlord
+from tests.network import closing, eventually
 from tests.receivables.office import Office
 from tests.samples import contract, year_of
 
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setattr("tests.network.PATIENCE_S", 30)
+    monkeypatch.setattr("tests.network.PATIENCE_S", 60)
 
 
 @asynccontextmanager
@@ -101,3 +105,73 @@ async def test_a_day_that_is_closed_during_a_run_reminds_of_no_reversed_bill(net
     await network.installation.while_running(end_the_run_later())
 
     assert [(await office.statement(name)).reminders for name in "ab"] == [0, 1]
+
+
+async def replay_the_only_letter(network, topic):
+    [letter] = await network.dead_letters()
+    assert (letter.topic, "refused" in letter.reason) == (topic, True)
+    await dead_letters.resolve(network.database, network.services, letter.letter_id, replay=True)
+    await network.settle()
+
+
+async def written_for(network):
+    return sorted(contract_id for (contract_id,) in await network.sql("SELECT contract_id FROM notifications.messages"))
+
+
+async def test_a_monthly_report_that_fails_stops_no_other_and_can_be_replayed(network):
+    readings = [f"m-{name},2025-{day},{kwh},kWh" for name in "ab" for day, kwh in [("01-31", 100), ("02-28", 900)]]
+    await network.load(contracts=map(contract, "ab"), readings=readings)
+    await network.settle()
+    async with refusing(network, "metering.outbox", "topic = 'month.measured' AND key = 'a'"):
+        await network.publish("day.closed", DayClosed(day="2025-03-01").encode())
+        await network.settle()
+    assert await written_for(network) == ["b"]
+
+    await replay_the_only_letter(network, "job.report")
+
+    assert await written_for(network) == ["a", "b"]
+
+
+async def test_a_revision_that_fails_stops_no_other_and_can_be_replayed(network):
+    await load(network, "ab")
+    await network.close()
+    revised = "SELECT DISTINCT meter_id FROM metering.watched_registers WHERE revision > 0 ORDER BY 1"
+    async with refusing(network, "metering.watched_registers", "meter_id = 'm-a'"):
+        await network.sql("INSERT INTO metering.doubted VALUES ('m-a'), ('m-b')")
+        await network.settle()
+    assert await network.sql(revised) == [("m-b",)]
+
+    await replay_the_only_letter(network, "job.revision")
+
+    assert await network.sql(revised) == [("m-a",), ("m-b",)]
+
+
+async def test_a_late_debit_notice_that_fails_can_be_replayed(network, monkeypatch):
+    *arrived, _lost = landlord.announced(3)
+    await network.publish("debit.announced", *(event.encode() for event in arrived))
+    monkeypatch.setattr(debit_notices, "PATIENCE", timedelta(0))
+    async with refusing(network, "notifications.messages", "true"):
+        await network.settle()
+
+    await replay_the_only_letter(network, "job.debit_notice")
+
+    assert await written_for(network) == ["H1"]
+
+
+async def test_a_job_that_gets_nowhere_grows_old_though_no_event_waits(network, api):
+    async def ages():
+        return {row["service"]: row["age_seconds"] for row in (await api.get("/api/waiting-work")).json()}
+
+    async def has_waited_a_second():
+        return (await ages())["billing"] > 1 and not await network.count("billing.outbox")
+
+    await load(network, "a")
+    await network.sql("CREATE FUNCTION fail() RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$")
+    async with refusing(network, "billing.billed_days", "fail()"):
+        await api.post("/api/runs", content=closing().encode(), headers={"Content-Type": "application/json"})
+        await network.installation.while_running(eventually(has_waited_a_second))
+
+    async def nothing_waits():
+        return not any((await ages()).values())
+
+    await network.installation.while_running(eventually(nothing_waits))

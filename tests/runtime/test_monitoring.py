@@ -72,6 +72,7 @@ async def test_metrics_count_what_waits_in_the_own_services(either_network, monk
     before = await eventually(complete)
     assert before["heatbill_outbox_rows", "customers"] == await network.count("customers.outbox") > 0
     assert 0 < before["heatbill_outbox_age_seconds", "customers"] < 60
+    assert before["heatbill_waiting_work_age_seconds", "customers"] > 0
     assert before.get(("heatbill_consumer_lag", "billing.prices.fixed")) == (2 if topics else None)
 
     await network.publish("period.closed", closing().encode())

@@ -32,6 +32,7 @@ async def dashboard(visit: Member) -> Response:
         "years": visit.get("billing", "billed-years"),
         "accounts": visit.get("receivables", "account-figures", day=today),
         "backup_failed": _has_backup_failed(visit),
+        "waiting_work": _waiting_work(visit),
         **_topics(visit, today),
         **duties.requests(visit, today, COUNTED),
     }
@@ -41,6 +42,7 @@ async def dashboard(visit: Member) -> Response:
         found["proposals"] = [outlook for outlook in found["proposals"] if outlook["proposal"]]
     if found["base_rates"]:
         found["base_rates"] = prices.missing_base_rates(found["base_rates"], today)
+    found["failed_accounts"] = calendar and calendar["failed_accounts"]
     year = _year_to_show(found["years"] or [], today)
     return visit.show("start", today=today, counted=COUNTED, setup=setup, year=year, **found)
 
@@ -75,6 +77,13 @@ async def _has_backup_failed(visit: Visit) -> bool:
     """Only admins are told, and only where this process takes backups."""
     backups = await visit.find("customers", "backups") if visit.is_a("admin") else None
     return bool(backups and backups["failure"])
+
+
+async def _waiting_work(visit: Visit) -> list[Any]:
+    """The services whose oldest work has waited for a minute or more, the longest first."""
+    answers = await asyncio.gather(*(unless_down(visit.get(name, "waiting-work")) for name in visit.backend.processes))
+    minutes = {row["service"]: int(row["age_seconds"] // 60) for rows in answers for row in rows or ()}
+    return sorted(((waited, service) for service, waited in minutes.items() if waited), reverse=True)
 
 
 def _rows(answer: Any) -> Any:

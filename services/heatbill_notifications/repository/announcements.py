@@ -14,6 +14,10 @@ async def add(work: Work, events: Sequence[SheetPublished]) -> None:
     await work.insert_new(Announcement, rows)
 
 
+async def event_of(work: Work, sequence: int) -> SheetPublished:
+    return (await work.session.get_one(Announcement, sequence)).event
+
+
 async def oldest_unfinished(work: Work) -> Announcement | None:
     unfinished = select(Announcement).where(col(Announcement.done_through).is_not(None))
     return (await work.session.exec(unfinished.order_by(col(Announcement.sequence)).limit(1))).first()

@@ -16,7 +16,7 @@ from starlette.responses import JSONResponse
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Cause as Cause
 from heatbill_contracts.problems import Refusal, explain
-from heatbill_runtime import dead_letters
+from heatbill_runtime import dead_letters, waiting_work
 from heatbill_runtime.access import api as access
 from heatbill_runtime.database import Database, Work
 from heatbill_runtime.service import Service
@@ -46,7 +46,8 @@ def create_app(database: Database, services: Sequence[Service], settings: Settin
     app.state.database, app.state.settings = database, settings or Settings()
     keeps_access = any(service.name == KEEPER_OF_ACCESS for service in services)
     app.add_middleware(Gate, database=database, keeps_access=keeps_access)
-    routers = [*(service.router for service in services), _dead_letter_routes(database, services)]
+    routers = [service.router for service in services]
+    routers += [_dead_letter_routes(database, services), _waiting_work_routes(database, services)]
     if keeps_access:
         routers.append(access.router)
     for router in routers:
@@ -83,6 +84,17 @@ def create_app(database: Database, services: Sequence[Service], settings: Settin
         return refusal_for(error)
 
     return app
+
+
+def _waiting_work_routes(database: Database, services: Sequence[Service]) -> APIRouter:
+    router = APIRouter(tags=["monitoring"])
+
+    @router.get("/waiting-work")
+    async def list_waiting_work(work: Transaction) -> list[waiting_work.WaitingWork]:
+        """For each service in this process, how long its oldest work has waited."""
+        return [await waiting_work.oldest(database, work.of(service.name)) for service in services]
+
+    return router
 
 
 def _dead_letter_routes(database: Database, services: Sequence[Service]) -> APIRouter:
