@@ -10,12 +10,15 @@ from datetime import date, timedelta
 import pytest
 
 from heatbill_billing import reversals
-from heatbill_contracts import DayClosed
+from heatbill_contracts import ContractRecorded, DayClosed, SheetPublished
+from heatbill_contracts.prices import PriceVersion
+from heatbill_contracts.tariffs import PriceNotice
 from heatbill_notifications import debit_notices
 from heatbill_receivables import calendar
 from heatbill_runtime import dead_letters
 from heatbill_runtime.embedded import Rush
 from tests.documents import landlord
+from tests.documents.test_price_notices import ENERGY
 from tests.network import closing, eventually
 from tests.receivables.office import Office
 from tests.samples import contract, year_of
@@ -144,6 +147,25 @@ async def test_a_revision_that_fails_stops_no_other_and_can_be_replayed(network)
     await replay_the_only_letter(network, "job.revision")
 
     assert await network.sql(revised) == [("m-a",), ("m-b",)]
+
+
+async def test_a_price_notice_that_fails_stops_no_other_and_can_be_replayed(network):
+    for house in (landlord.contract(1), landlord.contract(2, customer_id="K2")):
+        await network.publish("contract.recorded", ContractRecorded(revision=1, contract=house).encode())
+    old, new = (
+        PriceVersion(valid_from=f"{year}-01-01", valid_to=f"{year}-12-31", charges=[ENERGY | {"price": price}])
+        for year, price in ((2025, "10"), (2026, "11"))
+    )
+    notice = PriceNotice(previous=old, vat_percent=19)
+    change = SheetPublished(sheet_id="own", sequence=2, prices=new, announced_on="2025-11-15", notice=notice)
+    async with refusing(network, "notifications.messages", "contract_id = 'H1'"):
+        await network.publish(change.type, change.encode())
+        await network.settle()
+    assert await written_for(network) == ["H2"]
+
+    await replay_the_only_letter(network, "job.price_notice")
+
+    assert await written_for(network) == ["H1", "H2"]
 
 
 async def test_a_late_debit_notice_that_fails_can_be_replayed(network, monkeypatch):
