@@ -101,7 +101,7 @@ async def _ended_by(work: Work, ids: Sequence[str]) -> dict[str, date]:
     """The eve of the first period in which a closing of all contracts missed each. Its last bill may know no end."""
     closings = await work.session.exec(select(StoredClosing).filter_by(preview=False, is_cut_short=False))
     whole = [closing.closing_id for closing in closings if _met_everyone(closing)]
-    return {name: day for name, day in await work.sql(_MISSED_BY_A_CLOSING, ids=list(ids), closing_ids=whole)}
+    return dict(await work.sql(_MISSED_BY_A_CLOSING, ids=list(ids), closing_ids=whole))
 
 
 def _met_everyone(closing: StoredClosing) -> bool:
