@@ -83,6 +83,7 @@ def reconciliation(report: YearReport, language: PageLanguage) -> Section:
     )
     notes = [
         _("Debtors are the open bills, interest and fees, less credit. Instalments are received and not deducted."),
+        _("Instalments that are due and unpaid are among the open items, and in neither of these columns."),
         _("A customer's account has a bill from its date on. The journal can have it in the month of supply."),
     ]
     warnings = []
