@@ -1,5 +1,7 @@
 import json
+from decimal import Decimal
 
+from heatbill_console import disclosure
 from tests.samples import contract
 
 PAGE = "/customer/privacy?id=alt"
@@ -28,3 +30,23 @@ async def test_a_former_customer_is_told_blocked_and_erased_in_the_console(suppl
     assert "This customer was erased" in (await admin.open(PAGE)).text
     assert "Nobody is due" in (await admin.open("/customers/privacy")).text
     assert "Beispielweg" not in (await admin.open("/customer", id="alt")).text
+
+
+def test_a_disclosure_sums_the_daily_interest_by_contract_and_month():
+    def entry(day, kind, amount, contract_id="a"):
+        return {"contract_id": contract_id, "day": day, "kind": kind, "amount": amount}
+
+    ledger = [
+        entry("2026-01-30", "interest", "0.28"),
+        entry("2026-01-30", "payment", "5.00"),
+        entry("2026-01-30", "payment", "5.00"),
+        entry("2026-01-31", "interest", "0.27"),
+        entry("2026-02-01", "interest", "0.28"),
+        entry("2026-01-31", "interest", "0.10", "b"),
+    ]
+    assert disclosure.with_monthly_interest(ledger) == [
+        *ledger[1:3],
+        entry("2026-01-31", "interest", Decimal("0.55")),
+        entry("2026-02-01", "interest", Decimal("0.28")),
+        entry("2026-01-31", "interest", Decimal("0.10"), "b"),
+    ]
