@@ -87,14 +87,14 @@ async def test_a_year_agrees_with_its_bills_the_ledger_and_the_journal(site, api
     assert groups == [("Wohnhaus", 2, 30_000), (FORMULA, 1, 5_000)]
     assert report["losses"] == {"kwh": 5_000, "percent": "12.2", "provisional": False}
     revenue = {charge["kind"]: charge["net"] for charge in report["journal"]["revenue"]}
-    assert revenue == {"capacity": "1095.00", "energy": "3500.00", "credit_note": "-50.00"}
-    assert report["revenue_net"] == report["heat"]["invoiced_net"] == "4545.00"
-    assert (next_year["revenue_net"], next_year["journal"]["bad_debts_net"]) == ("0.00", "865.00")
+    assert revenue == {"capacity": "1095.00", "energy": "3500.00"}
+    assert (report["revenue_net"], report["heat"]["invoiced_net"]) == ("4595.00", "4545.00"), "less the credit note"
+    assert (next_year["revenue_net"], next_year["journal"]["bad_debts_net"]) == ("-50.00", "865.00")
     assert report["ledger"]["instalments"]["received_by_month"][5] == "1200.00"
     rolled = [next_year["ledger"]["instalments"][name] for name in ("held_at_start", "deducted", "held_at_end")]
     assert rolled == ["1200.00", "1200.00", "0.00"]
     assert report["ledger"]["balances"] == {"debtors": "0.00", "advances": "1200.00"}
-    assert report["journal"]["balances"] == {"debtors": "4208.55", "advances": "0.00"}, "4,545.00 × 1.19 - 1,200.00"
+    assert report["journal"]["balances"] == {"debtors": "4268.05", "advances": "0.00"}, "4,595.00 × 1.19 - 1,200.00"
     assert [prices["cases"][0]["gross_ct_per_kwh"] for prices in report["mixed_prices"]] == ["13.51"]
     for year in (report, next_year):
         await assert_agrees_with_the_books(api, year)
@@ -141,18 +141,18 @@ async def ages_on(api, day):
 async def assert_shown_everywhere(site, api):
     reader = await site.member("read-only")
     page = await reader.open("/accounting/year", day="2026-01-15")
-    assert "Heat sold 35,000 kWh as billed Network losses 12.2 % of the heat fed in Revenue 4,545.00 €" in page.text
+    assert "Heat sold 35,000 kWh as billed Network losses 12.2 % of the heat fed in Revenue 4,595.00 €" in page.text
     assert "Total 4,268.05 € 1–3 of 3" in (await reader.open(page.link("Show all"))).text
     items = await reader.download("/accounting/year/open-items?day=2026-01-12&format=csv")
     assert '"Credit","","a","a","Musterkunde","","","-1200.00"' in items.decode()
 
     book = load_workbook(BytesIO(await reader.download(page.link("Report for Excel"))))
-    assert ("Revenue", 4545, "without VAT") in book.worksheets[0].values
+    assert ("Revenue", 4595, "without VAT") in book.worksheets[0].values
     assert {cell.data_type for row in book["Heat sold"] for cell in row if cell.value == FORMULA} == {"s"}
 
     pdf = PdfReader(BytesIO((await api.get("reports/2025/file")).content))
     text = " ".join(pdf.pages[0].extract_text().split())
-    assert all(part in text for part in ("Jahresbericht 2025", "4.545,00 €", "13,51 ct/kWh", FORMULA))
+    assert all(part in text for part in ("Jahresbericht 2025", "4.595,00 €", "13,51 ct/kWh", FORMULA))
 
 
 async def test_a_bill_over_new_year_gives_its_heat_to_both_years_and_its_revenue_to_the_last(site, api):

@@ -30,7 +30,7 @@ COPIES_OF_CONTRACTS |= {f"{service}.contracts" for service in ("metering", "noti
 """An erasure's new revision replaces these."""
 ONLY_NUMBERS = {
     "access": "customer_logins holdings login_links tokens",
-    "billing": "billed_days billed_registers envelopes orders revisions",
+    "billing": "billed_days billed_registers deducted_instalments envelopes orders revisions",
     "customers": "contract_meters unchecked_holders",
     "metering": "doubted meter_register meter_uses strays unscreened",
     "receivables": "contract_ends debits shared_payments waiting_reminders",
