@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
 
+from pydantic import Field
+
 from heatbill_contracts import (
     CutOffAnnounced,
     DebitAnnounced,
@@ -148,7 +150,7 @@ class Document(Value):
     contract_id: Id
     customer: Customer
     issued_on: Day
-    about: Standalone | DebitEvent | PriceChange | Cover
+    about: Standalone | DebitEvent | PriceChange | Cover = Field(discriminator="type")
     earlier_kwh: dict[str, int] = {}
     """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information.
     A key such as `2024` is that whole year, as a takeover gave it."""

@@ -63,8 +63,11 @@ class Pool:
 
     async def _start(self) -> Process:
         command = (sys.executable, "-P", "-m", "heatbill_notifications.pool_worker")
+        environment = os.environ | {"RAYON_NUM_THREADS": "1"}  # Typst's threads; there is a process for each core.
         # In a session of its own, so that Ctrl-C is not taken for a document's failure.
-        process = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE, start_new_session=True)
+        process = await asyncio.create_subprocess_exec(
+            *command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True
+        )
         self._calls[process] = 0
         return process
 

@@ -1,6 +1,7 @@
 """One process of the pool: calls come in on standard input, and their outcomes leave on standard output."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -23,6 +24,7 @@ def framed(content: object) -> bytes:
 def main() -> None:
     if sys.platform == "linux":  # Elsewhere it ends with its input, once the call at hand is done.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    gc.set_threshold(200_000)  # Imports and documents make many objects and few cycles.
     os.nice(5)  # billing comes first
     calls, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for a reply

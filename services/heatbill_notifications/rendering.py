@@ -20,7 +20,7 @@ from heatbill_utility import Utility
 
 LANES = 2
 """Batches at a time, so that the cores have work while a batch waits for its slowest document."""
-BATCH_PER_CORE = 4
+BATCH_PER_CORE = 12
 EVERYTHING = true()
 
 _SAMPLE_SETTINGS = Code(

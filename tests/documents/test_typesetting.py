@@ -1,6 +1,10 @@
 """Typst reuses its layout of earlier documents. Nothing of one document may show in the next."""
 
-from heatbill_notifications.pdf import content, typesetting
+from hashlib import sha256
+
+import pypdfium2
+
+from heatbill_notifications.pdf import content, render, typesetting
 from tests.documents import landlord
 from tests.documents.examples import UTILITY, bill, document, pages, text
 
@@ -38,3 +42,16 @@ def test_a_folder_without_templates_changes_no_text(tmp_path):
     (tmp_path / "data.json").write_text("{}")
     of = document("invoice", bill())
     assert text(of, UTILITY.model_copy(update={"templates": tmp_path})) == text(of)
+
+
+def test_the_tables_look_the_same_whether_their_rows_are_measured_or_not(tmp_path):
+    """Beside any template of a utility's own, every row is measured."""
+    (tmp_path / "unused.typ").write_text("")
+    first, *others = bill().lines
+    lines = [first.model_copy(update={"label": "Leistungspreis für die vereinbarte Anschlussleistung"}), *others]
+    of = document("invoice", bill(lines=lines))
+    assert pictures(of, UTILITY) == pictures(of, UTILITY.model_copy(update={"templates": tmp_path}))
+
+
+def pictures(of, utility):
+    return [sha256(page.render().buffer).digest() for page in pypdfium2.PdfDocument(render(of, utility))]

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -36,11 +36,14 @@ def shown(value: object) -> Any:
             return "\n".join(map(shown, value))
         case list() | tuple():
             return [shown(entry) for entry in value]
-        case Mapping() | BaseModel():
-            return {name: shown(entry) for name, entry in dict(value).items()}
+        case dict() | Mapping():  # the first is the quicker test
+            return {name: shown(entry) for name, entry in value.items()}
+        case BaseModel():
+            return {name: shown(entry) for name, entry in vars(value).items()}
     return str(value)
 
 
+@lru_cache(maxsize=1024)  # Most of it is the same in every document.
 def _printable(text: str) -> str:
     """PDF/A forbids a missing glyph, so it becomes its base letter or a question mark."""
     return "".join(map(_glyph, unicodedata.normalize("NFC", text)))

@@ -1,6 +1,7 @@
 // Sections that several documents share.
 #import "letter.typ": *
 #import "compiled-patterns.typ": number-and-unit
+#import "one-line-rows.typ": with-heights
 
 #let totals(of, sign: amount => amount) = (
   ("Nettobetrag", eur(sign(of.net))),
@@ -8,23 +9,30 @@
 )
 
 #let charges(of, dated: true, sign: amount => amount, total: "Rechnungsbetrag") = {
-  let (rows, last) = ((), none)
+  let (rows, is-one-line, last) = ((), (), none)
   for line in d.lines {
     let span = (if line.first_day == line.last_day { line.first_day } else { days(line) }) + if line.billed_with != none { ": Rücknahme aus Rechnung " + line.billed_with }
     if line.component == "one_off" { span = "Weitere Leistung vom " + span }
-    if dated and span != last { rows.push(table.cell(colspan: 4, strong(span))) }
+    if dated and span != last {
+      rows.push(table.cell(colspan: 4, strong(span)))
+      is-one-line.push(span.len() < 50)
+    }
     last = span
     let steps = line.calculation.replace(number-and-unit, found => found.captures.join("\u{a0}"))
     if line.billed_with != none { steps = "schon berechnet" }
     rows.push((breakable(29, line.label), steps, percent(line.vat_percent), eur(sign(line.net))))
+    is-one-line.push(line.label.len() < 18 and steps.clusters().len() < 30)
   }
-  for (label, amount) in totals(of, sign: sign) { rows.push((table.cell(colspan: 3, label), amount)) }
+  for (label, amount) in totals(of, sign: sign) {
+    rows.push((table.cell(colspan: 3, label), amount))
+    is-one-line.push(true)
+  }
   rows.push((
     table.cell(colspan: 3, fill: tint, stroke: none, strong(total)),
     table.cell(fill: tint, stroke: none, strong(eur(sign(of.gross)))),
   ))
   let columns = (if dated { 52mm } else { 1fr }, 1fr, auto, auto)
-  listing(columns, ("Position", "Berechnung", "USt.", "Netto"), rows, text-columns: 2)
+  with-heights(is-one-line, listing(columns, ("Position", "Berechnung", "USt.", "Netto"), rows, text-columns: 2))
 }
 
 // A year's sum from the earlier books is dated on that year's last day, which is not when it was paid.
@@ -33,12 +41,12 @@
   "Summe für " + instalment.instalment_id.split("/").at(1)
 } else { instalment.paid_on }
 
-#let instalments(bill, sign: amount => amount) = listing(
+#let instalments(bill, sign: amount => amount) = with-heights(bill.instalments.map(_ => true), listing(
   (1fr, 1fr, 1fr, 1fr),
   ("Eingegangen am", "Steuersatz", "Darin Umsatzsteuer", "Betrag"),
   bill.instalments.map(each => (received(each), percent(each.vat_percent), eur(sign(each.vat)), eur(sign(each.amount)))),
   total: ("Zusammen", "", eur(sign(bill.prepaid_vat)), eur(sign(bill.prepaid))),
-)
+))
 
 #let default-note = if d.customer != none and d.customer.consumer {
   note[Sie kommen spätestens in Verzug, wenn Sie nicht innerhalb von 30 Tagen nach Fälligkeit und Zugang dieser
