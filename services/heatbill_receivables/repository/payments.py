@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from typing import Any
 
-from sqlalchemy import ARRAY, Date, String, func, literal, tuple_, union_all
+from sqlalchemy import union_all
 from sqlmodel import col, delete, select
 from sqlmodel.sql.expression import SelectOfScalar
 
@@ -59,18 +58,25 @@ async def unshare(work: Work, payment_id: str) -> None:
 
 
 async def booked_on(work: Work, days: Collection[tuple[str, date]]) -> dict[tuple[str, date], list[Payment]]:
-    """By contract and day, for these contracts and days."""
-    wanted: Any = select(
-        func.unnest(literal([contract_id for contract_id, _ in days], ARRAY(String))),
-        func.unnest(literal([day for _, day in days], ARRAY(Date))),
+    """By contract and day, for these contracts and days.
+
+    It asks by contract alone. A table that an import is filling has no statistics yet, and PostgreSQL would
+    answer a condition on the status or the day by comparing every payment with every day that is asked for.
+    """
+    contract_ids = {contract_id for contract_id, _ in days}
+    facts = (col(StoredPayment.paid_on), col(StoredPayment.status), col(StoredPayment.payment_id))
+    own = select(col(StoredPayment.contract_id), *facts).where(among(StoredPayment.contract_id, contract_ids))
+    shared = select(col(SharedPayment.contract_id), *facts).where(
+        SharedPayment.payment_id == StoredPayment.payment_id, among(SharedPayment.contract_id, contract_ids)
     )
-    own = select(col(StoredPayment.contract_id), col(StoredPayment.payment))
-    shared = select(SharedPayment.contract_id, col(StoredPayment.payment)).where(
-        SharedPayment.payment_id == StoredPayment.payment_id
-    )
+    found = [
+        (str(contract_id), paid_on, payment_id)
+        for query in (own, shared)
+        for contract_id, paid_on, status, payment_id in await work.session.exec(query)
+        if status == "booked" and (contract_id, paid_on) in days
+    ]
+    payments = await as_sent(work, (payment_id for *_, payment_id in found))
     booked = defaultdict(list)
-    for query, contract_column in ((own, StoredPayment.contract_id), (shared, SharedPayment.contract_id)):
-        is_wanted = tuple_(col(contract_column), col(StoredPayment.paid_on)).in_(wanted)
-        for contract_id, payment in await work.session.exec(query.where(is_wanted, StoredPayment.status == "booked")):
-            booked[str(contract_id), payment.paid_on].append(payment)
+    for contract_id, paid_on, payment_id in found:
+        booked[contract_id, paid_on].append(payments[payment_id])
     return booked
