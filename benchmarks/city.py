@@ -34,7 +34,8 @@ def postgres(kept: Path | None) -> Iterator[str]:
     """In a folder that is kept, a city is loaded only once."""
     for name in [name for name in os.environ if name.startswith("HEATBILL_")]:
         del os.environ[name]
-    with local_postgres(kept) as server:
+    # A throw-away server would not write its commits to disk.
+    with tempfile.TemporaryDirectory() as scratch, local_postgres(kept or Path(scratch, "data")) as server:
         yield server.url
 
 

@@ -90,7 +90,7 @@ def statement_of(meter: AnyMeter) -> MeterStatement:
         opening=opening,
         closing=closing,
         used=closing - opening,
-        notes=list(_notes(meter)),
+        notes=list(notes_on(meter)),
     )
 
 
@@ -125,7 +125,7 @@ def _how_read(reading: UsedReading, day: date) -> Message:
     return _AS_DISPLAYED(how=how, value=reading.value, unit=reading.unit)
 
 
-def _notes(meter: AnyMeter) -> Iterator[Message]:
+def notes_on(meter: AnyMeter) -> Iterator[Message]:
     yield from (_arithmetic(derivation, meter) for derivation in meter.derivations)
     if any(reading.has_wrapped for reading in meter.readings):
         yield _WRAPPED()

@@ -48,6 +48,11 @@ async def contracts(work: Work, contract_ids: Iterable[str]) -> dict[str, Contra
     return {contract.contract_id: contract for contract in await work.session.exec(query)}
 
 
+async def with_revisions(work: Work, contract_ids: Iterable[str]) -> Sequence[tuple[int, Contract]]:
+    query = select(StoredContract.revision, col(StoredContract.contract))
+    return (await work.session.exec(query.where(among(StoredContract.contract_id, contract_ids)))).all()
+
+
 async def of_customers(work: Work, customer_ids: Iterable[str]) -> Sequence[Contract]:
     query = select(col(StoredContract.contract)).where(among(StoredContract.customer_id, customer_ids))
     return (await work.session.exec(query.order_by(StoredContract.contract_id))).all()

@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from heatbill_contracts.meter_statement import statement_of
+from heatbill_contracts.meter_statement import notes_on
 from heatbill_language import GERMAN
 from heatbill_notifications import addressing, line_wording, listings, plan_wording, references, water, wording
 from heatbill_notifications.document import Document
@@ -21,7 +21,7 @@ _templates.globals |= {
     "addressing": addressing,
     "line_wording": line_wording,
     "references": references,
-    "statement_of": statement_of,
+    "notes_on": notes_on,
     "water": water,
     "wording": wording,
 }

@@ -1,5 +1,6 @@
 """An account in memory: its facts, those being added, and its state on any day."""
 
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -38,7 +39,7 @@ class Book:
     credit_by_item: dict[str, Decimal] | None = None
 
     def __post_init__(self) -> None:
-        self.group.books.append(self)
+        self.group.admit(self)
 
     @property
     def known_contract(self) -> Contract:
@@ -130,9 +131,21 @@ class Group:
     today: date | None
     """Later facts wait for their day."""
     group_id: str | None = None
-    books: list[Book] = field(default_factory=list)
+    _alone: "weakref.ref[Book] | None" = None
+    _several: list[Book] = field(default_factory=list)
     _through: date | None = None
     _states: dict[date, dict[str, State]] = field(default_factory=dict)
+
+    @property
+    def books(self) -> list[Book]:
+        return self._several or list(filter(None, [self._alone and self._alone()]))
+
+    def admit(self, book: Book) -> None:
+        """A book that is alone is held weakly. As a cycle, it would stay in memory long after its batch."""
+        if books := self.books:
+            self._several = [*books, book]
+        else:
+            self._alone = weakref.ref(book)
 
     def through(self) -> date:
         """Up to where the accounts are posted: yesterday, or today if something happened today."""
@@ -162,7 +175,7 @@ class Group:
     def absorb(self, other: "Group") -> None:
         for book in other.books:
             book.group = self
-        self.books += other.books
+        self._several = self.books + other.books
         self.group_id = self.group_id or self.books[0].contract_id
         self.forget()
 

@@ -1,14 +1,15 @@
 """Payments from a table."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable
 from pathlib import Path
 
-from heatbill_contracts.messages import Code, Message
+from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_contracts.validation import MISSING
 from heatbill_tables import Column, DecimalMark, Row, read_table
+from heatbill_tables.spool import Spool
 
 PAYMENTS = [
     Column("contract_id", "text", ["Vertragsnummer", "Vertrag", "Vertragsnr"], optional=True),
@@ -31,26 +32,28 @@ def read_payment_file(
     """All its payments and the notes on it, or a Refusal."""
     problems, notes = list[Problem](), list[Problem]()
     rows = read_table(path, PAYMENTS, problems, decimal, notes)
-    found = [payment for payment, _ in read_payments(rows, contract_ids, customer_ids)]
+    found = [payment for payment, _ in read_payments(rows, contract_ids, customer_ids).in_order()]
     refuse(problems or ([] if found else [Problem(path.name, _NO_ROWS())]))
     return found, notes
 
 
 def read_payments(
     rows: Iterable[Row], contract_ids: Container[str], customer_ids: Container[str] = ()
-) -> Iterator[tuple[Payment, Message]]:
-    """Each with its place. A row's id is its content and its count, so the same file again books nothing."""
-    seen: Counter[str] = Counter()
+) -> Spool[tuple[Payment, int]]:
+    """By id, each with its row's number. The id is a row's content and its count, so a file books only once."""
+    payments, repeats = Spool[tuple[Payment, int]](), Counter[str]()
     for row in rows:
         _check_whose(row, contract_ids, customer_ids)
         if payment := row.to(Payment, payment_id="table"):
             whose = payment.contract_id or f"customer {payment.customer_id}"
             content = f"table/{whose}/{payment.paid_on}/{payment.amount}"
-            seen[content] += 1
+            if f"{content}/1" in payments:
+                repeats[content] += 1
+            payment_id = f"{content}/{1 + repeats[content]}"
             # Beside a contract, the customer says nothing more, and must not make the same row another payment.
-            customer_id = None if payment.contract_id else payment.customer_id
-            own = {"payment_id": f"{content}/{seen[content]}", "customer_id": customer_id}
-            yield payment.model_copy(update=own), row.where
+            own = {"payment_id": payment_id, "customer_id": None if payment.contract_id else payment.customer_id}
+            payments.add(payment_id, (payment.model_copy(update=own), row.number))
+    return payments
 
 
 def _check_whose(row: Row, contract_ids: Container[str], customer_ids: Container[str]) -> None:

@@ -1,6 +1,6 @@
 """Money that comes in, by any way: booked once to its accounts, or left waiting for a clerk."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import islice
 
 from pydantic import BaseModel, Field
@@ -49,10 +49,15 @@ class Receipt(BaseModel):
         self.booked_payments += islice(booked, MAX_LISTED - len(self.booked_payments))
 
 
-async def receive(work: Work, payments: Sequence[Payment], doubts: Mapping[str, Message] = {}) -> Receipt:
-    """`doubts` are reasons, by payment id, to leave a payment to a clerk whatever it names."""
+async def receive(
+    work: Work, payments: Sequence[Payment], doubts: Mapping[str, Message] = {}, sent: Container[str] = ()
+) -> Receipt:
+    """`doubts` are reasons, by payment id, to leave a payment to a clerk whatever it names.
+
+    Where the payments are a part of a file, `sent` has the ids of all of it. Those are no repeats of each other.
+    """
     await work.advisory_lock("accounts")
-    new, sent = await _new_among(work, payments), {payment.payment_id for payment in payments}
+    new, sent = await _new_among(work, payments), sent or {payment.payment_id for payment in payments}
     receipt = Receipt(duplicates=len(payments) - len(new))
     for start in range(0, len(new), 10 * work.batch_size):
         bookings = await payers.identify(work, new[start : start + 10 * work.batch_size])
@@ -92,7 +97,7 @@ async def _new_among(work: Work, payments: Sequence[Payment]) -> list[Payment]:
     return new
 
 
-async def _lookalikes(work: Work, bookings: Sequence[Booking], sent: set[str]) -> dict[str, Message]:
+async def _lookalikes(work: Work, bookings: Sequence[Booking], sent: Container[str]) -> dict[str, Message]:
     """The same money may come by two ways, and a table may come again with an amount mended."""
     payments = [(contract_id, entry.payment) for entry in bookings for contract_id in entry.match.contract_ids]
     booked = await stored.booked_on(work, {(contract_id, payment.paid_on) for contract_id, payment in payments})

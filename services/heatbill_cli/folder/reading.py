@@ -8,14 +8,15 @@ from pathlib import Path
 from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import IndexValue
-from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.problems import ROW, Problem, Refusal, place, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_customers.files.reading import read_contracts, unknown_to_folder
 from heatbill_metering.intake.tables import check_table
 from heatbill_pricing.quantities import names_in
 from heatbill_pricing.sheets import Sheet, with_shipped
 from heatbill_receivables.payment_tables import read_payments
-from heatbill_tables import DecimalMark, read_table, read_toml
+from heatbill_tables import DecimalMark, Row, read_table, read_toml
+from heatbill_tables.spool import Spool
 from heatbill_tariffs.index_files import read_index_file
 from heatbill_utility.file import read_utility_file
 
@@ -26,22 +27,31 @@ _TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
 class Folder:
     sheets: list[Sheet] = field(default_factory=list)
     indices: list[IndexValue] = field(default_factory=list)
-    contracts: list[Contract] = field(default_factory=list)
+    contracts: Spool[Contract] = field(default_factory=Spool)
+    """By id. A customer's follow one another."""
     readings: int = 0
     readings_file: Path | None = None
     """It may be huge, so it is only checked here, and read again when it is stored."""
     decimal: DecimalMark | None = None
-    payments: list[Payment] = field(default_factory=list)
-    contract_places: dict[str, str] = field(default_factory=dict)
-    """The row of each contract id."""
-    mandate_places: dict[str, str] = field(default_factory=dict)
+    payments: Spool[tuple[Payment, int]] = field(default_factory=Spool)
+    """By id, each with the number of its row in `payments_file`."""
+    payments_file: Path | None = None
+    contract_rows: Mapping[str, Row] = field(default_factory=dict)
+    """By contract id."""
+    mandate_rows: Mapping[str, Row] = field(default_factory=dict)
     """By contract id, the row of its mandate."""
     unknown_terms: Set[str] = frozenset()
     """The fields of a contract's changes that it has no column for."""
-    places: dict[str, str] = field(default_factory=dict)
-    """Where "payment 17" or "sheet north" stands, for what a service says about it."""
+    sheet_files: dict[str, str] = field(default_factory=dict)
+    """The file that has "sheet north"."""
     notes: list[Problem] = field(default_factory=list)
     """Worth a clerk's look, and no reason to refuse."""
+
+    def place_of(self, thing: str) -> str:
+        """Where "payment 17" or "sheet north" stands, for what a service says about it."""
+        if self.payments_file and (found := self.payments.get(thing.removeprefix("payment "))):
+            return place(self.payments_file.name, ROW(number=found[1]))
+        return self.sheet_files.get(thing, thing)
 
 
 def read_folder(
@@ -60,41 +70,35 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
-    folder.contract_places = {contract_id: row.where for contract_id, row in contract_rows.items()}
-    folder.mandate_places = {contract_id: row.where for contract_id, row in mandate_rows.items()}
+    folder.contracts, folder.contract_rows, folder.mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
     folder.unknown_terms = unknown_to_folder(files)
     if "quantities" in files and sheets:
         folder.notes += (
             Problem(files["quantities"].name, note) for note in _unused_quantities(folder.contracts, sheets)
         )
     if "readings" in files:
-        with _collected(problems):
+        with collected(problems):
             folder.readings_file, folder.readings = files["readings"], check_table(files["readings"], decimal, problems)
-    payment_rows = (
-        read_table(files["payments"], TABLES["payments"], problems, decimal, folder.notes)
-        if "payments" in files
-        else ()
-    )
-    customer_ids = {contract.customer_number for contract in folder.contracts} | stored_customer_ids
-    for payment, where in read_payments(payment_rows, contract_rows.keys() | stored_contract_ids, customer_ids):
-        folder.payments.append(payment)
-        folder.places[f"payment {payment.payment_id}"] = where
+    if "payments" in files:
+        rows = read_table(files["payments"], TABLES["payments"], problems, decimal, folder.notes)
+        customer_ids = {contract.customer_number for contract in folder.contracts.in_order()} | stored_customer_ids
+        folder.payments = read_payments(rows, folder.contract_rows.keys() | stored_contract_ids, customer_ids)
+        folder.payments_file = files["payments"]
     for file in sorted(filter(Path.is_file, path.glob("indices/[!.~]*"))):
-        with _collected(problems):
+        with collected(problems):
             folder.indices += read_index_file(file, decimal, folder.notes)
     if utility := utility_file(path):
-        with _collected(problems):
+        with collected(problems):
             read_utility_file(utility)
     refuse(sorted(problems, key=Problem.by_file_and_row))
     return folder
 
 
-def _unused_quantities(contracts: Sequence[Contract], sheets: Mapping[str, Sheet]) -> Iterator[str]:
+def _unused_quantities(contracts: Spool[Contract], sheets: Mapping[str, Sheet]) -> Iterator[str]:
     """A misspelt name would cost a member their rebate, and no bill would be held for it."""
     asked = {name: names_in(sheet.versions) for name, sheet in sheets.items()}
     unused: dict[str, str] = {}
-    for contract in contracts:
+    for contract in contracts.in_order():
         for quantity in contract.quantities:
             if not any(quantity.name in asked.get(sheet_id, ()) for sheet_id in contract.price_sheets):
                 unused.setdefault(quantity.name, contract.contract_id)
@@ -102,7 +106,7 @@ def _unused_quantities(contracts: Sequence[Contract], sheets: Mapping[str, Sheet
 
 
 @contextmanager
-def _collected(problems: list[Problem]) -> Iterator[None]:
+def collected(problems: list[Problem]) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
@@ -131,8 +135,8 @@ def _table_files(path: Path, required: Sequence[str], notes: list[Problem], prob
 def _read_sheets(path: Path, folder: Folder, problems: list[Problem]) -> bool:
     before = len(problems)
     for file in sorted(path.glob("sheets/[!.]*.[tT][oO][mM][lL]")):
-        with _collected(problems):
+        with collected(problems):
             folder.sheets.append(sheet := read_toml(file, Sheet))
-            if (first := folder.places.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
+            if (first := folder.sheet_files.setdefault(f"sheet {sheet.id}", file.name)) != file.name:
                 raise Refusal(Problem(file.name, f"{first} has the id {sheet.id} too; put all versions in one file"))
     return len(problems) == before

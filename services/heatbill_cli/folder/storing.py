@@ -1,18 +1,27 @@
 """Handing a folder to the services that own its parts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from datetime import date
+from itertools import chain, groupby, islice
+from operator import attrgetter
 from pathlib import Path
+from typing import TypeVar
 
-from heatbill_cli.folder.reading import Folder, read_folder
+from heatbill_cli.folder.reading import Folder, collected, read_folder
+from heatbill_contracts.customers import Contract
 from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_contracts.receivables import Payment
 from heatbill_customers import contracts, repository
 from heatbill_metering.intake.tables import import_table
 from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
-from heatbill_tables import DecimalMark
+from heatbill_tables import DecimalMark, Row
 from heatbill_tariffs import catalogue, indices, proposals
+
+CUSTOMERS_AT_ONCE = 1_000
+PAYMENTS_AT_ONCE = 3_000
+T = TypeVar("T")
 
 
 async def read_against(
@@ -47,12 +56,38 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
                 "payments": await _store_payments(work.of("receivables"), folder),
             }
     except Refusal as refusal:
-        raise Refusal(*(Problem(folder.places.get(where, where), why) for where, why in refusal.problems)) from None
+        raise Refusal(*(Problem(folder.place_of(where), why) for where, why in refusal.problems)) from None
 
 
 async def _store_contracts(work: Work, folder: Folder) -> int:
-    places, unknown = folder.contract_places, folder.unknown_terms
-    return len(await contracts.record(work, folder.contracts, places, unknown, folder.mandate_places))
+    changed, problems = 0, list[Problem]()
+    await repository.lock(work)
+    for part in _parts(folder, await repository.all_contract_ids(work), await repository.all_customer_ids(work)):
+        places, mandate_places = _places(part, folder.contract_rows), _places(part, folder.mandate_rows)
+        with collected(problems):
+            changed += len(await contracts.record(work, part, places, folder.unknown_terms, mandate_places))
+    refuse(problems)
+    return changed
+
+
+def _parts(folder: Folder, stored_ids: Set[str], stored_customer_ids: Set[str]) -> Iterator[list[Contract]]:
+    """Customers with something stored come first and together, since a meter or a contract may pass between them."""
+
+    def by_customer(*, is_new: bool) -> Iterator[list[Contract]]:
+        for customer_id, group in groupby(folder.contracts.in_order(), attrgetter("customer_number")):
+            own = list(group)
+            is_known = customer_id in stored_customer_ids or any(one.contract_id in stored_ids for one in own)
+            if is_known != is_new:
+                yield own
+
+    if stored_ids or stored_customer_ids:
+        yield list(chain.from_iterable(by_customer(is_new=False)))
+    for customers in _batches(by_customer(is_new=True), CUSTOMERS_AT_ONCE):
+        yield list(chain.from_iterable(customers))
+
+
+def _places(part: Sequence[Contract], rows: Mapping[str, Row]) -> dict[str, str]:
+    return {contract.contract_id: row.where for contract in part if (row := rows.get(contract.contract_id))}
 
 
 async def _store_indices(work: Work, folder: Folder) -> int:
@@ -71,7 +106,7 @@ async def _store_readings(work: Work, folder: Folder) -> int:
     if folder.readings_file is None:
         return 0
     meter_ids = await repository.all_meter_ids(work.of("customers"))
-    water = {meter.meter_id for contract in folder.contracts for meter in contract.meters if meter.is_water}
+    water = {meter.meter_id for contract in folder.contracts.in_order() for meter in contract.meters if meter.is_water}
     receipt = await import_table(work, folder.readings_file, meter_ids, decimal=folder.decimal, water_meters=water)
     refuse([remark.problem for remark in receipt.rejected])  # it has changed since it was checked
     folder.notes += (remark.problem for remark in (*receipt.conflicts, *receipt.notes))
@@ -79,17 +114,30 @@ async def _store_readings(work: Work, folder: Folder) -> int:
 
 
 async def _store_payments(work: Work, folder: Folder) -> int:
-    # Receivables would hear of the contracts only after the commit, and leave their payments waiting until then.
-    paying = {payment.contract_id for payment in folder.payments}
-    stored = await repository.contracts(work.of("customers"), folder.contract_places.keys() & paying)
-    customer_ids = {payment.customer_id for payment in folder.payments if payment.customer_id}
-    paid_for = [*stored.values(), *await repository.of_customers(work.of("customers"), customer_ids)]
-    await accounts.note(work, [(accounts.UNNUMBERED, contract) for contract in paid_for])
-    receipt = await payments.receive(work, folder.payments)
-    folder.notes += (
-        Problem(
-            folder.places[f"payment {waiting.payment_id}"], f"{waiting.payment_id} is not booked yet: {waiting.note}"
-        )
-        for waiting in receipt.waiting
-    )
-    return receipt.booked
+    booked, problems = 0, list[Problem]()
+    for batch in _batches((payment for payment, _ in folder.payments.in_order()), PAYMENTS_AT_ONCE):
+        await _open_accounts(work, folder, batch)
+        with collected(problems):
+            receipt = await payments.receive(work, batch, sent=folder.payments)
+            booked += receipt.booked
+            folder.notes += (
+                Problem(folder.place_of(waiting.payment_id), f"{waiting.payment_id} is not booked yet: {waiting.note}")
+                for waiting in receipt.waiting
+            )
+    refuse(problems)
+    return booked
+
+
+async def _open_accounts(work: Work, folder: Folder, batch: Sequence[Payment]) -> None:
+    """Receivables would hear of the contracts only after the commit, and leave their payments waiting until then."""
+    customers = work.of("customers")
+    paying = {payment.contract_id for payment in batch if payment.contract_id in folder.contract_rows}
+    customer_ids = {payment.customer_id for payment in batch if payment.customer_id}
+    paying |= {contract.contract_id for contract in await repository.of_customers(customers, customer_ids)}
+    await accounts.note(work, await repository.with_revisions(customers, filter(None, paying)))
+
+
+def _batches(things: Iterable[T], size: int) -> Iterator[list[T]]:
+    rest = iter(things)
+    while batch := list(islice(rest, size)):
+        yield batch

@@ -1,8 +1,10 @@
 """Contracts, put together from a folder's contracts, meters, changes, own_prices, quantities and mandates."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Set
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from heatbill_contracts.customers import Contract, Meter
 from heatbill_contracts.dated_terms import DatedTerms
@@ -20,50 +22,76 @@ from heatbill_customers.sheet_use import PriceKeys
 from heatbill_pricing.price_rows import keys_of
 from heatbill_pricing.sheets import Sheet
 from heatbill_tables import DecimalMark, Row
+from heatbill_tables.spool import Spool
 
 _REPEATED = Code("contract_row_repeated", "{contract_id} is there already, in {other}")
 _SEE_ROW = Code("see_other_row", "{cause} (see {other})")
 
 
 def read_contracts(
-    files: Mapping[str, Path],
-    sheets: Mapping[str, Sheet] | None,
-    problems: list[Problem],
-    decimal: DecimalMark | None,
-    notes: list[Problem] | None = None,
-) -> tuple[list[Contract], dict[str, Row], dict[str, Row]]:
-    """The valid contracts, and by contract id its row and its mandate's. `sheets` is None if one is unreadable."""
+    files: Mapping[str, Path], sheets: Mapping[str, Sheet] | None, problems: list[Problem], decimal: DecimalMark | None, notes: list[Problem] | None = None
+) -> tuple[Spool[Contract], dict[str, Row], dict[str, Row]]:
+    """The valid contracts, customer by customer, and by contract id its row and its mandate's.
+
+    `sheets` is None if one is unreadable. The rows serve as places only, and have no cells.
+    """
 
     def rows_of(table: str) -> Iterator[Row]:
         return cells.read_rows(files[table], table, problems, decimal, notes) if table in files else iter(())
 
     columns = cells.columns_in(files["contracts"], "contracts") if "contracts" in files else ()
     price_keys = {name: keys_of(sheet.versions) for name, sheet in sheets.items()} if sheets else None
-    rows, without_id = contract_rows(rows_of("contracts"), price_keys)
+    spooled_cells = Spool[dict[str, Any]]()
+    rows, without_id = contract_rows(_spooling(rows_of("contracts"), spooled_cells), price_keys)
     customer_ids = {name: row.values.get("customer_id", name) for name, row in rows.items()}
-    for customer_id, own_rows in by_customer(rows, customer_ids).items():
-        check_postcodes(own_rows)
-        share_details(customer_id, own_rows, columns)
 
     meters, changes, own_prices, quantities = (
         by_contract(rows_of(table), rows) for table in ("meters", "changes", "own_prices", "quantities")
     )
     rows_of_mandates = mandate_rows(rows_of("mandates"), customer_ids)
     mandates = mandates_of(rows_of_mandates)
-    contracts = []
-    for row in (*rows.values(), *without_id):
+
+    def put_together(row: Row) -> Contract | None:
         contract_id = row.values.get("contract_id", "")
-        parts: dict[str, object] = {"meters": meters_of(row, meters[contract_id]), "mandate": mandates.get(contract_id)}
+        own_meters = meters_of(row, meters.get(contract_id, []))
+        parts: dict[str, object] = {"meters": own_meters, "mandate": mandates.get(contract_id)}
         if contract_id in changes or contract_id in own_prices:
             parts |= _dated_terms(row, changes[contract_id], own_prices[contract_id], price_keys)
         if "quantities" in files:
-            parts["quantities"] = term_rows.quantities_of(quantities[contract_id])
-        if contract := contract_of(row, columns, parts):
-            contracts.append(contract)
-    for overlap in overlaps(contracts):
+            parts["quantities"] = term_rows.quantities_of(quantities.get(contract_id, []))
+        return contract_of(row, columns, parts)
+
+    contracts = Spool[Contract]()
+    for customer_id, own_rows in by_customer(rows, customer_ids).items():
+        with _with_cells(own_rows, spooled_cells):
+            check_postcodes(own_rows)
+            share_details(customer_id, own_rows, columns)
+            for contract in filter(None, map(put_together, own_rows)):
+                contracts.add(contract.contract_id, contract)
+    with _with_cells(without_id, spooled_cells):
+        for row in without_id:
+            put_together(row)  # for its other faults
+    for overlap in overlaps(contracts.in_order()):
         other = rows[overlap.earlier_contract_id].where
         rows[overlap.contract_id].complain("", _SEE_ROW(cause=overlap.message, other=other))
     return contracts, rows, rows_of_mandates
+
+
+def _spooling(rows: Iterable[Row], spool: Spool[dict[str, Any]]) -> Iterator[Row]:
+    """Once a row has been looked at, it keeps only the ids. A city's cells would fill the memory."""
+    for row in rows:
+        yield row
+        spool.add(str(row.number), row.values)
+        row.values = {name: row.values[name] for name in ("contract_id", "customer_id") if name in row.values}
+
+
+@contextmanager
+def _with_cells(rows: Sequence[Row], spool: Spool[dict[str, Any]]) -> Iterator[None]:
+    for row in rows:
+        row.values = spool[str(row.number)]
+    yield
+    for row in rows:
+        row.values = {}
 
 
 def unknown_to_folder(files: Mapping[str, Path]) -> Set[str]:

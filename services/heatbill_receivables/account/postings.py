@@ -48,4 +48,4 @@ def entries_between(posted: Postings, wanted: Postings) -> Iterator[Entry]:
         if before := posted.get(slot):
             amount, vat = amount - before.amount, vat - before.vat
         if amount or vat:
-            yield Entry(day=day, amount=amount, vat=vat, **slot._asdict())
+            yield Entry(day=day, amount=amount, vat=vat, credit_parts=[], **slot._asdict())
