@@ -8,7 +8,6 @@ from heatbill_accounting.booking_days import BookingDays
 from heatbill_accounting.tables import BillHalf, Debtor, Journal, Table
 from heatbill_contracts import LedgerPosted
 from heatbill_contracts.ledger import PostedDocument
-from heatbill_runtime.columns import insert_all
 from heatbill_runtime.database import Work
 
 _HALF = ("source", "number", "invoice_number", "day", "amount")
@@ -51,5 +50,5 @@ def _halves_of_ledger(event: LedgerPosted, days: BookingDays) -> Iterator[tuple[
 
 async def _add(work: Work, table: type[Table], names: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:
     # In the same order in every transaction, or two of them could deadlock.
-    if named := [dict(zip(names, row, strict=True)) for row in sorted(rows, key=lambda row: row[:2])]:
-        await work.session.exec(insert_all(table, named).on_conflict_do_nothing())
+    in_order = sorted(rows, key=lambda row: row[:2])
+    await work.insert_new(table, [dict(zip(names, row, strict=True)) for row in in_order])

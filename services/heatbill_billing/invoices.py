@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator, Mapping, Sequence
 from datetime import date
 from uuid import UUID
 
+from sqlalchemy import Text, type_coerce
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
@@ -131,11 +132,16 @@ def _standing(contract_id: str) -> SelectOfScalar[InvoiceIssued]:
 
 
 async def issued_for(work: Work, period: Period) -> AsyncIterator[InvoiceIssued]:
-    """In the order of their numbers, a batch in memory at a time."""
-    query = of_period(period).with_only_columns(col(Invoice.event)).order_by(*in_order(Invoice))
+    async for message in as_stored(work, period):
+        yield InvoiceIssued.model_validate_json(message, extra="ignore")
+
+
+async def as_stored(work: Work, period: Period) -> AsyncIterator[str]:
+    """The JSON of a run's bills, in the order of their numbers, a batch in memory at a time."""
+    query = of_period(period).with_only_columns(type_coerce(Invoice.event, Text)).order_by(*in_order(Invoice))
     async for batch in (await work.session.stream_scalars(query)).partitions(work.batch_size):
-        for event in batch:
-            yield event
+        for message in batch:
+            yield message
 
 
 async def in_batches(work: Work) -> AsyncIterator[Sequence[Invoice]]:

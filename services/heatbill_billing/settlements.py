@@ -10,7 +10,7 @@ from heatbill_billing.holds import Held
 from heatbill_billing.tables import IS_HELD, IS_READY, Settlement, StoredClosing
 from heatbill_contracts import SettlementsCounted
 from heatbill_contracts.values import Period
-from heatbill_runtime.columns import among, columns_of, insert_all
+from heatbill_runtime.columns import among, as_arrays, columns_of, insert_of_arrays
 from heatbill_runtime.database import Work
 
 _READY = f"""
@@ -55,14 +55,15 @@ async def keep(work: Work, topic: str, answers: Sequence[RawAnswer]) -> None:
         {"closing_id": closing_id, "contract_id": contract_id, column: message, "envelope_id": envelope_id}
         for closing_id, contract_id, message, envelope_id in map(first.__getitem__, sorted(first))
     ]
-    insert = insert_all(Settlement, rows)
+    insert = insert_of_arrays(Settlement, tuple(rows[0]))
     told = (column, "envelope_id") if column == "request" else (column,)
     await work.session.exec(
         insert.on_conflict_do_update(
             index_elements=["closing_id", "contract_id"],
             set_={name: insert.excluded[name] for name in told},
             where=(col(Settlement.state) == "waiting") & columns_of(Settlement)[column].is_(None),
-        )
+        ),
+        params=as_arrays(rows),
     )
 
 

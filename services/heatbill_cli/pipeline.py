@@ -82,6 +82,7 @@ async def billing(order: Order, settings: Settings, progress: Progress) -> Async
         settings, servers = await stack.enter_async_context(kafka_sandbox(settings)) if order.kafka else (settings, [])
         installation = await stack.enter_async_context(open_installation(settings, wiring.services(), order.data))
         installation.children += servers
+        installation.database.is_private = not (order.data or settings.database)
         stack.enter_context(acting(command_line()))
         folder = folder or await read_against(installation.database, order.folder, order.decimal, REQUIRED_TABLES)
         if settings.is_on_kafka:

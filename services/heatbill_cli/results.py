@@ -16,9 +16,9 @@ from heatbill_cli.installation import Installation
 from heatbill_cli.terminal import Progress
 from heatbill_contracts import PeriodClosed
 from heatbill_contracts.messages import Code
-from heatbill_contracts.metering import as_sent
+from heatbill_contracts.metering import SetAside, as_sent
 from heatbill_contracts.problems import Problem
-from heatbill_contracts.values import ZERO
+from heatbill_contracts.values import ZERO, Value
 from heatbill_notifications import exporting
 from heatbill_notifications.document import Kind
 from heatbill_notifications.repository.documents import of_run
@@ -27,6 +27,22 @@ from heatbill_runtime.database import Work
 
 _NOT_DUE = Code("contracts_not_due", "{count:number} contracts are billed less often, and wait for a longer period")
 _OUR_DOCUMENT = re.compile(rf"({'|'.join(get_args(Kind))})-[\w%.~-]+\.(pdf|xml)")
+
+
+class _Meter(Value):
+    meter_id: str
+    set_aside: list[SetAside] = []
+
+
+class _Bill(Value):
+    """What the summary needs of an `invoice.issued`."""
+
+    number: str
+    estimated: bool
+    consumption_kwh: int
+    gross: Decimal
+    balance: Decimal
+    meters: list[_Meter]
 
 
 @dataclass
@@ -54,8 +70,9 @@ async def write_results(
     database, summary, numbers = installation.database, Summary(), []
     async with database.work("billing") as work:
         with _replacing(out / "invoices.jsonl") as file:
-            async for bill in invoices.issued_for(work, period):
-                print(bill.model_dump_json(), file=file)
+            async for message in invoices.as_stored(work, period):
+                print(message, file=file)
+                bill = _Bill.model_validate_json(message)
                 numbers.append(bill.number)
                 summary.billed += 1
                 summary.estimated += bill.estimated

@@ -2,10 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Dialect, Numeric, Table, Text, TypeDecorator, any_, func, literal, select
+from sqlalchemy import (
+    ColumnElement,
+    Dialect,
+    Numeric,
+    Table,
+    Text,
+    TypeDecorator,
+    any_,
+    bindparam,
+    func,
+    literal,
+    select,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, Insert, insert
 from sqlmodel import Field, SQLModel, col
 from sqlmodel.sql.expression import Select
@@ -62,6 +75,18 @@ def insert_all(table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object
     columns, names = columns_of(table), list(rows[0])
     arrays = (literal([row[name] for row in rows], ARRAY(columns[name].type, dimensions=1)) for name in names)
     return insert(table).from_select(names, select(*map(func.unnest, arrays)))
+
+
+@cache
+def insert_of_arrays(table: type[SQLModel] | Table, names: tuple[str, ...]) -> Insert:
+    """Like `insert_all`, but to be run with `as_arrays`. SQLAlchemy keeps a statement long, with any values in it."""
+    columns = columns_of(table)
+    arrays = (bindparam(f"all_{name}", type_=ARRAY(columns[name].type, dimensions=1)) for name in names)
+    return insert(columns[0].table).from_select(names, select(*map(func.unnest, arrays)))
+
+
+def as_arrays(rows: Sequence[Mapping[str, object]]) -> dict[str, list[object]]:
+    return {f"all_{name}": [row[name] for row in rows] for name in rows[0]}
 
 
 def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:

@@ -19,7 +19,7 @@ from heatbill_contracts import Event
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import actions
-from heatbill_runtime.columns import columns_of, insert_all
+from heatbill_runtime.columns import as_arrays, columns_of, insert_of_arrays
 from heatbill_runtime.tables import MessageTables, message_tables
 from heatbill_utility import Utility
 
@@ -55,20 +55,21 @@ class Work:
 
     async def insert(self, table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> None:
         if rows:
-            await self.session.exec(insert_all(table, rows))
+            await self.session.exec(insert_of_arrays(table, tuple(rows[0])), params=as_arrays(rows))
 
     async def upsert(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
         """A row whose key exists has the given columns replaced."""
         if rows:
-            insert, columns = insert_all(table, rows), columns_of(table)
+            insert, columns = insert_of_arrays(table, tuple(rows[0])), columns_of(table)
             key = [column for column in columns if column.primary_key]
             new = {name: insert.excluded[name] for name in rows[0]}
-            await self.session.exec(insert.on_conflict_do_update(index_elements=key, set_=new))
+            await self.session.exec(insert.on_conflict_do_update(index_elements=key, set_=new), params=as_arrays(rows))
 
     async def insert_new(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
         """A row whose key exists is left out."""
         if rows:
-            await self.session.exec(insert_all(table, rows).on_conflict_do_nothing())
+            insert = insert_of_arrays(table, tuple(rows[0]))
+            await self.session.exec(insert.on_conflict_do_nothing(), params=as_arrays(rows))
 
     async def publish(self, events: Iterable[Event], messages: Iterable[bytes] | None = None) -> None:
         """`messages` are the same events, if they are `encoded` already."""
@@ -114,6 +115,8 @@ class Database:
         self.utility_for: Callable[[str], Awaitable[Utility]] | None = None
         """Asked for the settings in force before each transaction, with the name of its service."""
         self.batch_size = batch_size
+        self.is_private = False
+        """Whether it is known that no other process writes to it."""
         self.engine = create_async_engine(
             "postgresql+asyncpg://",
             # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql. Compiling

@@ -18,6 +18,8 @@ from heatbill_runtime.service import Job, Service
 
 POLL_S = 0.5
 """How soon work is noticed that another process made. This process's own wakes the loops at once."""
+PRIVATE_POLL_S = 10
+"""Where there is no other process, it is only for work that time makes due."""
 
 
 class Outgoing(NamedTuple):
@@ -117,5 +119,5 @@ async def _repeat(
         waits = pauses()
         if not worked:
             with suppress(TimeoutError):
-                async with asyncio.timeout(POLL_S):
+                async with asyncio.timeout(PRIVATE_POLL_S if database.is_private else POLL_S):
                     await changed.wait()

@@ -54,7 +54,7 @@ def test_a_folder_saved_the_german_way_is_the_same_folder(tmp_path):
     row += "Qp 1,5;04.05.2015;01.09.2015;;07100001\r\n"
     (tmp_path / "Contracts.CSV").write_text(head + row, encoding="cp1252", newline="")
 
-    assert read_folder(tmp_path).contracts == clean.contracts[:1]
+    assert list(read_folder(tmp_path).contracts.in_order()) == [next(clean.contracts.in_order())]
 
 
 async def test_what_is_left_out_is_said(tmp_path, network):

@@ -26,7 +26,7 @@ def read(tmp_path):
         (tmp_path / "contracts.csv").write_text("\n".join([HEADER, *contracts]))
         (tmp_path / "mandates.csv").write_text("\n".join([MANDATES, *mandates]))
         try:
-            return read_folder(tmp_path).contracts
+            return list(read_folder(tmp_path).contracts.in_order())
         except Refusal as refusal:
             return str(refusal).splitlines()
 

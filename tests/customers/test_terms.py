@@ -55,7 +55,7 @@ def test_german_tables_give_quantities_rhythms_and_water_meters(tmp_path):
         ],
     )
     folder = read_folder(tmp_path)
-    [read] = folder.contracts
+    [read] = folder.contracts.in_order()
 
     assert (read.billed_every, read.instalments_every) == ("quarter", "never")
     assert [meter.role for meter in read.meters] == ["main", "hot_water", "heating_water", "kaltwasser"]
@@ -67,7 +67,7 @@ def test_german_tables_give_quantities_rhythms_and_water_meters(tmp_path):
 def test_a_dated_own_price_leaves_the_others_and_another_sheet_ends_them(tmp_path):
     prices = ["a,energy.1,90,", "a,capacity.1,300,2025-03-01", "a,energy.1,,2025-05-01", "a,energy.2,-5,2025-09-01"]
     folder_with(tmp_path, changes=[CHANGES, "a,2025-07-01,AFK"], own_prices=[OWN_PRICES, *prices])
-    [read] = read_folder(tmp_path).contracts
+    [read] = read_folder(tmp_path).contracts.in_order()
 
     in_force = [read.on(date(2025, month, 1)) for month in (1, 3, 5, 7, 9)]
     assert [(terms.price_sheet, terms.own_prices) for terms in in_force] == [

@@ -21,7 +21,7 @@ async def take_over(network, **figures):
     folder = await network.load(contracts=[contract("a")], mandates=[f"a,M-a,{CUSTOMER_IBAN},2020-01-01"])
     registers = {"2024-12-31": 0, "2025-12-31": 10_000}
     event = ContractTakenOver(
-        contract=folder.contracts[0],
+        contract=next(folder.contracts.in_order()),
         billed_from="2025-01-01",
         day="2026-12-20",
         dunning_from="2026-12-20",

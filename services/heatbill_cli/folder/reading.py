@@ -70,7 +70,9 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, folder.contract_rows, folder.mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
+    folder.contracts, folder.contract_rows, folder.mandate_rows = read_contracts(
+        files, sheets, problems, decimal, folder.notes
+    )
     folder.unknown_terms = unknown_to_folder(files)
     if "quantities" in files and sheets:
         folder.notes += (

@@ -29,7 +29,11 @@ _SEE_ROW = Code("see_other_row", "{cause} (see {other})")
 
 
 def read_contracts(
-    files: Mapping[str, Path], sheets: Mapping[str, Sheet] | None, problems: list[Problem], decimal: DecimalMark | None, notes: list[Problem] | None = None
+    files: Mapping[str, Path],
+    sheets: Mapping[str, Sheet] | None,
+    problems: list[Problem],
+    decimal: DecimalMark | None,
+    notes: list[Problem] | None = None,
 ) -> tuple[Spool[Contract], dict[str, Row], dict[str, Row]]:
     """The valid contracts, customer by customer, and by contract id its row and its mandate's.
 

@@ -38,7 +38,7 @@ def charge(state: State, item: Item, bill: Billed) -> None:
         _lower_instalments(state, item, bill.instalment)
     cause = Cause(bill.day, "instalments_deducted", bill.id)
     for advance in advances:
-        item.deducted.append(replace(advance))
+        item.deducted.append(advance.copy(advance.amount, advance.vat))
         part = advance.take(min(advance.amount, item.principal))
         item.principal -= part.amount
         late = _received_after_supply(advance, bill)

@@ -1,7 +1,7 @@
 """What an account holds during a replay: the items that are owed, and the customer's money."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -176,7 +176,10 @@ class Advance:
         """Splits off a part. The last part takes what is left of the VAT."""
         part_vat = self.vat if amount == self.amount else vat.contained_in(amount, self.vat_percent)
         self.amount, self.vat = self.amount - amount, self.vat - part_vat
-        return replace(self, amount=amount, vat=part_vat)
+        return self.copy(amount, part_vat)
+
+    def copy(self, amount: Decimal, vat: Decimal) -> "Advance":
+        return Advance(self.source, self.paid_on, amount, self.vat_percent, vat, self.for_day, self.account)
 
 
 @dataclass
