@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -36,20 +37,19 @@ class Cost(NamedTuple):
     wall_s: float
     peak_mb: float
     """Of the command's own process."""
+    peak_with_children_mb: float
+    """Shared memory counts once. It is looked at only every few seconds."""
 
 
 def measure(heatbill: Path, folder: Path, contracts: int, options: list[str]) -> Cost:
     dates = [f"--from={CLOSING.first_day}", f"--to={CLOSING.last_day}", f"--issued-on={CLOSING.issued_on}"]
     with tempfile.TemporaryDirectory() as out:
-        cpu_before_s, started, peak = _children_cpu_s(), time.monotonic(), 0
+        cpu_before_s, started = _children_cpu_s(), time.monotonic()
         process = psutil.Popen([heatbill, "run", folder, *dates, f"--out={out}", *options], stdout=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.1)
+        peaks = _watch(process)
         if process.returncode:
             sys.exit(f"{heatbill} failed")
-        cost = Cost(_children_cpu_s() - cpu_before_s, time.monotonic() - started, peak / 10**6)
+        cost = Cost(_children_cpu_s() - cpu_before_s, time.monotonic() - started, *peaks)
         if (settled := _lines(Path(out, "invoices.jsonl")) + _lines(Path(out, "held.jsonl"))) != contracts:
             sys.exit(f"{heatbill} settled only {settled} of {contracts} contracts")
     return cost
@@ -63,6 +63,25 @@ def compare(commands: list[Path], contracts: int, turns: int, options: list[str]
         subprocess.run([python, "-P", "-c", _WRITE_NETWORK, folder, str(contracts)], check=True)
         rounds = [[measure(command, Path(folder), contracts, options) for command in commands] for _ in range(turns)]
     return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+
+
+def compile_sources() -> None:
+    """As an installed heatbill has them."""
+    for sources in ("contracts", "shared", "services"):
+        compileall.compile_dir(Path(__file__).parent.parent / sources, quiet=1)
+
+
+def _watch(process: psutil.Popen) -> tuple[float, float]:
+    """Waits for its end. Returns its peak MB, alone and with its children."""
+    own, whole, looks = 0, 0, count()
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            own = max(own, process.memory_info().rss)
+            if next(looks) % 50 == 0:
+                family = (process, *process.children(recursive=True))
+                whole = max(whole, sum(member.memory_full_info().pss for member in family))
+        time.sleep(0.1)
+    return own / 10**6, max(own, whole) / 10**6
 
 
 def _children_cpu_s() -> float:
@@ -84,8 +103,7 @@ def main() -> None:
     given, options = parser.parse_known_args()
     options += [] if given.documents else ["--no-documents"]
     commands = [OURS, given.against.absolute()] if given.against else [OURS]
-    for sources in ("contracts", "shared", "services"):  # as an installed heatbill has them
-        compileall.compile_dir(Path(__file__).parent.parent / sources, quiet=1)
+    compile_sources()
     print("| contracts | heatbill | CPU s | CPU ms a contract | wall s | peak MB | CPU, as a multiple of this one's |")
     for size in given.sizes:
         costs = compare(commands, size, given.turns, options)

@@ -138,7 +138,9 @@ class Group:
 
     @property
     def books(self) -> list[Book]:
-        return self._several or list(filter(None, [self._alone and self._alone()]))
+        if self._several or self._alone is None:
+            return self._several
+        return [book] if (book := self._alone()) else []
 
     def admit(self, book: Book) -> None:
         """A book that is alone is held weakly. As a cycle, it would stay in memory long after its batch."""

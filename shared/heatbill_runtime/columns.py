@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -33,7 +33,11 @@ class Document(TypeDecorator[Any]):
     def __init__(self, shape: Any) -> None:
         super().__init__()
         self.shape = shape
-        self._adapter: TypeAdapter[Any] = TypeAdapter(shape)
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        """Made on first use, since a command needs few of them."""
+        return TypeAdapter(self.shape)
 
     def process_bind_param(self, value: object, dialect: Dialect) -> str | None:
         """Bytes are taken to be its JSON already."""

@@ -23,6 +23,23 @@ from heatbill_utility.file import read_utility_file
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
 
 
+class _Places(Mapping[str, str]):
+    """Where some rows of one file stand. It keeps only their numbers, since few places are ever named."""
+
+    def __init__(self, rows: Mapping[str, Row]) -> None:
+        self._file_name = next((row.file_name for row in rows.values()), "")
+        self._numbers = {key: row.number for key, row in rows.items()}
+
+    def __getitem__(self, key: str) -> str:
+        return place(self._file_name, ROW(number=self._numbers[key]))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._numbers)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+
 @dataclass
 class Folder:
     sheets: list[Sheet] = field(default_factory=list)
@@ -36,9 +53,9 @@ class Folder:
     payments: Spool[tuple[Payment, int]] = field(default_factory=Spool)
     """By id, each with the number of its row in `payments_file`."""
     payments_file: Path | None = None
-    contract_rows: Mapping[str, Row] = field(default_factory=dict)
-    """By contract id."""
-    mandate_rows: Mapping[str, Row] = field(default_factory=dict)
+    contract_places: Mapping[str, str] = field(default_factory=dict)
+    """The row of each contract id."""
+    mandate_places: Mapping[str, str] = field(default_factory=dict)
     """By contract id, the row of its mandate."""
     unknown_terms: Set[str] = frozenset()
     """The fields of a contract's changes that it has no column for."""
@@ -70,9 +87,8 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, folder.contract_rows, folder.mandate_rows = read_contracts(
-        files, sheets, problems, decimal, folder.notes
-    )
+    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
+    folder.contract_places, folder.mandate_places = _Places(contract_rows), _Places(mandate_rows)
     folder.unknown_terms = unknown_to_folder(files)
     if "quantities" in files and sheets:
         folder.notes += (
@@ -84,7 +100,7 @@ def read_folder(
     if "payments" in files:
         rows = read_table(files["payments"], TABLES["payments"], problems, decimal, folder.notes)
         customer_ids = {contract.customer_number for contract in folder.contracts.in_order()} | stored_customer_ids
-        folder.payments = read_payments(rows, folder.contract_rows.keys() | stored_contract_ids, customer_ids)
+        folder.payments = read_payments(rows, contract_rows.keys() | stored_contract_ids, customer_ids)
         folder.payments_file = files["payments"]
     for file in sorted(filter(Path.is_file, path.glob("indices/[!.~]*"))):
         with collected(problems):

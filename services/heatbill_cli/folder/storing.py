@@ -1,6 +1,6 @@
 """Handing a folder to the services that own its parts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from datetime import date
 from itertools import chain, groupby, islice
 from operator import attrgetter
@@ -16,7 +16,7 @@ from heatbill_metering.intake.tables import import_table
 from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
-from heatbill_tables import DecimalMark, Row
+from heatbill_tables import DecimalMark
 from heatbill_tariffs import catalogue, indices, proposals
 
 CUSTOMERS_AT_ONCE = 1_000
@@ -60,12 +60,12 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
 
 
 async def _store_contracts(work: Work, folder: Folder) -> int:
+    places, unknown = folder.contract_places, folder.unknown_terms
     changed, problems = 0, list[Problem]()
     await repository.lock(work)
     for part in _parts(folder, await repository.all_contract_ids(work), await repository.all_customer_ids(work)):
-        places, mandate_places = _places(part, folder.contract_rows), _places(part, folder.mandate_rows)
         with collected(problems):
-            changed += len(await contracts.record(work, part, places, folder.unknown_terms, mandate_places))
+            changed += len(await contracts.record(work, part, places, unknown, folder.mandate_places))
     refuse(problems)
     return changed
 
@@ -84,10 +84,6 @@ def _parts(folder: Folder, stored_ids: Set[str], stored_customer_ids: Set[str]) 
         yield list(chain.from_iterable(by_customer(is_new=False)))
     for customers in _batches(by_customer(is_new=True), CUSTOMERS_AT_ONCE):
         yield list(chain.from_iterable(customers))
-
-
-def _places(part: Sequence[Contract], rows: Mapping[str, Row]) -> dict[str, str]:
-    return {contract.contract_id: row.where for contract in part if (row := rows.get(contract.contract_id))}
 
 
 async def _store_indices(work: Work, folder: Folder) -> int:
@@ -131,10 +127,10 @@ async def _store_payments(work: Work, folder: Folder) -> int:
 async def _open_accounts(work: Work, folder: Folder, batch: Sequence[Payment]) -> None:
     """Receivables would hear of the contracts only after the commit, and leave their payments waiting until then."""
     customers = work.of("customers")
-    paying = {payment.contract_id for payment in batch if payment.contract_id in folder.contract_rows}
+    paying = {name for name in {payment.contract_id for payment in batch} if name and name in folder.contracts}
     customer_ids = {payment.customer_id for payment in batch if payment.customer_id}
     paying |= {contract.contract_id for contract in await repository.of_customers(customers, customer_ids)}
-    await accounts.note(work, await repository.with_revisions(customers, filter(None, paying)))
+    await accounts.note(work, await repository.with_revisions(customers, paying))
 
 
 def _batches(things: Iterable[T], size: int) -> Iterator[list[T]]:
