@@ -1,6 +1,6 @@
 """Customers and contracts as a change finds and leaves them, and what must hold among them. Pure."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -91,7 +91,7 @@ class Register:
 
     def _mandate_problems(self, before: "Register") -> Iterator[Problem]:
         stored = [mandate for customer in before.customers.values() for mandate in customer.mandates]
-        checks, places = MandateChecks(stored), {**self.places, **self.mandate_places}
+        checks, places = MandateChecks(stored), ChainMap(self.mandate_places, self.places)  # type: ignore[arg-type]
         for customer_id, customer in self.customers.items():
             for mandate, cause in checks.problems(customer.mandates):
                 under_it = (contract for contract in self.contracts_of(customer_id) if contract.mandate == mandate)

@@ -65,7 +65,7 @@ def test_a_formula_without_a_value_is_named(read, title):
 def test_a_formula_is_read_as_its_value_even_if_that_is_empty(read, cell, instalment):
     book = book_with("instalment", 777)
     book = edited(book, lambda sheet: sheet.replace(b' t="n"><v>777</v>', cell))
-    assert read(book).contracts[0].instalment == instalment
+    assert next(read(book).contracts.in_order()).instalment == instalment
 
 
 def test_a_formula_in_an_unused_column_does_no_harm(read):
@@ -104,20 +104,22 @@ def test_western_names_and_signs_are_read_from_a_windows_file(read):
         "120 m² zu 5 €/m³ bei 60°C nach §4, usw…",
     ]
     for name in names:
-        assert read(f"{HEADER}\n{ROW.replace('Anna Alt', name)}".encode("cp1252")).contracts[0].name == name
+        assert (
+            next(read(f"{HEADER}\n{ROW.replace('Anna Alt', name)}".encode("cp1252")).contracts.in_order()).name == name
+        )
 
 
 def test_a_german_postcode_that_lost_its_zero_is_named(read):
     assert read(f"{HEADER}\n{ROW.replace('01234', '1234')}").startswith("contracts.csv, row 2, postcode: '1234'")
     house = with_column("supply_street;supply_postcode;supply_city", "Weg 2;1234;Ort")
     assert read(house).startswith("contracts.csv, row 2, supply_postcode: '1234'")
-    assert read(with_column("country", "AT").replace("01234", "1234")).contracts[0].postcode == "1234"
+    assert next(read(with_column("country", "AT").replace("01234", "1234")).contracts.in_order()).postcode == "1234"
 
 
 @pytest.mark.parametrize("never", ["31.12.9999", "9999-12-31", "01.01.9999", "31.12.2999", date(9999, 12, 31)])
 def test_the_last_day_of_the_calendar_is_no_end(read, never):
     meters = workbook(["contract_id", "meter_id", "role", "removed_on"], ["V-1", "07000001", "main", never])
-    [contract] = read(book_with("Lieferende", never), meters=meters).contracts
+    [contract] = read(book_with("Lieferende", never), meters=meters).contracts.in_order()
     assert (contract.ends_on, contract.meters[0].removed_on) == (None, None)
 
 
