@@ -91,7 +91,8 @@ class Register:
 
     def _mandate_problems(self, before: "Register") -> Iterator[Problem]:
         stored = [mandate for customer in before.customers.values() for mandate in customer.mandates]
-        checks, places = MandateChecks(stored), ChainMap(self.mandate_places, self.places)  # type: ignore[arg-type]
+        checks = MandateChecks(stored)
+        places = ChainMap[str, str](self.mandate_places, self.places)  # type: ignore[arg-type]  # it is only read
         for customer_id, customer in self.customers.items():
             for mandate, cause in checks.problems(customer.mandates):
                 under_it = (contract for contract in self.contracts_of(customer_id) if contract.mandate == mandate)

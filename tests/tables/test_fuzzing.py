@@ -103,7 +103,7 @@ def changed(content, random):
 def read_beside_contracts(path):
     if path.stem != "contracts":
         path.with_stem("contracts").write_text(CONTRACTS)
-    return read_folder(path.parent).contracts
+    return list(read_folder(path.parent).contracts.in_order())
 
 
 def take_over(path):
