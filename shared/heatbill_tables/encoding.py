@@ -21,7 +21,7 @@ _MARKS = {
 
 _NOT_TEXT = Code("not_text", "this is no text, or text in mixed encodings; save it again as UTF-8")
 _OTHER_CODE_PAGE = Code(
-    "other_code_page", "{word:quoted} looks garbled, as the file's encoding is unknown; save it as CSV UTF-8 or .xlsx"
+    "other_code_page", "{word:quoted} looks garbled, as the file's encoding is unknown; save it again as UTF-8"
 )
 _LINE_TOO_LONG = Code("line_too_long", "a line is longer than the limit of 1 MB")
 _NO_SUCH_FILE = Code("no_such_file", "there is no such file")
