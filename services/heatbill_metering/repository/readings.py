@@ -21,8 +21,8 @@ Columns = Mapping[str, list[Any]]
 
 _SENT = """
     unnest(
-        CAST(:meter_id AS text[]), CAST(:read_at AS float8[]), CAST(CAST(:value AS text[]) AS numeric[]),
-        CAST(:unit AS text[]), CAST(CAST(:flow_c AS text[]) AS numeric[]),
+        CAST(:meter_id AS text[]), CAST(:read_at AS float8[]), CAST(string_to_array(:value, ' ') AS numeric[]),
+        string_to_array(:unit, ' '), CAST(CAST(:flow_c AS text[]) AS numeric[]),
         CAST(CAST(:return_c AS text[]) AS numeric[]), CAST(:error_flags AS text[]), CAST(:correction AS boolean[])
     ) WITH ORDINALITY AS sent (meter_id, at, value, unit, flow_c, return_c, error_flags, correction, position)
 """
@@ -103,15 +103,20 @@ async def insert_new(work: Work, columns: Columns, *, expect_all_new: bool = Fal
     if expect_all_new:
         with suppress(IntegrityError):
             async with work.session.begin_nested():
-                await work.sql(_INSERT_ALL, **columns)
+                await work.sql(_INSERT_ALL, **_as_sent(columns))
             return len(columns["meter_id"])
-    [(stored,)] = await work.sql(_INSERT_NEW, **columns)
+    [(stored,)] = await work.sql(_INSERT_NEW, **_as_sent(columns))
     return int(stored)
 
 
 async def contested(work: Work, columns: Columns) -> Sequence[Any]:
     """The stored readings that these contradict or correct, locked: position in the columns, time, value, unit."""
-    return await work.sql(_CONTESTED, **columns)
+    return await work.sql(_CONTESTED, **_as_sent(columns))
+
+
+def _as_sent(columns: Columns) -> dict[str, object]:
+    """The parameters of _SENT. asyncpg sends one text much faster than a list, and no value or unit has a space."""
+    return {**columns, "value": " ".join(columns["value"]), "unit": " ".join(columns["unit"])}
 
 
 async def levels(work: Work, keys: Sequence[tuple[str, float]]) -> dict[tuple[str, float], Decimal]:
