@@ -7,7 +7,9 @@ from decimal import Decimal
 import pytest
 
 from heatbill_contracts import PaymentReceived, ReadingTaken
+from tests.delivery.post import bill, deliver
 from tests.faults import checks, kinds
+from tests.faults.mailbox import Mailbox
 from tests.samples import ROOT, contract, year_of
 
 
@@ -54,8 +56,27 @@ async def test_the_checks_notice_what_is_lost_or_changed(network):
         "DELETE FROM receivables.payments": {"acknowledged payments booked"},
         "UPDATE receivables.ledger SET amount = amount + 0.01 WHERE kind = 'payment'": {"ledger as undisturbed"},
         "UPDATE accounting.journal SET day = day + 1 WHERE contract_id = 'b'": {"journal as undisturbed"},
-        "UPDATE billing.invoices SET event = (SELECT event FROM billing.invoices LIMIT 1)": {"bills as undisturbed"},
+        "UPDATE billing.invoices SET event = (SELECT event FROM billing.invoices LIMIT 1)": {
+            "bills as undisturbed",
+            "bills' amounts as undisturbed",
+        },
         "UPDATE billing.last_numbers SET last_number = 3": {"numbers without gaps"},
         "INSERT INTO billing.dead_letters VALUES (gen_random_uuid(), 't', 'm', 'r')": {"dead letters are the garbage"},
     }.items():
         assert await failing_after(statement) == failing, statement
+
+
+async def test_the_checks_notice_a_mail_that_is_stuck_lost_or_repeated(network):
+    async def failing():
+        async with network.database.work("") as work:
+            return {name for name, (_, wrong) in (await checks.check_delivery(work, mailbox)).items() if wrong}
+
+    await bill(network, a="a@kunde.example")
+    async with Mailbox.open() as mailbox:
+        assert await failing() == {"documents rendered and delivered"}
+        await deliver(network, smtp=mailbox.url)
+    assert await failing() == set()
+    mailbox.received += mailbox.received
+    assert await failing() == {"repeated mails within the manual's limit"}
+    mailbox.received.clear()
+    assert await failing() == {"sent mails received, and no others"}
