@@ -67,8 +67,8 @@ def _screen(which: str) -> str:
             SELECT DISTINCT meter_id FROM taken JOIN metering.watched_registers USING (meter_id)
             WHERE coalesce(first_at <= matters_until, true)
         ), strays AS (
-            INSERT INTO metering.strays SELECT DISTINCT meter_id FROM taken
-            WHERE NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = taken.meter_id)
+            INSERT INTO metering.strays SELECT meter_id FROM (SELECT DISTINCT meter_id FROM taken) AS meters
+            WHERE NOT EXISTS (SELECT FROM metering.meter_uses WHERE meter_id = meters.meter_id)
             ORDER BY meter_id ON CONFLICT DO NOTHING
         ), heard AS (
             UPDATE metering.meter_uses SET heard_at = newest.at FROM (
