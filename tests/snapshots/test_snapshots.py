@@ -31,6 +31,7 @@ IN_NO_BACKUP = {
     "settings.mail_password",  # a secret
     "customers.unchecked_holders",  # filled by a migration, and emptied at once
     "notifications.debit_items",  # only until a debit's other events have come
+    "receivables.failed_accounts",  # only until a fault is mended
 }
 
 every_snapshot = pytest.mark.parametrize("snapshot", SNAPSHOTS, ids=lambda path: path.name)
