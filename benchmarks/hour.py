@@ -4,17 +4,17 @@ python benchmarks/hour.py
 python benchmarks/hour.py --minutes 10 --documents
 python benchmarks/hour.py --contracts 100000
 
-Two trial runs show how many fit. They and the writing of the folder come on top of the hour.
+A trial run shows how many fit. It and the writing of the folder come on top of the hour, and a run that takes
+longer than foreseen is not cut off.
 """
 
 import argparse
 import shutil
-import sys
 import tempfile
 
 from run_folder import OURS, Cost, compare, compile_sources
 
-MARGIN = 0.85
+MARGIN = 0.9
 """A contract costs more in a large database than in a trial's."""
 DISK_KB = 80
 """For a contract's rows, its input and its results."""
@@ -22,11 +22,11 @@ DOCUMENT_KB = 150
 
 
 def run(contracts: int, options: list[str]) -> Cost:
-    print(f"{contracts:,} contracts: ", end="", flush=True)
+    print(f"{contracts:,} contracts", flush=True)
     [cost] = compare([OURS], contracts, 1, options)
     print(
-        f"{cost.wall_s:,.0f} s ({cost.wall_s / 60:.1f} minutes), {cost.cpu_s:,.0f} s of CPU with the database "
-        f"({1000 * cost.cpu_s / contracts:.1f} ms a contract), peak {cost.peak_mb:,.0f} MB "
+        f"{contracts:,} contracts: {cost.wall_s:,.0f} s ({cost.wall_s / 60:.1f} minutes), {cost.cpu_s:,.0f} s of CPU "
+        f"with the database ({1000 * cost.cpu_s / contracts:.1f} ms a contract), peak {cost.peak_mb:,.0f} MB "
         f"({cost.peak_with_children_mb:,.0f} MB with its children)",
         flush=True,
     )
@@ -34,19 +34,13 @@ def run(contracts: int, options: list[str]) -> Cost:
 
 
 def fitting(seconds: float, trial_size: int, options: list[str]) -> int:
-    """The difference of two trials leaves out the time that any run takes to start."""
-    small_size = max(trial_size // 10, 12)
-    small, large = run(small_size, options), run(trial_size, options)
-    if large.wall_s <= small.wall_s or seconds <= large.wall_s:
-        sys.exit("The trials allow no estimate. Give more --minutes, or the number of --contracts.")
-    contract_s = (large.wall_s - small.wall_s) / (trial_size - small_size)
-    return trial_size + int(MARGIN * (seconds - large.wall_s) / contract_s)
+    return max(int(MARGIN * trial_size * seconds / run(trial_size, options).wall_s), 12)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--minutes", type=float, default=60)
-    parser.add_argument("--contracts", type=int, help="so many, without trials")
+    parser.add_argument("--contracts", type=int, help="so many, without a trial")
     parser.add_argument("--documents", action="store_true", help="render the documents too")
     given = parser.parse_args()
     options = [] if given.documents else ["--no-documents"]
