@@ -53,7 +53,8 @@ async def test_a_running_mailer_follows_the_stored_server_and_never_repeats_its_
     async def use(inbox, password=PASSWORD):
         change(network, mail=MailSettings(host="127.0.0.1", port=inbox.port, user="clerk"))
         async with network.database.work("notifications") as work:
-            await (mail.store_password(work, work.utility.mail, password) if password else mail.forget_password(work))
+            login = mail.Login("127.0.0.1", "clerk")
+            await (mail.store_password(work, login, password) if password else mail.forget_password(work))
             await queue.make_due(work)
 
     settings = Settings(smtp_ca=certificate, send_samples=True, renderers=1)

@@ -23,6 +23,8 @@ FAULTS_PER_ROUND = 100
 """Many, since a round's start, its documents and its days cost as much as dozens of faults."""
 FAULTS_PER_CONTRACT = 2
 LEAST_CONTRACTS = 30
+MAX_CONNECTIONS = 500
+"""PostgreSQL's usual 100 are too few for fourteen processes and those that faults add."""
 
 
 async def run(options, scratch, logs):
@@ -34,6 +36,7 @@ async def run(options, scratch, logs):
     year = Year(scratch / "year", contracts, options.seed, stores_settings=not earlier)
     async with AsyncExitStack() as stack:
         postgres = await stack.enter_async_context(Postgres(scratch / "postgres"))
+        await postgres.allow_connections(MAX_CONNECTIONS)
         async with Round.open("undisturbed", year, postgres, None, logs, Random(0), deliver=False) as round:
             await round.play({})
             async with round.installation.database.work("") as work:

@@ -55,6 +55,12 @@ class Postgres(Server):
     def url(self, database):
         return f"postgresql://heatbill@/{database}?port=5432&host={quote(str(self.folder / 'socket'))}"
 
+    async def allow_connections(self, count):
+        await self.stop()
+        with (self.folder / "data/postgres/postgresql.conf").open("a") as configuration:
+            print(f"max_connections = {count}", file=configuration)
+        await self.start()
+
     def _start(self):
         url, child = self._stack.enter_context(local_postgres(self.folder / "data"))
         link = self.folder / "socket"
