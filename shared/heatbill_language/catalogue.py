@@ -26,16 +26,7 @@ class Translations:
 def read(language: str) -> Catalog:
     """Read as it is written, so that no compiled copy can be out of date."""
     with (FOLDER / f"{language}.po").open("rb") as file:
-        catalog = read_po(file, abort_invalid=True)
-    for part in sorted(FOLDER.glob(f"parts/{language}-*.po")):  # PARTS
-        with part.open("rb") as file:  # PARTS
-            for entry in filter(lambda entry: entry.id, read_po(file, abort_invalid=True)):  # PARTS
-                if entry.context and "." in entry.context:  # PARTS
-                    for old in [old for old in catalog if old.context == entry.context]:  # PARTS
-                        catalog.delete(str(old.id), old.context)  # PARTS
-                catalog.delete(str(entry.id), entry.context)  # PARTS
-                catalog[entry.id] = entry  # PARTS
-    return catalog
+        return read_po(file, abort_invalid=True)
 
 
 @cache
