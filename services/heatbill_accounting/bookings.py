@@ -59,14 +59,16 @@ def of_source(rows: list[Row], chart: Chart) -> list[Booking]:
 
 def _of_invoice(rows: list[Row], chart: Chart) -> Iterator[Booking]:
     automatic: dict[Decimal, Decimal] = defaultdict(Decimal)
+    invoiced: dict[Decimal, Decimal] = defaultdict(Decimal)
     for row in rows:
         if row.credit == "revenue":
             vat = cents(row.amount, times=row.vat_percent, over=100)  # which is what DATEV finds in net + vat
             automatic[row.vat_percent] += vat
             yield _booking(row._replace(amount=row.amount + vat), chart)
-    invoiced = {row.vat_percent: row.amount for row in rows if row.credit == "vat"}
+        elif row.credit == "vat":
+            invoiced[row.vat_percent] += row.amount
     for percent, vat in automatic.items():
-        if difference := invoiced.get(percent, 0) - vat:
+        if difference := invoiced[percent] - vat:
             yield _rounding(rows[0]._replace(amount=difference, vat_percent=percent), chart)
 
 

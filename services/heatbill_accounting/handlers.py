@@ -14,7 +14,8 @@ _HALF = ("source", "number", "invoice_number", "day", "amount")
 
 
 async def book_invoices(work: Work, bills: Sequence[journal.Document]) -> None:
-    days = await _booking_days(work, map(journal.as_posted, bills))
+    notes = [note for bill in bills for note in journal.credit_notes_in(bill)]
+    days = await _booking_days(work, map(journal.as_posted, [*bills, *notes]))
     await _add(work, Journal, journal.Row._fields, (row for bill in bills for row in journal.of_invoice(bill, days)))
     await _add(work, BillHalf, _HALF, (_half_of_invoice(bill, days) for bill in bills))
 

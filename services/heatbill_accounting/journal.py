@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import count
 from typing import Literal, NamedTuple
 
 from heatbill_accounting.booking_days import BookingDays
@@ -33,6 +34,8 @@ Role = Literal[
     "opening",
 ]
 Document = InvoiceIssued | InvoiceCredited | InvoiceReversed
+_Sum = tuple[Role, str, Decimal]
+"""The role, the kind and the VAT rate by which a document is summed."""
 
 ROLE_OF: dict[Account, Role] = {
     "principal": "debtors",
@@ -125,33 +128,49 @@ def documents_of(event: LedgerPosted) -> dict[str, PostedDocument]:
 
 
 def of_invoice(event: Document, days: BookingDays) -> Iterator[Row]:
-    amounts: dict[tuple[Role, str, Decimal], Decimal] = defaultdict(Decimal)
-    charges: dict[tuple[Role, str, Decimal], list[Line]] = defaultdict(list)
-    for priced, sign in _signed(event):
-        # Only a sheet's charge has one label for all lines of its kind.
-        is_heat = isinstance(priced, InvoiceIssued) and priced.kind == "heat"
-        for line in priced.lines:
-            amounts["revenue", line.component, line.vat_percent] += sign * line.net
-            if is_heat and line.component != ONE_OFF:
-                charges["revenue", line.component, line.vat_percent].append(line)
-        for total in priced.vat_totals:
-            amounts["vat", "vat", total.percent] += sign * total.vat
-    source, document = source_of(event), as_posted(event)
-    day = days.of_document(document, event.issued_on)
+    source, document, numbers = source_of(event), as_posted(event), count(1)
     origin = (event.issued_on, document.supplied_on, document.bill_number)
-    for number, ((role, kind, percent), amount) in enumerate(sorted(amounts.items()), 1):
-        if amount:
-            lines = charges.get((role, kind, percent), ())
-            what = (source, number, event.contract_id, day, kind, event.number)
-            is_rebate = kind == CREDIT_NOTE or _is_rebate(lines)
-            yield Row(*what, "debtors", role, amount, percent, ZERO, _label(lines), is_rebate, *origin)
+    for priced, sign, day in _parts(event, days):
+        amounts, charges = _sums(priced)
+        for (role, kind, percent), amount in sorted(amounts.items()):
+            number, lines = next(numbers), charges.get((role, kind, percent), ())
+            if amount:
+                what = (source, number, event.contract_id, day, kind, event.number)
+                is_rebate = kind == CREDIT_NOTE or _is_rebate(lines)
+                yield Row(*what, "debtors", role, sign * amount, percent, ZERO, _label(lines), is_rebate, *origin)
 
 
-def _signed(event: Document) -> list[tuple[InvoiceIssued | InvoiceCredited, int]]:
-    """A reversal is the rows of its bill and credit notes with the other sign, so no VAT is worked out anew."""
+def credit_notes_in(event: Document) -> Sequence[InvoiceCredited]:
+    """Those that a reversal takes back with its bill."""
+    return event.credit_notes if isinstance(event, InvoiceReversed) else ()
+
+
+def _parts(event: Document, days: BookingDays) -> Iterator[tuple[InvoiceIssued | InvoiceCredited, int, date]]:
+    """What is booked, with its sign and its day.
+
+    A reversal is its bill and credit notes with the other sign, so no VAT is worked out anew. A credit note is not
+    taken back before the day on which it stands, or the bill's year would gain what the next one has given away.
+    """
+    day = days.of_document(as_posted(event), event.issued_on)
     if isinstance(event, InvoiceReversed):
-        return [(event.original, -1), *((note, 1) for note in event.credit_notes)]
-    return [(event, 1 if isinstance(event, InvoiceIssued) else -1)]
+        yield event.original, -1, day
+    else:
+        yield event, 1 if isinstance(event, InvoiceIssued) else -1, day
+    for note in credit_notes_in(event):
+        yield note, 1, max(day, days.of_document(as_posted(note), note.issued_on))
+
+
+def _sums(priced: InvoiceIssued | InvoiceCredited) -> tuple[dict[_Sum, Decimal], dict[_Sum, list[Line]]]:
+    """Its amounts, and the lines of those that are a sheet's charge. Only a charge has one label for all its lines."""
+    amounts, charges = defaultdict[_Sum, Decimal](Decimal), defaultdict[_Sum, list[Line]](list)
+    is_heat = isinstance(priced, InvoiceIssued) and priced.kind == "heat"
+    for line in priced.lines:
+        amounts["revenue", line.component, line.vat_percent] += line.net
+        if is_heat and line.component != ONE_OFF:
+            charges["revenue", line.component, line.vat_percent].append(line)
+    for total in priced.vat_totals:
+        amounts["vat", "vat", total.percent] += total.vat
+    return amounts, charges
 
 
 def _label(lines: Sequence[Line]) -> str | None:

@@ -99,12 +99,11 @@ async def test_every_settled_item_clears_by_its_document_field_and_each_year_has
     ]
 
     # What d paid in January is deducted only then, so no advance is left at the year's end, and none is owed.
-    # The goodwill of 50.00 stays in January, so December has that much more than b's corrected bill of 1,265.00.
-    december, net = await summary_of(network, DECEMBER), 3 * 1365 + 1265 + 50
-    assert (december.balances["advances"], december.balances["vat"]) == (0, -Decimal("0.19") * net)
+    december = await summary_of(network, DECEMBER)
+    assert (december.balances["advances"], december.balances["vat"]) == (0, -Decimal("0.19") * (3 * 1365 + 1265))
     async with network.database.work("accounting") as work:
         years = [await earnings.between(work, date(year, 1, 1), date(year, 12, 31)) for year in (2025, 2026, 2027)]
-    assert [(year.revenue_net, year.bad_debts_net) for year in years] == [(net, 0), (5460 + 2930 - 50, 1000), (0, 0)]
+    assert [(year.revenue_net, year.bad_debts_net) for year in years] == [(5360, 0), (2 * 2730 + 2930, 1000), (0, 0)]
     assert as_datev_books_it(*files)["8400"] == "-13750.00"
 
     debtors = table((await api.get("/api/datev-debtors")).content)
