@@ -37,7 +37,7 @@ def shown_texts(html):
 
 
 def words_in(text):
-    return set(re.findall(r"[^\W\d_]{3,}", re.sub(r"\{.*?\}", " ", text).lower()))
+    return set(re.findall(r"[^\W\d_]{3,}", re.sub(r"\{.*?\}|https://\S+", " ", text).lower()))
 
 
 @cache

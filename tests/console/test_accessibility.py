@@ -28,7 +28,10 @@ def every_kind_of_page(page, first):
     waiting, seen = [first], {kind_of(first), kind_of("/language")}
     while waiting:
         address = waiting.pop()
-        if not page.request.get(address).headers["content-type"].startswith("text/html"):
+        headers = page.request.get(address).headers
+        if not headers["content-type"].startswith("text/html") or "attachment" in headers.get(
+            "content-disposition", ""
+        ):
             continue
         assert page.goto(address).ok, address
         yield address

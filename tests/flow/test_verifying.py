@@ -37,7 +37,8 @@ either_edition = pytest.mark.parametrize(
 
 def test_a_bill_is_verified_under_the_rules_that_it_was_issued_with():
     assert differing(STORED["event"], INPUTS) == []
-    assert differing(STORED["event"], TODAYS_INPUTS) == ["comparison", "direct_debit", "customer", "supply_address"]
+    changed = ["comparison", "direct_debit", "customer", "supply_address", "instalment_invoice"]
+    assert differing(STORED["event"], TODAYS_INPUTS) == changed
 
 
 @either_edition

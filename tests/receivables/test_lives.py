@@ -39,7 +39,8 @@ async def assert_last_document_asks_for_the_ledger(town, contract_id):
     not_asked_for = Decimal(document["account"]["being_collected"]) + Decimal(document["account"]["disputed"])
     entries = await ledger(town, [contract_id], OWED)
     if not_asked_for and document.get("replaces"):  # It may lower an instalment that is with the bank already.
-        named = {None, document["number"], *(owed["item"] for owed in document["account"]["open_items"])}
+        bills = [bill["number"] for bill in await town.get("invoices", contract_id=contract_id)]
+        named = {None, *bills, *(owed["item"] for owed in document["account"]["open_items"])}
         entries, not_asked_for = [entry for entry in entries if entry[1][1] in named], 0
     assert Decimal(document["amount_due"]) + not_asked_for == sum(change for _, _, change in entries), document
 
