@@ -26,6 +26,13 @@ from heatbill_utility import Utility
 # Under Kafka's default limit. A larger event would block its outbox for good.
 MAX_EVENT_BYTES = 1_000_000
 
+_PLANNING = {
+    # Compiling just in time costs more than it gains on statements this short.
+    "jit": "off",
+    # A plan that was kept from when a table was empty would scan all of it, for each batch of a first import.
+    "plan_cache_mode": "force_custom_plan",
+}
+
 _EVENT_TOO_LARGE = Code("event_too_large", "{topic} would be larger than the limit of {max_bytes:number} bytes")
 
 
@@ -119,11 +126,8 @@ class Database:
         """Whether it is known that no other process writes to it."""
         self.engine = create_async_engine(
             "postgresql+asyncpg://",
-            # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql. Compiling
-            # just in time costs more than it gains on statements this short.
-            async_creator=partial(
-                asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings={"jit": "off"}
-            ),
+            # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql.
+            async_creator=partial(asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings=_PLANNING),
             pool_size=20,
             pool_use_lifo=True,  # a connection that was used lately has its statements prepared
             max_overflow=20,
