@@ -107,10 +107,11 @@ def _parts(fact_id: str, payment: Payment, debit: Debit) -> Iterator[tuple[str, 
         yield only.contract_id, Paid(id=fact_id, day=payment.paid_on, amount=payment.amount, item=only.item)
         return
     left = payment.amount
+    stem = f"{fact_id}/" if fact_id.startswith("debit/") else f"{fact_id}//"  # A sender of `K` may also send `K/1`.
     for number, item in enumerate(debit.items, start=1):
         amount = left if number == len(debit.items) else min(left, item.amount)
         left -= amount
-        part = Paid(id=f"{fact_id}/{number}", day=payment.paid_on, amount=amount, item=item.item, part_of=fact_id)
+        part = Paid(id=f"{stem}{number}", day=payment.paid_on, amount=amount, item=item.item, part_of=fact_id)
         yield item.contract_id, part
 
 

@@ -2,6 +2,8 @@
 
 import unicodedata
 
+from text_unidecode import unidecode
+
 from heatbill_receivables.remittance.text import in_capitals, tokens_of
 
 _NOT_A_NAME = {"GMBH", "GBR", "HERR", "HERRN", "FRAU", "FAM", "FAMILIE", "EHELEUTE", "UND", "ODER", "PROF", "VON"}
@@ -23,7 +25,6 @@ def is_same(customer: str, payer: str | None) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    """As a bank spells them: in capitals, with AE for Ä, and without accents."""
-    letters = unicodedata.normalize("NFD", in_capitals(unicodedata.normalize("NFC", name)))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    """As a bank spells them: in capitals, with AE for Ä, without accents, and with L for Ł."""
+    plain = unidecode(in_capitals(unicodedata.normalize("NFC", name)))
     return [word for word in tokens_of(plain) if (len(word) > 2 or word.isdigit()) and word not in _NOT_A_NAME]

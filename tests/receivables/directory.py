@@ -9,6 +9,17 @@ from heatbill_contracts.sepa import Mandate
 from heatbill_receivables import clues, matching
 from heatbill_receivables.matching import Known
 
+FOREIGN_NAMES = {
+    "Łucja Przykład": "LUCJA PRZYKLAD",
+    "Işıl Yıldız": "ISIL YILDIZ",
+    "İpek Aydın": "Ipek Aydin",
+    "Søren Kjær": "SOREN KJAER",
+    "Đuro Dvořák": "DURO DVORAK",
+    "Ștefan Țăranu": "STEFAN TARANU",
+    "Özge Weiß": "OEZGE WEISS",
+}
+"""As a customer writes them, and as a bank does."""
+
 
 def payment(reference="", amount="100.00", paid_on="2026-02-02", **more):
     return Payment(payment_id="p", paid_on=paid_on, amount=amount, reference=reference, **more)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.receivables.directory import Directory
+from tests.receivables.directory import FOREIGN_NAMES, Directory
 
 IBAN, SHARED_IBAN = "DE89370400440532013000", "DE75512108001245126199"
 HOUSES = (
@@ -94,6 +94,12 @@ def test_one_person_who_is_two_customers_pays_for_both_from_one_account():
 )
 def test_a_shared_surname_bears_out_no_weak_clue(payer, whose):
     assert Directory().add("V3", "Familie Berger").booked_to("V3", payer=payer) == whose
+
+
+@pytest.mark.parametrize(("name", "payer"), FOREIGN_NAMES.items())
+def test_a_name_is_the_same_in_the_letters_that_a_bank_has(name, payer):
+    assert Directory().add("V3", name).booked_to("V3", payer=payer) == ["V3"]
+    assert Directory().add("V3", payer).booked_to("V3", payer=name) == ["V3"]
 
 
 @pytest.mark.parametrize(

@@ -49,10 +49,11 @@ async def test_a_payment_named_like_the_rest_of_another_is_deducted_beside_that_
     assert await prepaid(unbilled.network) == expected
 
 
-async def test_a_payment_named_like_a_part_of_a_debit_counts_beside_it(office):
+@pytest.mark.parametrize("ids", [("debit/7", "debit/7/1"), ("K", "K/1"), ("K", "K//1")])
+async def test_a_payment_named_like_a_part_of_a_debit_counts_beside_it(office, ids):
     await office.start_on("2026-01-21")
     parts = [DebitItem(contract_id="b", item="2026-0000002", amount=Decimal(amount)) for amount in (100, 200)]
-    payment = Payment(payment_id="debit/7", paid_on="2026-01-20", amount=300)
+    payment = Payment(payment_id=ids[0], paid_on="2026-01-20", amount=300)
     await office.do(booking.book, [Booking(payment, Match(Message("collected"), ["b"]), debit=Debit("7", parts))])
-    await office.pay("b", "2026-01-19", "24.35", payment_id="debit/7/1")
+    await office.pay("b", "2026-01-19", "24.35", payment_id=ids[1])
     assert await office.owes("b") == "1300.00 0.00 0.00"

@@ -4,7 +4,7 @@ import pytest
 
 from heatbill_contracts.problems import Refusal
 from heatbill_receivables import assigning, payments, suggestions
-from tests.receivables.directory import payment
+from tests.receivables.directory import FOREIGN_NAMES, payment
 from tests.receivables.office import Office
 from tests.samples import contract, year_of
 
@@ -116,3 +116,14 @@ async def test_a_moved_payment_and_one_whose_id_looks_like_its_second_booking_bo
 
     await village.do(assigning.ignore, assigning.Dismissal(payment_id="Kasse-7#2", reason="mistyped"))
     assert await paid(village, "17") == 50
+
+
+async def test_a_customer_is_suggested_though_the_bank_lacks_letters_of_their_name(network):
+    rows = [contract(f"V{number}").replace("Musterkunde", name) for number, name in enumerate(FOREIGN_NAMES)]
+    await network.load(contracts=rows)
+    await network.settle()
+    office = Office(network)
+    await receive(office, **{f"V{number}": {"payer": payer} for number, payer in enumerate(FOREIGN_NAMES.values())})
+    assert await suggested(office) == {
+        f"V{number}": [(f"V{number}", "the payer has their name")] for number in range(len(rows))
+    }

@@ -14,12 +14,15 @@ from heatbill_runtime.columns import among, columns_of, select_all
 from heatbill_runtime.database import Work
 
 # The names are spelt as in `names.words_of`, whatever the database's locale.
-_NAMESAKES = """
+_NAMESAKES = r"""
     WITH holders AS (
         SELECT contract_id, name, regexp_split_to_table(upper(plain), '[^A-Z0-9]+') AS word
         FROM receivables.payer_references,
-            translate(name, 'ÄÖÜáàâçčćéèêëğíîñóôšşúýžÇČÉŠŞŽ', 'äöüaaaccceeeegiinoossuyzccessz') AS unaccented,
-            replace(replace(replace(replace(unaccented, 'ä', 'ae'), 'ö', 'oe'), 'ü', 'ue'), 'ß', 'ss') AS plain
+            normalize(name, NFD) AS accents_apart,
+            regexp_replace(accents_apart, '([AOUaou])\u0308', '\1e', 'g') AS no_umlauts,
+            regexp_replace(no_umlauts, '[\u0300-\u036f]', '', 'g') AS no_accents,
+            translate(no_accents, 'ıłŁøØđĐðÐħĦŧŦÆŒẞ', 'illooddddhhttæœß') AS no_strokes,
+            replace(replace(replace(no_strokes, 'æ', 'ae'), 'œ', 'oe'), 'ß', 'ss') AS plain
         WHERE starts_with(key, 'contract:')
     ), ranked AS (
         SELECT contract_id, name, row_number() OVER (PARTITION BY number ORDER BY count(*) DESC, contract_id) AS rank
