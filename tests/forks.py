@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection, wait
 from heatbill_cli import wiring
 
 _LIBRARIES = ["alembic.command", "asyncpg", "rich.progress", "sqlalchemy.dialects.postgresql", "typer", "uvicorn"]
-_SERVICES = [f"heatbill_{name}.service" for name in wiring.NAMES]
+_SERVICES = [f"heatbill_{name}.{module}" for name in wiring.NAMES for module in ("service", "api")]
 _SHARED = ["heatbill_console.app", "heatbill_runtime.kafka", "heatbill_runtime.web.app"]
 
 _forks = multiprocessing.get_context("forkserver")

@@ -1,23 +1,16 @@
-"""What the accounting service listens to and serves."""
+"""What the accounting service listens to and works on."""
 
 from pathlib import Path
 
-from fastapi import APIRouter
-
-from heatbill_accounting import api, debtors, handlers
+from heatbill_accounting import debtors, handlers
 from heatbill_accounting.personal_data import PERSONAL_DATA
 from heatbill_accounting.tables import SCHEMA
 from heatbill_contracts import ContractRecorded, InvoiceCredited, InvoiceIssued, InvoiceReversed, LedgerPosted
 from heatbill_runtime.service import Service, Subscription
 
-router = APIRouter()
-router.include_router(api.router)
-router.include_router(PERSONAL_DATA.router, tags=[SCHEMA])
-
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
-    router=router,
     subscriptions=[
         Subscription(ContractRecorded, debtors.note_contracts, repeatable=True),
         Subscription(InvoiceIssued, handlers.book_invoices, repeatable=True),

@@ -2,15 +2,16 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from sqlalchemy import DateTime, Index, MetaData, func, text
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_contracts.ledger import CreditPart
 from heatbill_runtime.columns import Document
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "accounting"
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

@@ -18,8 +18,7 @@ from heatbill_billing import (
 )
 from heatbill_billing.accrual import api as accrual_api
 from heatbill_billing.numbering import api as numbering_api
-from heatbill_billing.numbering.order import page_of_events
-from heatbill_billing.personal_data import PERSONAL_DATA
+from heatbill_billing.numbering.paging import page_of_events
 from heatbill_billing.tables import SCHEMA, Invoice, Reversal
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, PeriodClosed
 from heatbill_contracts.messages import Code
@@ -35,7 +34,6 @@ _NO_SUCH_INVOICE = Code("no_such_invoice", "there is no invoice {number}")
 _NO_SUCH_REVERSAL = Code("no_such_reversal", "there is no reversal {number}")
 
 router = APIRouter(tags=[SCHEMA])
-router.include_router(PERSONAL_DATA.router)
 router.include_router(one_off_api.router)
 router.include_router(numbering_api.router)
 router.include_router(draft_api.router)

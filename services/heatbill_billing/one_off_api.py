@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from sqlmodel import select
 
 from heatbill_billing import credit_notes, orders, waiting_lines
-from heatbill_billing.numbering.order import page_of_events
+from heatbill_billing.numbering.paging import page_of_events
 from heatbill_billing.order_forms import ChargeOrder, CreditOrder
 from heatbill_billing.reversals import NO_SUCH_BILL
 from heatbill_billing.tables import SCHEMA, CreditNote, Invoice

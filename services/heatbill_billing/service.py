@@ -1,10 +1,10 @@
-"""What the billing service listens to and serves."""
+"""What the billing service listens to and works on."""
 
 from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from heatbill_billing import api, connections, corrections, envelopes, handlers, issuing, old_previews, orders, runs
+from heatbill_billing import connections, corrections, envelopes, handlers, issuing, old_previews, orders, runs
 from heatbill_billing.personal_data import PERSONAL_DATA
 from heatbill_billing.tables import SCHEMA
 from heatbill_contracts import (
@@ -23,7 +23,6 @@ from heatbill_runtime.service import Gauge, Job, Service, Subscription
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
-    router=api.router,
     subscriptions=[
         Subscription(PeriodClosed, handlers.start_runs, repeatable=True),
         Subscription(PricesFixed, handlers.keep_prices, repeatable=True),

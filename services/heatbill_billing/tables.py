@@ -4,7 +4,7 @@ from typing import Any, Literal
 from uuid import UUID
 
 from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, String, func, text
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_billing.connection_invoice import QuoteInputs
 from heatbill_billing.credit_note import CreditInputs
@@ -26,6 +26,7 @@ from heatbill_contracts.billing import Line
 from heatbill_contracts.messages import Message
 from heatbill_contracts.values import Period
 from heatbill_runtime.columns import document
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "billing"
 DEFAULT_SERIES_ID = 0
@@ -43,7 +44,7 @@ def _sequence() -> Any:
     return Field(default=None, sa_column=Column(BigInteger, nullable=False, server_default=filled_in))
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

@@ -1,5 +1,6 @@
 """The commands, and how each of them ends: with a result, a refusal or a signal."""
 
+import atexit
 import gc
 import io
 import os
@@ -111,6 +112,7 @@ def main() -> None:
     as_json = os.environ.get("HEATBILL_LOG_FORMAT") == "json" and sys.argv[1:2] in (["serve"], ["service"])
     logs.configure(as_json=as_json)
     gc.set_threshold(200_000)  # A batch is many objects and no cycles; the default would scan it over and over.
+    atexit.register(gc.freeze)  # Python would otherwise take a third of a second to free what the exit frees anyway.
     _stop_in_order_on_signals()
     try:
         app(prog_name="heatbill")

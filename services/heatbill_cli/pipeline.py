@@ -84,7 +84,9 @@ async def billing(order: Order, settings: Settings, progress: Progress) -> Async
     async with AsyncExitStack() as stack:
         progress.step("Starting Kafka and the services" if order.kafka else "Starting the services")
         settings, servers = await stack.enter_async_context(kafka_sandbox(settings)) if order.kafka else (settings, [])
-        installation = await stack.enter_async_context(open_installation(settings, wiring.services(), order.data))
+        installation = await stack.enter_async_context(
+            open_installation(settings, wiring.services_without_routes(), order.data)
+        )
         installation.children += servers
         installation.database.is_private = not (order.data or settings.database)
         stack.enter_context(acting(command_line()))

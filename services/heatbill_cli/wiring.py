@@ -1,13 +1,15 @@
-"""The services of the product."""
+"""The services of the product. A process loads only those that it runs."""
 
 from dataclasses import replace
 from importlib import import_module
-
-from fastapi import APIRouter
+from typing import TYPE_CHECKING
 
 from heatbill_runtime.personal_data import PersonalData
 from heatbill_runtime.service import Service
 from heatbill_settings import KEEPER
+
+if TYPE_CHECKING:
+    from fastapi import APIRouter
 
 NAMES = ("customers", "tariffs", "metering", "receivables", "billing", "notifications", "accounting")
 AFTER_THE_BILLS = ("receivables", "notifications", "accounting")
@@ -15,26 +17,36 @@ AFTER_THE_BILLS = ("receivables", "notifications", "accounting")
 
 
 def services(*names: str) -> list[Service]:
-    """The named services, or all. A process that runs one does not load the others."""
-    loaded = [import_module(f"heatbill_{name}.service").SERVICE for name in names or NAMES]
-    return [_keeping_settings(service) if service.name == KEEPER else service for service in loaded]
+    """The named services, or all, for a process that answers requests."""
+    return [_with_routes(service) for service in services_without_routes(*names)]
 
 
-def personal_data() -> list[PersonalData]:
-    """Where each service keeps a person's data."""
-    return [import_module(f"heatbill_{name}.personal_data").PERSONAL_DATA for name in NAMES]
+def services_without_routes(*names: str) -> list[Service]:
+    """For a command. Loading the routes would take it a second longer."""
+    return [import_module(f"heatbill_{name}.service").SERVICE for name in names or NAMES]
 
 
-def _keeping_settings(service: Service) -> Service:
-    from heatbill_settings import api
+def personal_data(*names: str) -> list[PersonalData]:
+    """Where the named services, or all, keep a person's data."""
+    return [import_module(f"heatbill_{name}.personal_data").PERSONAL_DATA for name in names or NAMES]
 
+
+def _with_routes(service: Service) -> Service:
+    from heatbill_runtime.web.personal_data import export_router
+
+    packages = [f"heatbill_{service.name}", *(["heatbill_settings"] if service.name == KEEPER else [])]
+    apis = [import_module(f"{package}.api") for package in packages]
     return replace(
-        service, router=_joined(service.router, api.router), open_router=_joined(service.open_router, api.open_router)
+        service,
+        router=_joined(*(api.router for api in apis), *map(export_router, personal_data(service.name))),
+        open_router=_joined(*(api.open_router for api in apis if hasattr(api, "open_router"))),
     )
 
 
-def _joined(*routers: APIRouter | None) -> APIRouter:
+def _joined(*routers: "APIRouter") -> "APIRouter":
+    from fastapi import APIRouter
+
     joined = APIRouter()
-    for router in filter(None, routers):
+    for router in routers:
         joined.include_router(router)
     return joined

@@ -1,15 +1,16 @@
 from datetime import datetime
 
 from sqlalchemy import DateTime, MetaData, String, UniqueConstraint, func
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_contracts.customers import Contract, CustomerRecord
 from heatbill_runtime.columns import document
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "customers"
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

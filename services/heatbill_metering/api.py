@@ -14,7 +14,6 @@ from heatbill_metering.intake import files, messages
 from heatbill_metering.intake.layout import Mapping
 from heatbill_metering.intake.receipts import Receipt
 from heatbill_metering.meter_register import api as meter_register_api
-from heatbill_metering.personal_data import PERSONAL_DATA
 from heatbill_metering.repository import estimates
 from heatbill_metering.repository.reading_lists import Order
 from heatbill_metering.tables import SCHEMA, Estimate, KnownContract, StoredReading
@@ -25,7 +24,6 @@ from heatbill_tables import DecimalMark
 
 router = APIRouter(tags=[SCHEMA])
 router.include_router(meter_register_api.router)
-router.include_router(PERSONAL_DATA.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 Year = Annotated[int | None, Query(ge=1971, le=2198)]
 

@@ -1,9 +1,9 @@
-"""What the metering service listens to and serves."""
+"""What the metering service listens to and works on."""
 
 from pathlib import Path
 
 from heatbill_contracts import ContractRecorded, ContractTakenOver, DayClosed, ReadingTaken, SettlementRequested
-from heatbill_metering import api, handlers, meters, reports, revising, screening
+from heatbill_metering import handlers, meters, reports, revising, screening
 from heatbill_metering.intake.messages import take_plain_readings
 from heatbill_metering.personal_data import PERSONAL_DATA
 from heatbill_metering.tables import SCHEMA
@@ -12,7 +12,6 @@ from heatbill_runtime.service import Job, Service, Subscription
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
-    router=api.router,
     subscriptions=[
         Subscription(ContractRecorded, meters.note_contracts, repeatable=True),
         Subscription(ContractTakenOver, handlers.take_over, after=[ContractRecorded]),

@@ -4,13 +4,14 @@ from typing import Any, Literal
 
 from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, String, func, text
 from sqlalchemy import Table as CoreTable
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_contracts.customers import Contract, MeterRole
 from heatbill_contracts.messages import Message
 from heatbill_contracts.metering import ReadingUnit
 from heatbill_metering.intake.layout import Mapping
 from heatbill_runtime.columns import Written, document
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "metering"
 
@@ -21,7 +22,7 @@ def _moment(**options: Any) -> Any:
     return Field(sa_type=DateTime(timezone=True), **options)
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

@@ -21,7 +21,6 @@ from heatbill_notifications import (
 )
 from heatbill_notifications.document import Kind
 from heatbill_notifications.file_names import file_stem
-from heatbill_notifications.personal_data import PERSONAL_DATA
 from heatbill_notifications.repository import documents, print_batches, queue
 from heatbill_notifications.status import WITHDRAWN, Filter, MessageId, Retry, Status
 from heatbill_notifications.tables import SCHEMA, State, StoredDocument
@@ -36,7 +35,6 @@ _NOT_RENDERED = Code("document_not_rendered", "it is not rendered yet; ask again
 _NO_PUBLIC_URL = Code("login_mail_needs_public_url", "the portal needs HEATBILL_PUBLIC_URL")
 
 router = APIRouter(tags=[SCHEMA])
-router.include_router(PERSONAL_DATA.router)
 router.include_router(sheet_usage_api.router)
 router.include_router(trial_mail.router)
 router.include_router(outgoing_api.router)

@@ -1,4 +1,4 @@
-"""What the notifications service listens to and serves. Rendering and mailing are no jobs: see `delivery`."""
+"""What the notifications service listens to and works on. Rendering and mailing are no jobs: see `delivery`."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from heatbill_contracts import (
     RepaymentAgreed,
     SheetPublished,
 )
-from heatbill_notifications import api, debit_notices, handlers, history, price_notices, withdrawing
+from heatbill_notifications import debit_notices, handlers, history, price_notices, withdrawing
 from heatbill_notifications.personal_data import PERSONAL_DATA
 from heatbill_notifications.repository import contracts, envelopes
 from heatbill_notifications.tables import SCHEMA
@@ -30,8 +30,6 @@ from heatbill_runtime.service import Job, Service, Subscription
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
-    router=api.router,
-    open_router=api.open_router,
     subscriptions=[
         Subscription(ContractTakenOver, history.note_given_years),
         Subscription(InvoiceIssued, handlers.write_with_history, after=[ContractTakenOver], repeatable=True),

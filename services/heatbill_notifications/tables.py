@@ -4,7 +4,7 @@ from typing import Literal
 from pydantic import AliasPath, BaseModel, ValidationError
 from pydantic import Field as ModelField
 from sqlalchemy import DateTime, Index, MetaData, String, func, text
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_contracts import SheetPublished
 from heatbill_contracts.customers import Contract
@@ -12,6 +12,7 @@ from heatbill_contracts.messages import Message, Params
 from heatbill_contracts.values import Period
 from heatbill_notifications.document import DebitEvent
 from heatbill_runtime import columns
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "notifications"
 MAX_PROBLEM_CHARS = 2000
@@ -22,7 +23,7 @@ State = Literal[
 ]
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

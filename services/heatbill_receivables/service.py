@@ -1,4 +1,4 @@
-"""What the receivables service listens to and serves."""
+"""What the receivables service listens to and works on."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from heatbill_contracts import (
     StandingRequested,
     VatRateAdded,
 )
-from heatbill_receivables import api, calendar, failed_accounts, granted, handlers
+from heatbill_receivables import calendar, failed_accounts, granted, handlers
 from heatbill_receivables.personal_data import PERSONAL_DATA
 from heatbill_receivables.privacy import deciding
 from heatbill_receivables.tables import SCHEMA
@@ -28,7 +28,6 @@ from heatbill_runtime.service import Gauge, Job, Service, Subscription
 SERVICE = Service(
     name=SCHEMA,
     migrations=Path(__file__).parent / "migrations",
-    router=api.router,
     subscriptions=[
         Subscription(ContractRecorded, handlers.note_contracts, repeatable=True),
         Subscription(ContractTakenOver, handlers.take_over_accounts, after=[ContractRecorded]),

@@ -3,7 +3,7 @@ from decimal import Decimal
 from typing import Literal
 
 from sqlalchemy import Column, DateTime, Identity, Integer, MetaData, String, func
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_contracts import QuoteAccepted
 from heatbill_contracts.network import StatedYear
@@ -11,11 +11,12 @@ from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.quotes import Acceptance
 from heatbill_pricing.clauses.model import Clauses
 from heatbill_runtime.columns import Written, document
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "tariffs"
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

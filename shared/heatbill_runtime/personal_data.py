@@ -4,9 +4,8 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter
 from pydantic_core import to_json
 
 from heatbill_contracts.messages import Code
@@ -15,7 +14,6 @@ from heatbill_contracts.problems import Refusal
 from heatbill_runtime.blanking import blanked
 from heatbill_runtime.database import Work
 from heatbill_runtime.service import Subscription
-from heatbill_runtime.web.routes import SECRET_BODY, SECRET_REPLY, transaction
 
 MAX_EXPORTED_ROWS = 500_000
 
@@ -88,19 +86,6 @@ class PersonalData:
     @property
     def subscription(self) -> Subscription[ErasureDecided]:
         return Subscription(ErasureDecided, self.erase, repeatable=True)
-
-    @property
-    def router(self) -> APIRouter:
-        router = APIRouter()
-
-        @router.post(f"/personal-data/{self.service}", dependencies=[SECRET_BODY, SECRET_REPLY])
-        async def export_personal_data(
-            subject: NamedSubject, work: Annotated[Work, transaction(self.service)]
-        ) -> Export:
-            """What this service holds about the person that `GET /data-subjects` gives. It changes nothing."""
-            return await self.export(work, subject)
-
-        return router
 
     async def export(self, work: Work, subject: NamedSubject) -> Export:
         scope = _scope(subject, subject.names, date.max)

@@ -3,14 +3,16 @@
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from fastapi import APIRouter
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Table
 
 from heatbill_contracts import Event
 from heatbill_runtime.database import Work
+
+if TYPE_CHECKING:
+    from fastapi import APIRouter
 
 E = TypeVar("E", bound=Event)
 V = TypeVar("V", bound=BaseModel)
@@ -64,12 +66,13 @@ class Gauge:
 class Service:
     name: str
     migrations: Path
-    router: APIRouter
-    subscriptions: Sequence[Subscription[Any]]
+    router: "APIRouter | None" = None
+    """None in a process that answers no requests."""
+    subscriptions: Sequence[Subscription[Any]] = ()
     jobs: Sequence[Job] = ()
     finishes_first: bool = False
     """Embedded, its outbox waits while it is being sent events or works on a job."""
-    open_router: APIRouter | None = None
+    open_router: "APIRouter | None" = None
     """Routes that need no credential."""
     gauges: Sequence[Gauge] = ()
     prunable: Sequence[tuple[Table, ColumnElement[bool]]] = ()

@@ -1,9 +1,14 @@
-"""The three tables that every service has in its schema for its messages."""
+"""The base of every table's model, and the three tables that every service has in its schema for its messages."""
 
 from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import BigInteger, Column, DateTime, Identity, LargeBinary, MetaData, Table, Text, Uuid, func
+from sqlmodel import SQLModel
+
+
+class TableModel(SQLModel):
+    model_config = {"defer_build": True}  # Rows are not validated, and building their validators slows every start.
 
 
 class MessageTables(NamedTuple):

@@ -2,9 +2,10 @@ from datetime import datetime
 from typing import Literal
 
 from sqlalchemy import DateTime, MetaData, String, Text
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_runtime.columns import document
+from heatbill_runtime.tables import TableModel
 from heatbill_settings import SCHEMA
 from heatbill_utility.layers import Values
 from heatbill_utility.logo import Format
@@ -12,7 +13,7 @@ from heatbill_utility.logo import Format
 PasswordChange = Literal["entered", "removed"]
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

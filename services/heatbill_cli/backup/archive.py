@@ -68,7 +68,7 @@ def member(table: str) -> str:
 def histories() -> dict[str, Path]:
     """The migrations of each schema that is backed up. The transport's mark is not: it belongs to the topics."""
     shared = {keys.SCHEMA: keys.MIGRATIONS, heatbill_settings.SCHEMA: heatbill_settings.MIGRATIONS}
-    return shared | {service.name: service.migrations for service in wiring.services()}
+    return shared | {service.name: service.migrations for service in wiring.services_without_routes()}
 
 
 def are_known(revisions: dict[str, str]) -> bool:

@@ -80,7 +80,7 @@ async def _quiet_snapshot(database: Database, topics: Topics, wait_s: float) -> 
     if the groups had reached the topics' ends before the snapshot, and those ends are the same after it.
     Readings and payments from outside pass through no outbox and may never pause: those sent before the start count.
     """
-    consumers = consumers_of(database, wiring.services())
+    consumers = consumers_of(database, wiring.services_without_routes())
     inputs = {ReadingTaken.topic(), PaymentReceived.topic()}
     own = {consumer.topic for consumer in consumers} - inputs
     sent, deadline = await topics.ends(inputs), time.monotonic() + wait_s

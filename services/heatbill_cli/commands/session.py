@@ -42,7 +42,7 @@ def on_installation(
         raise Refusal(f"{data} holds no heatbill data; `heatbill serve` or `heatbill import` creates it")
 
     async def run() -> T:
-        async with open_installation(settings, wiring.services(), data, mending=mending) as installation:
+        async with open_installation(settings, wiring.services_without_routes(), data, mending=mending) as installation:
             with acting(command_line() if is_logged else None):
                 return await task(installation)
 

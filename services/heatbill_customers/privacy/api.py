@@ -8,7 +8,6 @@ from sqlmodel import select
 from heatbill_contracts.privacy import NamedSubject
 from heatbill_contracts.values import BERLIN, Day, Id
 from heatbill_customers.api.parameters import Transaction
-from heatbill_customers.personal_data import PERSONAL_DATA
 from heatbill_customers.privacy import blocking, subjects
 from heatbill_customers.privacy.repository import BlockedCustomer
 from heatbill_runtime.columns import among
@@ -17,7 +16,6 @@ from heatbill_utility import Utility
 from heatbill_utility.letterhead import Letterhead
 
 router = APIRouter()
-router.include_router(PERSONAL_DATA.router)
 CustomerId = Annotated[Id, Body(embed=True)]
 OnDay = Annotated[Day | None, Query(description="Their contracts must have ended before it. Default: today.")]
 

@@ -3,14 +3,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from heatbill_contracts.values import Day, Id
-from heatbill_receivables.personal_data import PERSONAL_DATA
 from heatbill_receivables.privacy import deciding
 from heatbill_receivables.tables import SCHEMA
 from heatbill_runtime.database import Work
 from heatbill_runtime.web.routes import Page, Paging, transaction
 
 router = APIRouter()
-router.include_router(PERSONAL_DATA.router)
 Transaction = Annotated[Work, transaction(SCHEMA)]
 
 

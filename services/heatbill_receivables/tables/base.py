@@ -1,8 +1,9 @@
 from sqlalchemy import MetaData
-from sqlmodel import SQLModel
+
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "receivables"
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)

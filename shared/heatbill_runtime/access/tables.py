@@ -4,9 +4,10 @@ from uuid import UUID
 
 from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, MetaData, String, func
 from sqlalchemy.dialects.postgresql import ARRAY
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from heatbill_runtime.access.roles import KeyRole, UserRole
+from heatbill_runtime.tables import TableModel
 
 SCHEMA = "access"
 
@@ -19,7 +20,7 @@ def _now(**options: Any) -> Any:
     return _moment(default=None, nullable=False, sa_column_kwargs={"server_default": func.now()}, **options)
 
 
-class Table(SQLModel):
+class Table(TableModel):
     metadata = MetaData(schema=SCHEMA)
 
 

@@ -46,7 +46,7 @@ def create_app(database: Database, services: Sequence[Service], settings: Settin
     app.state.database, app.state.settings = database, settings or Settings()
     keeps_access = any(service.name == KEEPER_OF_ACCESS for service in services)
     app.add_middleware(Gate, database=database, keeps_access=keeps_access)
-    routers = [service.router for service in services]
+    routers = [service.router for service in services if service.router]
     routers += [_dead_letter_routes(database, services), _waiting_work_routes(database, services)]
     if keeps_access:
         routers.append(access.router)
