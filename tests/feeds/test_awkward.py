@@ -108,21 +108,44 @@ def test_an_electricity_meter_in_the_fixed_format_is_no_heat_meter():
     assert codes(frame) == ["electricity_meter"]
 
 
-def uplink(payload):
-    return json.dumps({"deviceInfo": {"devEui": b.DEV_EUI}, "data": base64.b64encode(payload).decode()}).encode()
+ANOTHER_MAKER = "70B3D50000000001"
 
 
-@pytest.mark.parametrize("format_byte", ["", "00", "01", "03", "04", "05", "0c", "0f", "15", "1f", "3f"])
-def test_an_uplink_is_read_with_or_without_a_format_byte(format_byte):
+def uplink(payload, dev_eui=ANOTHER_MAKER):
+    return json.dumps({"deviceInfo": {"devEui": dev_eui}, "data": base64.b64encode(payload).decode()}).encode()
+
+
+def payloads():
+    """Each with its register in kWh, which comes first, as it does from real meters."""
     chance = random.Random(1)
     for kwh in [*range(20), *(chance.randrange(10**6) for _ in range(30))]:
         for register in (b.records(kwh), b"\x0c\x06" + b.bcd(f"{kwh:08}")):
             volume = b"\x04\x14" + chance.randrange(10**5).to_bytes(4, "little")
-            [fields] = results(uplink(bytes.fromhex(format_byte) + register + volume + DATA[6:]))
-            assert fields == IN_WH | {"value": str(kwh * 1000)}
+            yield kwh, register + volume + DATA[6:]
 
 
-def test_an_uplink_that_reads_equally_well_both_ways_is_refused():
+@pytest.mark.parametrize(
+    ("format_byte", "dev_eui"),
+    [
+        *((format_byte, ANOTHER_MAKER) for format_byte in ("", "00", "01", "05", "0f", "15", "1f", "3f")),
+        *((format_byte, b.DEV_EUI) for format_byte in ("", "00", "03", "04", "05", "06", "0a", "0c", "1e")),
+    ],
+)
+def test_an_uplink_is_read_with_or_without_a_format_byte(format_byte, dev_eui):
+    for kwh, payload in payloads():
+        assert results(uplink(bytes.fromhex(format_byte) + payload, dev_eui)) == [IN_WH | {"value": str(kwh * 1000)}]
+
+
+@pytest.mark.parametrize("format_byte", ["", "01", "03", "04", "05", "06", "0c", "15"])
+def test_an_uplink_gives_its_own_register_or_none_in_any_order_and_wherever_it_is_cut_off(format_byte):
+    for kwh, payload in payloads():
+        reordered = payload[6:] + payload[:6]
+        for sent in (reordered, *(payload[:length] for length in range(2, 14))):
+            [result] = results(uplink(bytes.fromhex(format_byte) + sent))
+            assert not isinstance(result, dict) or result["value"] == str(kwh * 1000), sent.hex(" ")
+
+
+def test_an_uplink_that_a_meter_may_mean_in_both_ways_is_refused():
     # 60 Wh and a volume, or a format byte, 0x04000000 kWh and a maximum flow temperature.
     assert codes(uplink(bytes.fromhex("04 04 06 00 00 00 04 13 5b 28 00 00"))) == ["uplink_ambiguous"]
 

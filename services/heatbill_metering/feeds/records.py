@@ -24,7 +24,7 @@ _UNITS = {"W.h": "Wh", "[Btu_IT]": "Btu"}
 _HARMLESS = {"Accumulation only if value is positive", "Non metric units"}
 
 _MBUS_RECORDS_INVALID = Code("mbus_records_invalid", "this is not valid M-Bus ({detail})")
-_MBUS_ENERGY_MISSING = Code("mbus_energy_missing", "there is no record of the current heat energy")
+ENERGY_MISSING = Code("mbus_energy_missing", "there is no record of the current heat energy")
 _MBUS_REGISTER_IN_ERROR = Code("mbus_register_in_error", "the meter sends an error code in place of its register")
 
 
@@ -40,11 +40,17 @@ def measured(found: RecordList, medium: int | None, status: int = 0) -> Fields:
             raise Unusable(damage(found) or VOLUME_MISSING())
         return volume(_register(water), water.get("unit") or "") | extras(None, None, errors)
     if heat is None:
-        raise Unusable(damage(found) or _MBUS_ENERGY_MISSING())
+        raise Unusable(damage(found) or ENERGY_MISSING())
     unit = heat.get("unit") or ""
     return energy(_register(heat), _UNITS.get(unit, unit)) | extras(
         _celsius(_current(records, "Flow temperature")), _celsius(_current(records, "Return temperature")), errors
     )
+
+
+def registers(records: list[Record]) -> list[Record]:
+    """Those among which `measured` chooses, for records without a frame."""
+    quantities = ("Energy", "Volume") if medium_of(records) in media.WATER else ("Energy",)
+    return [record for quantity in quantities if (record := _current(records, quantity))]
 
 
 def damage(found: RecordList) -> Message | None:
