@@ -3,6 +3,7 @@
 Between two falls a register only rises, so all that matters is the readings next to the boundaries and around
 the falls. The falls are found once, after new readings arrive: by an import, by a job, or before a measurement.
 A change between heat and water counts as a fall, so that no reading of the wrong kind goes unseen.
+A meter that cannot be screened is set aside: its spans stay, and each measurement looks through them itself.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -11,11 +12,19 @@ from decimal import Decimal
 from functools import lru_cache
 
 from heatbill_contracts.metering import LEVEL_PER, LITRES_PER
+from heatbill_contracts.values import Value
 from heatbill_metering.plausibility import Point
 from heatbill_metering.tables import unscreened
 from heatbill_runtime.database import Work
+from heatbill_runtime.faults import is_transient
+from heatbill_runtime.halving import do_or_reject
+from heatbill_runtime.service import Task
 
 SPANS_PER_STEP = 20_000
+
+
+class UnscreenedMeter(Value):
+    meter_id: str
 
 
 def level_of(reading: str) -> str:
@@ -82,8 +91,10 @@ def _screen(which: str) -> str:
 
 
 _OURS = "meter_id = ANY (CAST(:meters AS text[]))"
-_SCREEN_SOME = _screen(f"LIMIT {SPANS_PER_STEP}")
-_SCREEN_METERS = _screen(f"WHERE {_OURS}")
+_SET_ASIDE = f"UPDATE metering.unscreened SET noted_at = 'infinity' WHERE {_OURS}"
+_WAITING = "WHERE noted_at < 'infinity'"
+_SCREEN_METERS = _screen(f"{_WAITING} AND {_OURS}")
+_SCREEN_EVEN_IF_SET_ASIDE = _screen(f"WHERE {_OURS}")
 # This looks for falls itself among readings that have just arrived, or that another transaction is screening.
 _OUTLINES = f"""
     WITH asked AS (
@@ -130,13 +141,36 @@ async def note_changed(work: Work, readings: Sequence[tuple[str, datetime]]) -> 
 
 async def is_due(work: Work) -> bool:
     """A minute's wait lets a burst of readings be screened at once."""
-    oldest = await work.sql("SELECT noted_at < now() - interval '1 minute' FROM metering.unscreened LIMIT 1")
+    oldest = await work.sql(
+        f"SELECT noted_at < now() - interval '1 minute' FROM metering.unscreened {_WAITING} LIMIT 1"
+    )
     return bool(oldest and oldest[0][0])
 
 
 async def screen_some(work: Work) -> None:
-    await work.sql(_SCREEN_SOME)
+    await _screen_spans(work, f"{_WAITING} LIMIT {SPANS_PER_STEP}")
 
 
 async def screen_all(work: Work) -> None:
-    await work.sql(_screen(""))
+    await _screen_spans(work, _WAITING)
+
+
+async def _screen_spans(work: Work, which: str) -> None:
+    """In one statement. Only if that fails are the meters fetched, to halve them."""
+    try:
+        async with work.session.begin_nested():
+            await work.sql(_screen(which))
+    except Exception as error:
+        if is_transient(error):
+            raise
+        meter_ids = {meter_id for (meter_id,) in await work.sql(f"SELECT meter_id FROM metering.unscreened {which}")}
+        meters = [UnscreenedMeter(meter_id=meter_id) for meter_id in sorted(meter_ids)]
+        culprits = await do_or_reject(work, TASK, meters)
+        await work.sql(_SET_ASIDE, meters=[meter.meter_id for meter in culprits])
+
+
+async def _screen_meters(work: Work, meters: Sequence[UnscreenedMeter]) -> None:
+    await work.sql(_SCREEN_EVEN_IF_SET_ASIDE, meters=[meter.meter_id for meter in meters])
+
+
+TASK = Task("job.screening", UnscreenedMeter, _screen_meters)

@@ -22,7 +22,7 @@ SERVICE = Service(
         PERSONAL_DATA.subscription,
     ],
     jobs=[
-        Job(screening.is_due, screening.screen_some),
+        Job(screening.is_due, screening.screen_some, screening.TASK),
         Job(revising.is_due, revising.revise_batch, revising.TASK),
         Job(reports.is_due, reports.report_batch, reports.TASK),
     ],

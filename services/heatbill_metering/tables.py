@@ -90,7 +90,10 @@ unscreened = CoreTable(
     Column("last_at", DateTime(timezone=True), nullable=False),
     Column("noted_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
 )
-"""Spans with new readings, in which falls have yet to be looked for. It has no key, to cost intake little."""
+"""Spans with new readings, in which falls have yet to be looked for. It has no key, to cost intake little.
+
+A span that was set aside has `noted_at` at infinity.
+"""
 
 
 class Fall(Table, table=True):

@@ -5,8 +5,9 @@ is left to render, so it lists exactly what it encloses. A bill that failed or c
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import partial
 from typing import NamedTuple
 
 from heatbill_contracts import InvoiceIssued
@@ -15,7 +16,8 @@ from heatbill_notifications.document import Cover, Document, EnclosedBill
 from heatbill_notifications.repository import envelopes
 from heatbill_notifications.tables import SCHEMA, StoredDocument
 from heatbill_notifications.writing import Draft
-from heatbill_runtime.database import Database
+from heatbill_runtime.database import Database, Work
+from heatbill_runtime.halving import try_in_halves
 
 PATIENCE = timedelta(hours=6)
 """How long bills wait for `envelope.closed`, or for a bill that it names. Several times the longest run."""
@@ -35,18 +37,31 @@ async def pack_ready(database: Database) -> int:
     async with database.work(SCHEMA) as work:
         await work.advisory_lock("envelopes")
         sizes = await envelopes.ready(work, PATIENCE, ENVELOPES_AT_A_TIME)
-        if not sizes:
-            return 0
-        by_recipient = defaultdict(list)
-        for stored, size_bytes in await envelopes.claim_bills(work, list(sizes)):
-            by_recipient[stored.envelope_id or "", stored.email].append(WaitingBill(stored, size_bytes))
-        covers = [
-            _pack(bills, is_complete=len(bills) == sizes[envelope_id])
-            for (envelope_id, _), waiting in by_recipient.items()
-            for bills in split(waiting)
-        ]
-        await writing.write(work, [cover for cover in covers if cover])
-    return len(sizes)
+        failed = await try_in_halves(work, list(sizes), partial(_pack_envelopes, work, sizes))
+        stuck = await try_in_halves(work, [envelope_id for envelope_id, _ in failed], partial(_queue_singly, work))
+    return len(sizes) - len(stuck)
+
+
+async def _pack_envelopes(work: Work, sizes: Mapping[str, int | None], envelope_ids: Sequence[str]) -> None:
+    by_recipient = defaultdict(list)
+    for stored, size_bytes in await envelopes.claim_bills(work, envelope_ids):
+        by_recipient[stored.envelope_id or "", stored.email].append(WaitingBill(stored, size_bytes))
+    covers = [
+        _pack(bills, is_complete=len(bills) == sizes[envelope_id])
+        for (envelope_id, _), waiting in by_recipient.items()
+        for bills in split(waiting)
+    ]
+    await writing.write(work, [cover for cover in covers if cover])
+
+
+async def _queue_singly(work: Work, envelope_ids: Sequence[str]) -> None:
+    """Each bill is complete without a cover, so a cover that cannot be written keeps none back."""
+    for stored, _ in await envelopes.claim_bills(work, envelope_ids):
+        _queue(stored)
+
+
+def _queue(bill: StoredDocument) -> None:
+    bill.state = "to_mail" if bill.email else "to_print"
 
 
 def split(waiting: Sequence[WaitingBill]) -> Iterator[list[StoredDocument]]:
@@ -86,7 +101,7 @@ def _pack(bills: Sequence[StoredDocument], *, is_complete: bool) -> Draft | None
     """Puts a single bill into its queue. Several get a cover, which they follow from then on."""
     first = bills[0]
     if len(bills) == 1:
-        first.state = "to_mail" if first.email else "to_print"
+        _queue(first)
         return None
     events = [_event_of(bill) for bill in bills]
     cover_id = f"cover-{events[0].number}"

@@ -16,10 +16,12 @@ T = TypeVar("T")
 V = TypeVar("V", bound=BaseModel)
 
 
-async def do_or_reject(work: Work, task: Task[V], items: Sequence[V]) -> None:
-    """For a job that has no hold of its own: a culprit becomes a dead letter."""
-    for item, error in await try_in_halves(work, items, partial(task.do, work)):
+async def do_or_reject(work: Work, task: Task[V], items: Sequence[V]) -> list[V]:
+    """For a job that has no hold of its own: a culprit becomes a dead letter. Returns the culprits."""
+    failed = await try_in_halves(work, items, partial(task.do, work))
+    for item, error in failed:
         await rejections.keep(work, task.topic, item.model_dump_json().encode(), rejections.reason_for(error))
+    return [item for item, _ in failed]
 
 
 async def try_in_halves(

@@ -8,6 +8,7 @@ from heatbill_contracts import EnvelopeClosed
 from heatbill_notifications import envelopes, printing
 from tests.delivery.post import deliver, parsed, text_of
 from tests.documents.landlord import LANDLORD, bill_of
+from tests.flow.test_one_bad_thing import refusing
 from tests.samples import HEADERS, contract, write_tables, year_of
 
 BY_MAIL = LANDLORD.model_copy(update={"email": "max@kunde.example"})
@@ -50,6 +51,18 @@ async def test_bills_and_their_envelope_give_one_mail_in_any_order_and_with_repe
         await deliver(network)
     assert take_mails(network) == [attached(1, 2)]
     assert await states(network) == dict.fromkeys((COVER, FIRST, SECOND), "saved")
+
+
+async def test_a_cover_that_cannot_be_stored_stops_no_other_envelope_and_its_bills_go_one_by_one(network):
+    others = [bill_of(n, customer=BY_MAIL, envelope_id="F") for n in (3, 4)]
+    closed = EnvelopeClosed(envelope_id="F", customer_id="K1", numbers=[bill.number for bill in others])
+    await issue(network, 1, 2)
+    await close(network, 1, 2)
+    await network.publish("invoice.issued", *(bill.encode() for bill in others))
+    await network.publish(closed.type, closed.encode())
+    async with refusing(network, "notifications.messages", f"message_id = '{COVER}'"):
+        await deliver(network)
+    assert sorted(take_mails(network)) == [attached(1), attached(2), attached(3, 4)]
 
 
 async def test_without_consent_an_envelope_is_one_letter_that_no_batch_splits(network, api, monkeypatch):

@@ -5,7 +5,7 @@ The plain sheet makes 1,624.35 of 10,000 kWh. A bill of 13 January is due on 2 F
 
 import asyncio
 from contextlib import asynccontextmanager, suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -13,6 +13,7 @@ from heatbill_billing import reversals
 from heatbill_contracts import ContractRecorded, DayClosed, SheetPublished
 from heatbill_contracts.prices import PriceVersion
 from heatbill_contracts.tariffs import PriceNotice
+from heatbill_metering import screening
 from heatbill_notifications import debit_notices
 from heatbill_receivables import calendar
 from heatbill_runtime import dead_letters
@@ -147,6 +148,35 @@ async def test_a_revision_that_fails_stops_no_other_and_can_be_replayed(network)
     await replay_the_only_letter(network, "job.revision")
 
     assert await network.sql(revised) == [("m-a",), ("m-b",)]
+
+
+@pytest.mark.parametrize("step", [screening.screen_some, screening.screen_all])
+async def test_a_meter_that_cannot_be_screened_stops_no_other_and_can_be_replayed(network, step):
+    async with network.database.work("metering") as work:
+        await screening.note_changed(work, [(f"m-{name}", datetime(2025, 1, 1, tzinfo=UTC)) for name in "abc"])
+    await network.sql("UPDATE metering.unscreened SET noted_at = now() - interval '1 hour'")
+    screened = "SELECT meter_id FROM metering.strays ORDER BY 1"
+    async with refusing(network, "metering.strays", "meter_id = 'm-b'"), network.database.work("metering") as work:
+        await step(work)
+        assert not await screening.is_due(work)
+    assert await network.sql(screened) == [("m-a",), ("m-c",)]
+
+    await replay_the_only_letter(network, "job.screening")
+
+    assert await network.sql(screened) == [("m-a",), ("m-b",), ("m-c",)]
+    assert await network.count("metering.unscreened") == 0
+
+
+async def test_a_fall_of_a_meter_that_cannot_be_screened_is_still_seen_by_its_bill(network):
+    """The zero lies far from every month's end, so only the search for falls finds it."""
+    falling = ["m-a,2025-06-10,4000,kWh", "m-a,2025-06-11,4010,kWh", "m-a,2025-06-12,0,kWh", "m-a,2025-06-13,4030,kWh"]
+    async with refusing(network, "metering.falls", "meter_id = 'm-a'"):
+        await network.load(contracts=map(contract, "ab"), readings=[*year_of("a"), *falling, *year_of("b")])
+        await network.close()
+        async with network.database.work("metering") as work:
+            points = (await screening.outlines(work, {"m-a": []}))["m-a"]
+    assert datetime(2025, 6, 12, 22, tzinfo=UTC) in [point[0] for point in points]
+    assert {bill.contract_id: bill.consumption_kwh for bill in await network.bills()} == {"a": 10_000, "b": 10_000}
 
 
 async def test_a_price_notice_that_fails_stops_no_other_and_can_be_replayed(network):
