@@ -1,6 +1,7 @@
 """Each event is booked by itself, under its business key, so neither order nor repetition matters."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 from heatbill_accounting import halves, journal, locks
@@ -27,7 +28,7 @@ async def book_entries(work: Work, events: list[LedgerPosted]) -> None:
     await _add(work, Journal, journal.Row._fields, (row for event in events for row in journal.of_entries(event, days)))
     await _add(work, BillHalf, _HALF, (half for event in events for half in _halves_of_ledger(event, days)))
     debtors = {(event.contract_id, event.debtor_number) for event in events}
-    await _add(work, Debtor, ("contract_id", "debtor_number"), debtors)
+    await work.insert_new(Debtor, [{"contract_id": name, "debtor_number": number} for name, number in sorted(debtors)])
 
 
 async def _booking_days(work: Work, documents: Iterable[PostedDocument]) -> BookingDays:
@@ -51,5 +52,4 @@ def _halves_of_ledger(event: LedgerPosted, days: BookingDays) -> Iterator[tuple[
 
 async def _add(work: Work, table: type[Table], names: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:
     # In the same order in every transaction, or two of them could deadlock.
-    in_order = sorted(rows, key=lambda row: row[:2])
-    await work.insert_new(table, [dict(zip(names, row, strict=True)) for row in in_order])
+    await work.copy_new(table, names, sorted(rows, key=itemgetter(0, 1)))

@@ -43,10 +43,10 @@ class Document(TypeDecorator[Any]):
         """Bytes are taken to be its JSON already."""
         if value is None:
             return None
-        return (value if isinstance(value, bytes) else self._adapter.dump_json(value)).decode()
+        return (value if isinstance(value, bytes) else self._adapter.serializer.to_json(value)).decode()
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> object:
-        return None if value is None else self._adapter.validate_json(value, extra="ignore")
+        return None if value is None else self._adapter.validator.validate_json(value, extra="ignore")
 
 
 class Written(TypeDecorator[Decimal]):

@@ -20,6 +20,7 @@ from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
 from heatbill_runtime import actions
 from heatbill_runtime.columns import as_arrays, columns_of, insert_of_arrays
+from heatbill_runtime.copying import copy_rows
 from heatbill_runtime.tables import MessageTables, message_tables
 from heatbill_utility import Utility
 
@@ -32,6 +33,8 @@ _PLANNING = {
     # A plan that was kept from when a table was empty would scan all of it, for each batch of a first import.
     "plan_cache_mode": "force_custom_plan",
 }
+_ARRAY_TYPES = ("varchar", "bytea", "uuid", "bool", "int4", "int8", "float8", "numeric", "date", "timestamptz")
+_ALL_ARRAY_TYPES = "SELECT " + ", ".join(f"${number}::{name}[]" for number, name in enumerate(_ARRAY_TYPES, start=1))
 
 _EVENT_TOO_LARGE = Code("event_too_large", "{topic} would be larger than the limit of {max_bytes:number} bytes")
 
@@ -62,7 +65,25 @@ class Work:
 
     async def insert(self, table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> None:
         if rows:
-            await self.session.exec(insert_of_arrays(table, tuple(rows[0])), params=as_arrays(rows))
+            names = list(rows[0])
+            await self.copy(table, names, [[*map(row.__getitem__, names)] for row in rows])
+
+    async def copy(self, table: type[SQLModel] | Table, names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        """Inserts rows that have their values in the order of `names`."""
+        if rows:
+            await copy_rows(self.session, columns_of(table)[0].table, names, rows)
+
+    async def copy_new(
+        self, table: type[SQLModel] | Table, names: Sequence[str], rows: Sequence[Sequence[object]]
+    ) -> None:
+        """A row whose key exists is left out. That must be rare, since all rows are then sent again."""
+        if not rows:
+            return
+        try:
+            async with self.session.begin_nested():
+                await self.copy(table, names, rows)
+        except exc.IntegrityError:
+            await self.insert_new(table, [dict(zip(names, row, strict=True)) for row in rows])
 
     async def upsert(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
         """A row whose key exists has the given columns replaced."""
@@ -72,7 +93,7 @@ class Work:
             new = {name: insert.excluded[name] for name in rows[0]}
             await self.session.exec(insert.on_conflict_do_update(index_elements=key, set_=new), params=as_arrays(rows))
 
-    async def insert_new(self, table: type[SQLModel], rows: Sequence[Mapping[str, object]]) -> None:
+    async def insert_new(self, table: type[SQLModel] | Table, rows: Sequence[Mapping[str, object]]) -> None:
         """A row whose key exists is left out."""
         if rows:
             insert = insert_of_arrays(table, tuple(rows[0]))
@@ -126,8 +147,7 @@ class Database:
         """Whether it is known that no other process writes to it."""
         self.engine = create_async_engine(
             "postgresql+asyncpg://",
-            # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql.
-            async_creator=partial(asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings=_PLANNING),
+            async_creator=partial(_connect, url.replace("+asyncpg://", "://", 1)),
             pool_size=20,
             pool_use_lifo=True,  # a connection that was used lately has its statements prepared
             max_overflow=20,
@@ -150,6 +170,14 @@ class Database:
     def wake(self, service: str) -> None:
         if waiting := self.changed.pop(service, None):
             waiting.set()
+
+
+async def _connect(url: str) -> asyncpg.Connection:
+    """asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql."""
+    connection = await asyncpg.connect(url, server_settings=_PLANNING)
+    # It would look each array type up on first use, with a costly query. This makes it one query for all.
+    await connection.execute(_ALL_ARRAY_TYPES, *[None] * len(_ARRAY_TYPES))
+    return connection
 
 
 def _refuse_if_closed(connection: Any, *_: object) -> None:
