@@ -15,6 +15,7 @@ from heatbill_notifications import (
     paper_api,
     portal,
     printing,
+    rendering,
     resending,
     sheet_usage_api,
     trial_mail,
@@ -51,7 +52,9 @@ _sending: set[asyncio.Task[None]] = set()
 async def list_messages(paging: Paging, work: Transaction, contract_id: Id | None = None) -> Page[StoredDocument]:
     """The documents with the text of their mails."""
     query = documents.query(Filter(contract_id=contract_id))
-    return await paging.page(work, query, StoredDocument.message_id, lambda row: row)
+    page = await paging.page(work, query, StoredDocument.message_id, lambda row: row)
+    await rendering.word_ahead(work, page.items)
+    return page
 
 
 @router.get("/documents")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, SerializeAsAny
 
 from heatbill_contracts import (
     CutOffAnnounced,
@@ -150,7 +150,8 @@ class Document(Value):
     contract_id: Id
     customer: Customer
     issued_on: Day
-    about: Standalone | DebitEvent | PriceChange | Cover = Field(discriminator="type")
+    about: SerializeAsAny[Standalone | DebitEvent | PriceChange | Cover] = Field(discriminator="type")
+    """It is written as what it is. Checking it against the union on the way out would triple the cost."""
     earlier_kwh: dict[str, int] = {}
     """By month, such as `2024-07`: the whole months a year before those of a bill or a monthly information.
     A key such as `2024` is that whole year, as a takeover gave it."""

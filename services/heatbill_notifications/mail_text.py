@@ -36,11 +36,30 @@ _templates.filters |= {
 
 
 def of_document(document: Document, utility: Utility) -> tuple[str, str]:
-    figures = listings.figures(document, utility) | {"plan": plan_wording.figures(document)}
-    return render(document.template, document=document, event=document.about, utility=utility, **figures)
+    return render(document.template, **_values(document, utility))
+
+
+def subject_of(document: Document, utility: Utility) -> str:
+    """It stops at the body, which is most of the work."""
+    text = ""
+    for piece in _templates.get_template(f"{document.template}.txt").generate(_values(document, utility)):
+        text += piece
+        if "\n\n" in text:
+            break
+    return text.partition("\n\n")[0]
+
+
+def body_of(stored: str, utility: Utility) -> str:
+    """`stored` is a Document as JSON."""
+    return of_document(Document.model_validate_json(stored), utility)[1]
 
 
 def render(template: str, **values: object) -> tuple[str, str]:
     """A template's first paragraph is the subject."""
     subject, _, body = _templates.get_template(f"{template}.txt").render(values).partition("\n\n")
     return subject, body
+
+
+def _values(document: Document, utility: Utility) -> dict[str, object]:
+    figures = listings.figures(document, utility) | {"plan": plan_wording.figures(document)}
+    return {"document": document, "event": document.about, "utility": utility, **figures}

@@ -5,6 +5,7 @@ from io import BytesIO
 from typing import Literal, NamedTuple
 
 from heatbill_contracts import InstalmentsPlanned
+from heatbill_notifications import mail_text
 from heatbill_notifications.document import Document, Invoice
 from heatbill_notifications.plan_wording import Planning
 from heatbill_utility import Utility
@@ -31,6 +32,10 @@ def files_for(stored: str, utility: Utility) -> Files:
     else:
         return Files(pages)
     return Files(einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None, plan_xml)
+
+
+def files_and_mail_body(stored: str, utility: Utility) -> tuple[Files, str]:
+    return files_for(stored, utility), mail_text.body_of(stored, utility)
 
 
 def draft(stored: str, utility: Utility, form: Literal["pdf", "png"]) -> bytes:

@@ -2,13 +2,15 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from hashlib import sha256
 
+from pydantic import ValidationError
 from sqlalchemy import true
 
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Refusal
-from heatbill_notifications import envelopes, renderer
+from heatbill_notifications import envelopes, mail_text, renderer
 from heatbill_notifications.pool import Pool
 from heatbill_notifications.repository import documents, queue
 from heatbill_notifications.repository.documents import Scope
@@ -70,6 +72,16 @@ async def render_batch(
     return len(batch)
 
 
+async def word_ahead(work: Work, listed: Sequence[StoredDocument]) -> None:
+    """Gives those that are not rendered yet the mail that they will have, for showing only."""
+    unworded = [stored for stored in listed if not stored.body]
+    for stored in unworded:
+        work.session.expunge(stored)
+    for stored, utility in await _with_settings(work, unworded):
+        with suppress(ValidationError):  # A damaged document fails alone, when it is rendered.
+            stored.body = mail_text.body_of(stored.document, utility)
+
+
 async def _with_settings(work: Work, batch: Sequence[StoredDocument]) -> list[tuple[StoredDocument, Utility]]:
     """One whose settings are not stored fails, and is left out."""
     known: dict[str | None, Utility] = {None: work.utility}
@@ -88,11 +100,12 @@ async def _render(work: Work, settings: Settings, pool: Pool, stored: StoredDocu
     try:
         if utility.sample and not stored.sample:
             raise Refusal(_SAMPLE_SETTINGS())
-        files = await pool.call(renderer.files_for, stored.document, utility)
+        files, body = await pool.call(renderer.files_and_mail_body, stored.document, utility)
     except Refusal as refusal:
         _fail(stored, refusal)
         return
     documents.add_file(work, stored.message_id, *files)
+    stored.body = stored.body or body  # Earlier releases worded it on arrival.
     stored.sha256 = sha256(files.pdf).hexdigest()
     stored.state = _state_once_rendered(stored, settings)
 

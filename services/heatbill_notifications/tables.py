@@ -55,6 +55,7 @@ class StoredDocument(Table, table=True):
     """None: it goes by letter."""
     subject: str
     body: str
+    """Stored with the PDF, so it is empty while the document is new."""
     document: str = Field(exclude=True)
     """The Document as JSON. It is left unparsed, so that a damaged one fails alone."""
     sample: bool

@@ -1,4 +1,4 @@
-"""From an event to its stored document: what the PDF is made from, and the text of the mail."""
+"""From an event to its stored document: what the PDF and the mail are made from."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -83,7 +83,6 @@ def reminder_key(contract_id: str, item: str, issued_on: date) -> str:
 
 def row_for(draft: Draft, utility: Utility) -> dict[str, object]:
     document, customer = draft.document, draft.document.customer
-    subject, body = mail_text.of_document(document, utility)
     return {
         "message_id": draft.message_id,
         "kind": document.kind,
@@ -91,8 +90,8 @@ def row_for(draft: Draft, utility: Utility) -> dict[str, object]:
         "contract_id": document.contract_id,
         "issued_on": document.issued_on,
         "email": customer.email if customer.e_bills and not draft.by_letter else None,
-        "subject": subject,
-        "body": body,
+        "subject": mail_text.subject_of(document, utility),
+        "body": "",
         "document": document.model_dump_json(),
         "sample": utility.sample,
         "settings_id": draft.settings_id,

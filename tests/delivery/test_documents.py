@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from sqlalchemy.exc import DBAPIError
 
 from heatbill_contracts import InvoiceIssued, InvoiceReversed, MonthMeasured
-from heatbill_notifications import handlers, printing, writing
+from heatbill_notifications import handlers, mail_text, printing, writing
 from heatbill_runtime.access import holdings
 from heatbill_tariffs import proposals
 from heatbill_utility import SAMPLE_UTILITY, Bank
@@ -32,7 +32,8 @@ def reversal(issued):
 
 
 def row_for(event, utility):
-    return writing.row_for(writing.draft_for(event, utility), utility)
+    row = writing.row_for(writing.draft_for(event, utility), utility)
+    return row | {"body": mail_text.body_of(row["document"], utility)}
 
 
 async def earlier_kwh(network, message_id):
@@ -138,6 +139,29 @@ async def test_each_letter_is_in_one_bounded_batch_that_can_be_fetched_again(net
     assert await states(network, "batch") == {"a": 1, "b": 1, "c": 2, "mailed": None}
     singles = [(await api.get(f"/api/document-files/pdf/invoice-2026-000000{each}")).content for each in (1, 2)]
     assert text_of((await api.get("/api/print-batches/1")).content) == text_of(singles[0]) + text_of(singles[1])
+
+
+async def test_a_mail_is_listed_before_its_document_is_rendered_and_stored_with_it(network, api):
+    await bill(network, a="")
+
+    [listed] = (await api.get("/api/messages")).json()["items"]
+    [(before,)] = await network.sql("SELECT body FROM notifications.messages")
+    await deliver(network)
+    [(after,)] = await network.sql("SELECT body FROM notifications.messages")
+
+    assert "Zählerstände" in listed["body"]
+    assert (before, after) == ("", listed["body"])
+
+
+async def test_a_mail_that_an_earlier_release_has_worded_stays_as_it_is(network):
+    await bill(network, a="")
+    await network.sql("UPDATE notifications.messages SET body = 'Wie damals'")
+
+    await deliver(network)
+
+    assert list(map(tuple, await network.sql("SELECT state, body FROM notifications.messages"))) == [
+        ("to_print", "Wie damals")
+    ]
 
 
 async def test_the_mail_names_the_occasion_the_replaced_bill_and_what_was_billed_before(network):

@@ -227,11 +227,12 @@ async def test_readings_of_a_meter_that_no_contract_has_are_pointed_out(network)
     assert list(map(str, folder.notes)) == ["readings.csv, row 4: no contract has meter m-A; its readings are kept"]
 
 
-async def test_the_customer_is_told_in_german_what_to_pay_and_why(network):
+async def test_the_customer_is_told_in_german_what_to_pay_and_why(network, api):
     await network.load(contracts=[contract("a")], readings=year_of("a"), payments=["a,2025-06-01,119.00"])
     await network.close()
 
-    [(subject, body)] = await network.sql("SELECT subject, body FROM notifications.messages")
+    [message] = (await api.get("/api/messages")).json()["items"]
+    subject, body = message["subject"], message["body"]
 
     assert subject == "Ihre Wärmerechnung 2026-0000001 vom 13.01.2026"
     assert "Bitte zahlen Sie 1.505,35 € bis zum 02.02.2026" in body
