@@ -70,12 +70,14 @@ class Book:
             raise Refusal(PROBLEM(where=CONTRACT(contract_id=self.contract_id), cause=Message.of(hold))) from None
 
     def has(self, kind: type[Fact], fact_id: str) -> bool:
-        return any(fact.id == fact_id and isinstance(fact, kind) for fact in self.facts)
+        return any(isinstance(fact, kind) for fact in self.facts if fact.id == fact_id)
 
     def add(self, fact: Fact) -> None:
         """Under today's edition of the rules. A fact that the account has already changes nothing."""
         if not self.has(type(fact), fact.id):
-            stamped = fact.model_copy(update={"edition": editions.CURRENT})
+            stamped = (
+                fact if fact.edition == editions.CURRENT else fact.model_copy(update={"edition": editions.CURRENT})
+            )
             self.facts.append(stamped)
             self.added.append(stamped)
             self.group.forget()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from heatbill_contracts.receivables import Payment
 from heatbill_receivables import books, clues
+from heatbill_receivables.account import editions
 from heatbill_receivables.account.facts import Paid, PaidJointly
 from heatbill_receivables.account.plans import month_of
 from heatbill_receivables.book import Book, add_jointly
@@ -17,6 +18,7 @@ from heatbill_runtime.database import Work
 
 _LIKE_A_MADE_ID = re.compile(r"\+[0-9.]+$|//|^debit/.+/[0-9]+$|(^|/)credit/|^opening/")
 """The books make such ids for a payment's rest, a share, a debit's part, credit, and what was taken over."""
+_LIKE_A_LATER_BOOKING = re.compile(r"(.+)#([2-9]|[1-9][0-9]+)")
 
 
 class Booking(NamedTuple):
@@ -47,8 +49,8 @@ class Booking(NamedTuple):
         }
 
 
-async def book(work: Work, bookings: Sequence[Booking]) -> None:
-    """One without a contract is stored as waiting."""
+async def book(work: Work, bookings: Sequence[Booking], *, are_new: bool = False) -> None:
+    """One without a contract is stored as waiting. Payments that `are_new` have no row to replace."""
     bookings = await _with_free_numbers(work, list(map(_apart_from_made_ids, bookings)))
     booked = [(contract_id, entry) for entry in bookings for contract_id in entry.match.contract_ids]
     async with books.changing(work, (contract_id for contract_id, _ in booked)) as loaded:
@@ -65,7 +67,8 @@ async def book(work: Work, bookings: Sequence[Booking]) -> None:
         for contract_id in entry.match.contract_ids[1:]
     ]
     await work.insert_new(Reference, learnt)
-    await work.upsert(StoredPayment, [entry.row() for entry in bookings])
+    store = work.insert if are_new else work.upsert
+    await store(StoredPayment, [entry.row() for entry in bookings])
     await work.insert(SharedPayment, shared)
 
 
@@ -91,9 +94,16 @@ def _add_facts(entry: Booking, loaded: Mapping[str, Book]) -> None:
             loaded[contract_id].add(part)
     elif len(own) == 1:
         paid = Paid(
-            id=fact_id, day=day, amount=payment.amount, instalment_for=payment.instalment_for, for_year=for_year
+            id=fact_id,
+            day=day,
+            edition=editions.CURRENT,
+            amount=payment.amount,
+            item=items[0] if items else None,
+            later_items=list(items[1:]),
+            instalment_for=payment.instalment_for,
+            for_year=for_year,
         )
-        own[0].add(paid.model_copy(update={"item": items[0], "later_items": list(items[1:])}) if items else paid)
+        own[0].add(paid)
     elif own:
         named = [month_of(payment.instalment_for), *items] if payment.instalment_for else list(items)
         whole = PaidJointly(id=fact_id, day=day, amount=payment.amount, items=named, for_year=for_year)
@@ -138,7 +148,7 @@ def _rival(entry: Booking) -> tuple[str, int] | None:
     """The other payment, and the number of its booking, that would have this fact id."""
     if entry.number > 1:
         return _fact_id(entry.payment.payment_id, entry.number), 1
-    found = re.fullmatch(r"(.+)#([2-9]|[1-9][0-9]+)", entry.payment.payment_id)
+    found = _LIKE_A_LATER_BOOKING.fullmatch(entry.payment.payment_id) if "#" in entry.payment.payment_id else None
     return (found[1], int(found[2])) if found else None
 
 

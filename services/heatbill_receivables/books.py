@@ -5,6 +5,9 @@ from contextlib import asynccontextmanager
 from datetime import date
 from decimal import Decimal
 from itertools import count
+from operator import attrgetter
+
+from pydantic_core import to_json
 
 from heatbill_contracts import LedgerPosted
 from heatbill_contracts.ledger import CUSTOMER_ACCOUNTS, Entry
@@ -23,6 +26,8 @@ from heatbill_utility import ReceivablesRules
 ENTRIES_PER_EVENT = 500
 _PRINCIPAL = set(CUSTOMER_ACCOUNTS) - {"interest", "fees"}
 _AT_ONCE = date(1900, 1, 1)
+_ENTRY_COLUMNS = [name for name in Entry.model_fields if name != "credit_parts"]
+_stored_of = attrgetter(*_ENTRY_COLUMNS)
 
 
 async def create(work: Work, customer_ids: Mapping[str, str]) -> None:
@@ -73,19 +78,17 @@ async def changing(work: Work, contract_ids: Iterable[str]) -> AsyncIterator[dic
 
 async def _save(work: Work, books: Sequence[Book]) -> None:
     posted = await ledger.posted(work, [book.contract_id for book in books if book.entries])
-    rows, events = list[dict[str, object]](), list[LedgerPosted]()
+    rows, events = list[tuple[object, ...]](), list[LedgerPosted]()
     for book in books:
         entries = _new_entries(book, posted[book.contract_id])
-        rows += (_ledger_row(book, number, entry) for number, entry in enumerate(entries, start=book.entries + 1))
+        rows += (
+            (book.contract_id, number, *_stored_of(entry)) for number, entry in enumerate(entries, book.entries + 1)
+        )
         events += _events(book, entries)
         book.entries += len(entries)
-    facts = [
-        {"contract_id": book.contract_id, "kind": fact.kind, "id": fact.id, "fact": fact}
-        for book in books
-        for fact in book.added
-    ]
-    await work.insert(StoredFact, facts)
-    await work.insert(LedgerEntry, rows)
+    facts = [(book.contract_id, fact.kind, fact.id, to_json(fact)) for book in books for fact in book.added]
+    await work.copy(StoredFact, ("contract_id", "kind", "id", "fact"), facts)
+    await work.copy(LedgerEntry, ("contract_id", "number", *_ENTRY_COLUMNS), rows)
     await work.upsert(StoredAccount, [_account_row(book, work.utility.receivables) for book in books])
     await open_items.store(work, books)
     await work.publish(events)
@@ -98,12 +101,6 @@ def _new_entries(book: Book, posted: Postings) -> list[Entry]:
     entries = list(map(origins.attribute, entries_between(posted, wanted)))
     book.credit_by_item = origins.by_item
     return entries
-
-
-def _ledger_row(book: Book, number: int, entry: Entry) -> dict[str, object]:
-    row = {"contract_id": book.contract_id, "number": number, **vars(entry)}
-    del row["credit_parts"]
-    return row
 
 
 def _events(book: Book, entries: list[Entry]) -> Iterator[LedgerPosted]:

@@ -13,6 +13,7 @@ from heatbill_runtime.database import Work
 
 UNKNOWN_CONTRACT = Code("payment_contract_unknown", "its contract is unknown")
 UNKNOWN_CUSTOMER = Code("payment_customer_unknown", "its customer is unknown")
+_NO_NOTE = Message("")
 _BY_END_TO_END_ID = Code("matched_by_end_to_end_id", "matched by end-to-end id")
 _BILL_OF_OTHER_CONTRACT = Code("payment_bill_of_other_contract", "its bill belongs to contract {contract_id}")
 _CONTRACT_OF_OTHER_CUSTOMER = Code(
@@ -74,4 +75,4 @@ def _as_given(
     if not contract_ids:
         return Match(UNKNOWN_CUSTOMER())
     items = matching.items_named(reading, directory, contract_ids) if reading else []
-    return Match(Message(""), contract_ids, [number] if number else items, is_sure=True)
+    return Match(_NO_NOTE, contract_ids, [number] if number else items, is_sure=True)

@@ -66,7 +66,7 @@ async def receive(
             Booking(entry.payment, Match(why)) if (why := why_not.get(entry.payment.payment_id)) else entry
             for entry in bookings
         ]
-        await booking.book(work, bookings)
+        await booking.book(work, bookings, are_new=True)
         receipt.waiting += (Waiting.of(entry.payment, entry.match.why) for entry in bookings if entry.waits)
         receipt.list_booked(
             Booked(payment=entry.payment, contract_ids=entry.match.contract_ids)

@@ -56,7 +56,7 @@ class Paid(_Fact):
     kind: Literal["payment"] = "payment"
     amount: Decimal
     item: str | None = None
-    later_items: list[str] = []
+    later_items: list[str] = Field(default_factory=list)
     """The further bills and months that it names, in its order."""
     instalment_for: date | None = None
     for_year: int | None = None

@@ -67,9 +67,6 @@ def cause_of(account: AccountReplay, payment: Payment) -> Cause:
 def _in_turn(facts: Mapping[AccountReplay, Payment], payment: Payment) -> Iterable[Debt]:
     """The debts in the order in which they get the money."""
     accounts = list(facts)
-    has_history = any(account.state.items or account.plans or account.takeover for account in accounts)
-    if not (has_history or payment.items or payment.for_year):
-        return ()  # As with all instalments before a first bill, which makes this a billing run's usual case.
     owed = sorted((debt for account in accounts for debt in debts.open_items(account)), key=debts.by_age)
     lost = sorted((debt for account in accounts for debt in _written_off(account)), key=debts.by_age)
     meant = _named(payment, accounts, [*owed, *lost]) if payment.items else []

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, TypeGuard
 
-from heatbill_receivables.account import early_payments, old_balance, opening, payments, refunds, reminders
+from heatbill_receivables.account import (
+    early_payments,
+    first_instalments,
+    old_balance,
+    opening,
+    payments,
+    refunds,
+    reminders,
+)
 from heatbill_receivables.account.editions import Edition
 from heatbill_receivables.account.facts import (
     Billed,
@@ -56,6 +64,8 @@ _Turn = dict[AccountReplay, Any]
 def replay(histories: Mapping[str, History], rates: Rates, through: date) -> dict[str, State]:
     """The accounts at the end of a day, by contract. Those that share a joint fact must be given together."""
     accounts = [AccountReplay(contract_id, histories[contract_id], rates, through) for contract_id in sorted(histories)]
+    if len(accounts) == 1:
+        first_instalments.receive(accounts[0])
     for turn in _turns(accounts):
         day = _step_of(turn).day
         for account in turn:

@@ -129,8 +129,10 @@ class State:
         """VAT arises now (§ 13 (1) UStG). It is rounded on a payment's whole, as the bill will show it."""
         if amount:
             percent, before = vat.percent_on(cause.day, self.rates.vat), self.received[cause.reference]
-            tax = vat.contained_in(before + amount, percent) - (vat.contained_in(before, percent) if before else 0)
-            self.received[cause.reference] += amount
+            self.received[cause.reference] = whole = before + amount
+            tax = vat.contained_in(whole, percent)
+            if before:
+                tax -= vat.contained_in(before, percent)
             self.post(cause, source, "instalment" if item else "prepaid", amount, item, (percent, tax))
             self.advances.append(
                 Advance(cause.reference, cause.day, amount, percent, tax, for_day, "demanded" if item else "prepaid")

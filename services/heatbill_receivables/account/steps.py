@@ -1,9 +1,11 @@
 """One account in a replay: the steps that it goes through, and what those do that concern it alone."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import takewhile
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from heatbill_contracts.standing import OLD_BALANCE
 from heatbill_contracts.values import ONE_DAY, ZERO, year_after
@@ -24,6 +26,7 @@ from heatbill_receivables.account.facts import (
     Reminded,
     Returned,
     Reversed,
+    TakenOver,
 )
 from heatbill_receivables.account.items import Item, ItemKind
 from heatbill_receivables.account.opening import YearsSum
@@ -32,6 +35,9 @@ from heatbill_receivables.account.state import Cause, Rates, State
 
 KEPT_FOR_REPLACEMENT = timedelta(days=30)
 """So long, what was paid on a reversed bill is set against nothing else."""
+
+_PAYMENTS = (Paid, PaidJointly)
+_DAY = attrgetter("day")
 
 
 class History(NamedTuple):
@@ -52,21 +58,23 @@ Step = Fact | Demand | Release | YearsSum
 
 class AccountReplay:
     def __init__(self, contract_id: str, history: History, rates: Rates, through: date) -> None:
-        self.takeover = opening.last_takeover(history.facts)
+        of_kind: dict[type, list[Any]] = defaultdict(list)
+        for fact in history.facts:
+            of_kind[type(fact)].append(fact)
+        self.takeover = opening.last_takeover(of_kind[TakenOver])
         self.contract_id, self.through = contract_id, through
         self.state = State(rates, is_taken_over=self.takeover is not None)
-        self.reversed_on = {fact.id: fact.day for fact in history.facts if isinstance(fact, Reversed)}
-        self.cancelled = {fact.id for fact in history.facts if isinstance(fact, Cancelled)}
-        facts = [fact for fact in history.facts if self._counts(fact)]
-        self.returned = {fact.id: fact for fact in facts if isinstance(fact, Returned)}
-        self.payments = {fact.id: fact for fact in facts if isinstance(fact, Paid | PaidJointly)}
-        self.debits = sorted((fact for fact in facts if isinstance(fact, Collected)), key=lambda debit: debit.day)
-        self.reminders = [fact for fact in facts if isinstance(fact, Reminded)]
-        self.bills = {fact.id: fact for fact in facts if isinstance(fact, Billed)}
-        self.plans = sorted((fact for fact in facts if isinstance(fact, Planned)), key=lambda plan: plan.day)
+        self.reversed_on: dict[str, date] = {fact.id: fact.day for fact in of_kind[Reversed]}
+        self.cancelled: set[str] = {fact.id for fact in of_kind[Cancelled]}
+        self.facts = list(filter(self._counts, history.facts))
+        self.returned: dict[str, Returned] = {fact.id: fact for fact in of_kind[Returned]}
+        self.payments = {fact.id: fact for fact in self.facts if isinstance(fact, _PAYMENTS)}
+        self.debits: list[Collected] = sorted(filter(self._counts, of_kind[Collected]), key=_DAY)
+        self.reminders: list[Reminded] = of_kind[Reminded]
+        self.bills: dict[str, Billed] = {fact.id: fact for fact in filter(self._counts, of_kind[Billed])}
+        self.plans: list[Planned] = sorted(of_kind[Planned], key=_DAY)
         self.ends_on = self._end_of_supply(history.ends_on)
-        self.steps = self._steps(facts)
-        self.facts = facts
+        self.steps = self._steps(map(self._within_its_bills_life, self.facts) if of_kind[Credited] else self.facts)
         self._foreseen: dict[int, list[Demand]] = {}
 
     @property
@@ -142,10 +150,10 @@ class AccountReplay:
         move_outs = [bill.last_day for bill in standing if bill.occasion == "move_out"]
         return min(filter(None, [ends_on, *move_outs]), default=None)
 
-    def _steps(self, facts: Sequence[Fact]) -> list[Step]:
+    def _steps(self, facts: Iterable[Fact]) -> list[Step]:
         """Those up to `through`. The day of the next one is noted in the state."""
         releases = (Release(day + KEPT_FOR_REPLACEMENT, number) for number, day in self.reversed_on.items())
-        known: list[Step] = [*map(self._within_its_bills_life, facts), *releases]
+        known: list[Step] = [*facts, *releases]
         known += opening.sums(self.takeover, self.ends_on) if self.takeover else ()
         for demand in demands(self.plans, self.ends_on):
             known.append(demand)
