@@ -1,5 +1,6 @@
 // What a bill or a credit note asks for, and how the account leads there. It needs only `d.payment`.
 #import "letter.typ": *
+#import "one-line-rows.typ": with-heights
 #let pay = d.payment
 #let is-credit = negative(pay.amount_due)
 #let is-owed = not is-credit and not zero(pay.amount_due)
@@ -41,7 +42,7 @@
 // From the rows of the document's `own` amount to its amount due. A long account is one row, and `account-list` has it.
 #let account-sums(own, in-full: not is-long) = {
   let account = if in-full { _rows } else { (([Ihr übriges Konto, siehe Aufstellung], eur(pay.account_total)),) }
-  sums(own + account, total: outcome)
+  with-heights((own.map(_ => true), account.map(_ => false), true), sums(own + account, total: outcome))
   if pay.notes != () { note(pay.notes.join(" ")) }
 }
 

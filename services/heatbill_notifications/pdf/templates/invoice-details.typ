@@ -1,5 +1,6 @@
 // How the bill's amount came about.
 #import "parts.typ": *
+#import "one-line-rows.typ": with-heights
 #import "readings.typ": meter-table
 #import "water-meters.typ": water-tables
 #let bill = d.about
@@ -13,13 +14,14 @@
     berechnet.]),
 )
 #let sources(meters) = meters.filter(meter => not meter.is_estimate).map(meter => meter.registers).flatten().map(register => register.source)
+#let used-sources = sources(d.meters)
 
 == Ihre Zählerstände
 #for meter in d.meters { meter-table(meter.statement) }
 #note[
   Ein Stand ohne Uhrzeit gilt für das Ende des Tages.
   #for (source, (word, meaning)) in meanings {
-    if source in sources(d.meters) [*„#word“:* #meaning ]
+    if source in used-sources [*„#word“:* #meaning ]
   }
   #if sources(d.meters.filter(meter => meter.role != "pool")).any(source => source in ("interpolated", "estimated")) [
     Übliche Anteile am Jahresverbrauch in ‰, gleichmäßig auf die Tage des Monats verteilt:
@@ -47,7 +49,8 @@
 #if d.comparison.options.len() > 1 {
   block(breakable: false, above: 1.7em)[
     == Ihr Tarifvergleich
-    #listing(
+    #let is-short(option) = option.tariff.len() < 24 and (option.reason == none or option.reason.len() < 36)
+    #with-heights(d.comparison.options.all(is-short), listing(
       (1fr, 2fr, auto),
       ("Tarif", "Ergebnis", "Netto"),
       d.comparison.options.map(each => (
@@ -56,7 +59,7 @@
         if each.net == none [–] else { eur(each.net) },
       )),
       text-columns: 2,
-    )
+    ))
     #if bill.supplied.first_day != year.first_day {
       note[Beträge und Grenzen gelten für alle Ihre Liefertage seit Beginn des Abrechnungsjahres am
         #year.first_day, auch wenn sie schon abgerechnet sind.]

@@ -1,5 +1,6 @@
 // What § 5 FFVAV and § 3 CO2KostAufG demand with every bill.
 #import "parts.typ": *
+#import "one-line-rows.typ": with-heights
 #let (bill, network) = (d.about, d.network)
 #let section(title, body) = block(breakable: false, above: 1.7em, heading(level: 2, title) + text(9pt, body))
 
@@ -12,14 +13,14 @@
   #if d.chart.adjusted and d.weather_stations != () {
     note[Quelle der Gradtagzahlen: Deutscher Wetterdienst, Station #d.weather_stations.join(" und ").]
   }
-  #sums((
+  #with-heights(network.average_kwh.all(((category, _)) => category.len() < 45), sums((
     (strong[Ihr Verbrauch vom #days(bill.supplied)], strong(kwh(bill.consumption_kwh))),
     ..network.average_kwh.map(((category, amount)) => ([Durchschnitt im Jahr: #category], kwh(amount))),
-  ))
+  )))
 ]
 
 #section[CO2-Kosten Ihrer Wärme (§~3 CO2KostAufG)][
-  #listing(
+  #with-heights(true, listing(
     (auto, 1fr, auto, 1fr, 1fr, auto, auto),
     ("Jahr", "Wärme", "Energiegehalt Brennstoff", "Emissionen", "CO2-Preis", "USt.", "CO2-Kosten"),
     d.co2.rows.map(row => (
@@ -27,7 +28,7 @@
       if row.eur_per_t == none [–] else { eur(row.eur_per_t) + "/t" }, percent(row.vat_percent), eur(row.cost),
     )),
     total: if d.co2.rows.len() > 1 { ("Summe", "", "", d.co2.kg + " kg", "", "", eur(d.co2.cost)) },
-  )
+  ))
   Je kWh Wärme setzen wir #kwh(network.fuel_kwh_per_kwh) Brennstoff ein. Sein heizwertbezogener Emissionsfaktor ist
   #network.co2_kg_per_fuel_kwh~kg CO2/kWh. Die CO2-Kosten enthalten die Umsatzsteuer. Sie dienen der Aufteilung zwischen
   Mieter und Vermieter und werden nicht zusätzlich berechnet. Mieter, die sich selbst mit Wärme versorgen, können vom

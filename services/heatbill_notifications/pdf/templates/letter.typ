@@ -5,6 +5,7 @@
 // that covers the body may hold anything that differs between documents, not even inside a function.
 #import "long-words.typ": breakable
 #import "compiled-patterns.typ": nonzero-digit
+#import "one-line-rows.typ": with-heights
 
 #let _among-own-templates = "data" in sys.inputs
 #let d = json(if _among-own-templates { bytes(sys.inputs.data) } else { "/data.json" })
@@ -24,20 +25,31 @@
 #let note(body) = block(text(8.5pt, fill: muted, body))
 #let given(..items) = items.pos().filter(each => each != none)
 
-// Shrinks the text until it fits.
-#let fitted(width, height, size, body) = context {
+// Shrinks the text until it fits. What `is-short` is not measured, which takes as long as setting it.
+#let fitted(width, height, size, body, is-short: false) = {
   let at(size) = block(width: width, text(size, breakable(24, body)))
-  let size = size
-  while size > 2pt and measure(at(size)).height > height { size *= 0.9 }
-  at(size)
+  if is-short and not _among-own-templates { return at(size) }
+  context {
+    let size = size
+    while size > 2pt and measure(at(size)).height > height { size *= 0.9 }
+    at(size)
+  }
+}
+
+// How many lines the texts may take, if a line surely holds `letters` of them. Of content, that is not known.
+#let _most-lines(texts, letters) = {
+  let lines = 0
+  for entry in texts { lines += if type(entry) == str { calc.ceil(entry.len() / letters) } else { float.inf } }
+  lines
 }
 
 // The first `text-columns` are aligned left, the others right. Totals are set in bold.
 #let listing(columns, header, rows, text-columns: 1, total: none) = {
+  let count = if type(columns) == array { columns.len() } else if type(columns) == int { columns } else { 1 }
   set text(9pt)
   table(
     columns: columns,
-    align: (x, _) => if x < text-columns { left } else { right },
+    align: for x in range(count) { (if x < text-columns { left } else { right },) },
     stroke: (x: none, top: none, bottom: 0.3pt + luma(205)),
     inset: (x: 4pt, y: 3.6pt),
     ..given(if header != none {
@@ -68,7 +80,10 @@
   )
   block(breakable: false, grid(
     columns: (1fr, auto), column-gutter: 4mm, align: horizon,
-    listing((auto, 1fr), ("Ihre Überweisung", ""), rows, text-columns: 2),
+    with-heights(
+      (true, ..rows.map(((_, value)) => value.len() < 45)),
+      listing((auto, 1fr), ("Ihre Überweisung", ""), rows, text-columns: 2),
+    ),
     if code != none {
       align(center, stack(
         image(bytes(code), width: 29mm, alt: "GiroCode"), text(7.5pt, fill: muted)[GiroCode für Ihre Bank-App],
@@ -103,18 +118,21 @@
   // The window shows 20 to 105 mm from the left, and 45 to 90 mm from the top.
   let sender = (d.utility.name, head.street, head.postcode + " " + head.city).join(" · ")
   at(25mm, 47mm, box(height: 13mm, align(bottom, fitted(78mm, 12mm, 7pt, text(fill: muted, sender)))))
-  if d.address != () { at(25mm, 64mm, fitted(78mm, 25mm, 10.5pt, d.address.join(linebreak()))) }
+  if d.address != () {
+    at(25mm, 64mm, fitted(78mm, 25mm, 10.5pt, d.address.join(linebreak()), is-short: _most-lines(d.address, 26) <= 4))
+  }
   let house = d.supply_address
   let rows = facts + given(
     if d.customer_number != none { ("Kundennummer", d.customer_number) },
     if d.contract_ids.len() == 1 { ("Vertrag", d.contract_ids.first()) },
-    if house != none { ("Lieferstelle", house.street + linebreak() + house.postcode + " " + house.city) },
+    if house != none { ("Lieferstelle", house.street, house.postcode + " " + house.city) },
     ("Datum", d.issued_on),
     ("Telefon", head.phone),
   )
-  at(125mm, 50mm, fitted(65mm, 42mm, 9pt, grid(
+  let is-short = _most-lines(rows.map(row => row.slice(1)).flatten(), 16) <= 9
+  at(125mm, 50mm, fitted(65mm, 42mm, 9pt, is-short: is-short, grid(
     columns: (30mm, 1fr), row-gutter: 0.7em,
-    ..rows.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
+    ..for (label, ..lines) in rows { (text(fill: muted, label), lines.join(linebreak())) },
   )))
   v(76mm)
 }

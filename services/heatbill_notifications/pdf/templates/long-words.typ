@@ -4,6 +4,7 @@
 
 // Lets a line break inside a word that no line would hold.
 #let breakable(from, body) = {
+  if type(body) == str and body.len() < from { return body }
   let long-word = if str(from) in _usual { _usual.at(str(from)) } else { _at-least(from) }
   show long-word: it => it.text.clusters().chunks(3).map(array.join).join(box())
   body

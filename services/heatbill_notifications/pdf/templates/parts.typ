@@ -9,7 +9,7 @@
 )
 
 #let charges(of, dated: true, sign: amount => amount, total: "Rechnungsbetrag") = {
-  let (rows, is-one-line, last) = ((), (), none)
+  let (rows, is-one-line, last) = ((), (true,), none)
   for line in d.lines {
     let span = (if line.first_day == line.last_day { line.first_day } else { days(line) }) + if line.billed_with != none { ": Rücknahme aus Rechnung " + line.billed_with }
     if line.component == "one_off" { span = "Weitere Leistung vom " + span }
@@ -31,6 +31,7 @@
     table.cell(colspan: 3, fill: tint, stroke: none, strong(total)),
     table.cell(fill: tint, stroke: none, strong(eur(sign(of.gross)))),
   ))
+  is-one-line.push(true)
   let columns = (if dated { 52mm } else { 1fr }, 1fr, auto, auto)
   with-heights(is-one-line, listing(columns, ("Position", "Berechnung", "USt.", "Netto"), rows, text-columns: 2))
 }
@@ -41,10 +42,10 @@
   "Summe für " + instalment.instalment_id.split("/").at(1)
 } else { instalment.paid_on }
 
-#let instalments(bill, sign: amount => amount) = with-heights(bill.instalments.map(_ => true), listing(
+#let instalments(bill, sign: amount => amount) = with-heights(true, listing(
   (1fr, 1fr, 1fr, 1fr),
   ("Eingegangen am", "Steuersatz", "Darin Umsatzsteuer", "Betrag"),
-  bill.instalments.map(each => (received(each), percent(each.vat_percent), eur(sign(each.vat)), eur(sign(each.amount)))),
+  bill.instalments.map(paid => (received(paid), percent(paid.vat_percent), eur(sign(paid.vat)), eur(sign(paid.amount)))),
   total: ("Zusammen", "", eur(sign(bill.prepaid_vat)), eur(sign(bill.prepaid))),
 ))
 
@@ -95,9 +96,12 @@
   }
   let key(fill, label) = align(left)[#box(square(size: 2mm, fill: fill))#h(1mm)#label]
   let row(label, cell) = (label, ..data.months.map(cell))
-  set text(if few { 9pt } else { 7.5pt })
+  let size = if few { 9pt } else { 7.5pt }
+  let tallest = calc.max(0, ..for month in data.months { for bar in (month.now, month.before) { if bar != none { (bar.height,) } } })
+  set text(size)
   grid(
     columns: (auto, ..data.months.map(_ => if few { 40mm } else { 1fr })), align: center + bottom, inset: (y: 1mm),
+    rows: (2.2mm + tallest * 30mm, auto, 2mm + calc.max(2mm, 0.66 * size)), // given, so that their cells are not measured
     ..row([], month => bar(month.before, pale) + bar(month.now, accent)),
     grid.hline(stroke: 0.3pt + muted),
     ..row(align(left)[kWh], month => if few [#month.name #month.year] else [

@@ -5,13 +5,18 @@
 #let meter-table(statement) = {
   // Real readings stand out only where there is something else.
   let is-mixed = statement.rows.any(row => not row.is_read)
-  with-heights(statement.rows.map(row => row.how.len() < 30), listing(
+  let (cells, is-one-line) = ((), ())
+  for row in statement.rows {
+    let (day, how, count) = (row.day, row.how, row.count)
+    if row.is_read and is-mixed { (day, how, count) = (day, how, count).map(strong) }
+    cells += (day, box(inset: (right: 12mm), how), count, [#row.used])
+    is-one-line.push(row.how.len() < 30)
+  }
+  let has-room = statement.title.len() < 24 and false not in is-one-line // A long `how` narrows the title's column.
+  with-heights((has-room, ..is-one-line, true), listing(
     (1fr, auto, 30mm, 34mm),
     (statement.title, "Ermittlung", "Stand in " + statement.unit, "Verbrauch in " + statement.unit),
-    statement.rows.map(row => {
-      let shown = if row.is_read and is-mixed { strong } else { it => it }
-      (shown(row.day), box(inset: (right: 12mm), shown(row.how)), shown(row.count), [#row.used])
-    }),
+    cells,
     text-columns: 2,
     total: ("Zusammen", "", "", statement.used),
   ))
