@@ -1,11 +1,12 @@
 """Values as the text that a template prints."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from font_source_sans_pro import font_directory
@@ -23,24 +24,34 @@ class Lines(tuple[str, ...]):
 
 def shown(value: object) -> Any:
     """Numbers and days as the customer reads them. Floats, which are only for drawing, stay numbers."""
-    match value:
-        case str():
-            return value if value.isascii() and value.isprintable() else _printable(value)
-        case None | bool() | float():
-            return value
-        case Decimal() | int():
-            return GERMAN.number(value or Decimal(value).copy_abs()).replace("-", "−")
-        case date():
-            return GERMAN.day(value)
-        case Lines():
-            return "\n".join(map(shown, value))
-        case list() | tuple():
-            return [shown(entry) for entry in value]
-        case dict() | Mapping():  # the first is the quicker test
-            return {name: shown(entry) for name, entry in value.items()}
-        case BaseModel():
-            return {name: shown(entry) for name, entry in vars(value).items()}
-    return str(value)
+    return _way_to_show(value.__class__)(value)
+
+
+@cache  # A bill has a thousand values of a few types.
+def _way_to_show(kind: type) -> Callable[[Any], Any]:
+    ways: dict[type | tuple[type, ...], Callable[[Any], Any]] = {
+        str: _text,
+        (NoneType, bool, float): lambda value: value,
+        (Decimal, int): _number,
+        date: GERMAN.day,
+        Lines: lambda lines: "\n".join(map(shown, lines)),
+        (list, tuple): lambda entries: list(map(shown, entries)),
+        Mapping: _entries,
+        BaseModel: lambda model: _entries(vars(model)),
+    }
+    return next((way for kinds, way in ways.items() if issubclass(kind, kinds)), str)
+
+
+def _entries(entries: Mapping[str, object]) -> dict[str, Any]:
+    return {name: shown(entry) for name, entry in entries.items()}
+
+
+def _number(number: Decimal | int) -> str:
+    return GERMAN.number(number or Decimal(number).copy_abs()).replace("-", "−")
+
+
+def _text(text: str) -> str:
+    return text if text.isascii() and text.isprintable() else _printable(text)
 
 
 @lru_cache(maxsize=1024)  # Most of it is the same in every document.

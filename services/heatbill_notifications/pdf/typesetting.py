@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import typst
 
+from heatbill_contracts import InvoiceIssued
 from heatbill_contracts.messages import Code
 from heatbill_contracts.problems import Problem, Refusal
 from heatbill_notifications.pdf import compatibility, template_folder
@@ -18,6 +19,7 @@ from heatbill_utility import Utility
 
 _CANNOT_BE_SET = Code("template_cannot_be_set", "{template}.typ cannot be set: {detail}")
 _POINTER = '#import "built-in/pointer.typ": pointer\n#set page(foreground: pointer)'
+_WORKED_OUT = ("lines", "meters", "water_meters", "comparison", "price_changes", "network_years")
 _one_at_a_time = Lock()  # a compiler cannot be entered by two threads
 
 
@@ -42,7 +44,7 @@ def typeset(template: str, data: Mapping[str, object], day: date, utility: Utili
 def prepare(template: str, data: Mapping[str, object], utility: Utility) -> Job:
     """The utility's own templates take the place of the built-in ones, and its folder's logo that of the stored one."""
     folder, built_in = template_folder.read(utility.templates), template_folder.built_in()
-    adapted = compatibility.adapt(template, shown(data), folder.own)
+    adapted = compatibility.adapt(template, shown(data if folder.own else _without_repeats(data)), folder.own)
     main, logo = f'#include "{template}.typ"', folder.logo
     # Typst parses a file from memory for each document, and one in its root folder only once.
     files = {**built_in, **adapted.own} if utility.templates else {}
@@ -54,19 +56,28 @@ def prepare(template: str, data: Mapping[str, object], utility: Utility) -> Job:
     if utility.logo and not logo:
         logo, files[STORED_LOGO] = STORED_LOGO, template_folder.as_svg(utility.logo)
     files["main.typ"] = main.encode()
-    data_json = json.dumps(adapted.data | {"logo": logo, "pointer": adapted.pointer})
+    data = adapted.data | {"logo": logo, "pointer": adapted.pointer}
     if folder.own:  # They may read `sys.inputs`. A change of the inputs voids all that typst has cached.
-        return Job(template, folder, files, {"data": data_json})
-    return Job(template, folder, files | {"data.json": data_json.encode()}, {})
+        return Job(template, folder, files, {"data": json.dumps(data)})
+    # Typst first parses any file from memory as markup, in which "//" makes a comment of the rest.
+    return Job(template, folder, files | {"data.json": json.dumps({"//": None} | data).encode()}, {})
+
+
+def _without_repeats(data: Mapping[str, object]) -> Mapping[str, object]:
+    """The built-in templates take a bill's long lists as `content` has worked them out, and not from the event."""
+    if not isinstance(bill := data["about"], InvoiceIssued):
+        return data
+    return {**data, "about": {name: value for name, value in bill if name not in _WORKED_OUT}}
 
 
 def compiled(job: Job, day: date) -> bytes:
     # A compiler forgets files from memory after each run. Its type stub omits that it takes them at all.
     files: Any = job.files
+    inputs = job.inputs or ...  # Even empty inputs make typst build its library anew.
     midnight = datetime.combine(day, time(), UTC)
     with _one_at_a_time:
         pdf = _compiler(job.template, job.folder).compile(
-            files, sys_inputs=job.inputs, pdf_standards="a-3b", timestamp=midnight, pdf_tags=False
+            files, sys_inputs=inputs, pdf_standards="a-3b", timestamp=midnight, pdf_tags=False
         )
     assert isinstance(pdf, bytes), "a PDF is one file"
     return pdf
