@@ -73,7 +73,8 @@ async def write_results(
             async for message in invoices.as_stored(work, period):
                 print(message, file=file)
                 bill = _Bill.model_validate_json(message)
-                numbers.append(bill.number)
+                if documents:
+                    numbers.append(bill.number)
                 summary.billed += 1
                 summary.estimated += bill.estimated
                 summary.consumption_kwh += bill.consumption_kwh

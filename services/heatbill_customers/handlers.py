@@ -51,6 +51,6 @@ def _due_in(event: PeriodClosed) -> Callable[[Contract], bool]:
 async def _count_by_customer(work: Work, event: PeriodClosed) -> Counter[str]:
     """How many contracts the closing requests of each customer who has several. Only those are read twice."""
     billed, is_due, counts = event.closing.billed, _due_in(event), Counter[str]()
-    async for batch in repository.in_batches(work, await repository.ids_with_siblings(work, event.contract_ids)):
+    async for batch in repository.with_siblings(work, event.contract_ids):
         counts.update(contract.customer_number for contract in filter(is_due, batch) if contract.supplied_in(billed))
     return counts

@@ -32,16 +32,29 @@ class Overlap(NamedTuple):
         return _SHARED(earlier_contract_id=self.earlier_contract_id, **use)
 
 
+Use = tuple[date, date, str]
+"""The first and the last day on which a meter serves a contract, and that contract's id."""
+
+
 def overlaps(contracts: Iterable[Contract]) -> Iterator[Overlap]:
-    uses: dict[str, list[tuple[date, date, str]]] = defaultdict(list)
+    by_meter = defaultdict(list)
     for contract in contracts:
-        for meter in contract.meters:
-            if days := meter.serves_in(contract.starts_on, contract.ends_on or date.max):
-                uses[meter.meter_id].append((*days, contract.contract_id))
-    for meter_id, spans in uses.items():
-        busy_until, busy_with = date.min, ""
-        for first_day, last_day, contract_id in sorted(spans, key=lambda span: span[0]):
-            if first_day <= busy_until:
-                yield Overlap(meter_id, contract_id, busy_with, first_day)
-            if last_day > busy_until:
-                busy_until, busy_with = last_day, contract_id
+        for meter_id, use in uses_by(contract):
+            by_meter[meter_id].append(use)
+    for meter_id, uses in by_meter.items():
+        yield from overlaps_on(meter_id, uses)
+
+
+def uses_by(contract: Contract) -> Iterator[tuple[str, Use]]:
+    for meter in contract.meters:
+        if days := meter.serves_in(contract.starts_on, contract.ends_on or date.max):
+            yield meter.meter_id, (*days, contract.contract_id)
+
+
+def overlaps_on(meter_id: str, uses: Iterable[Use]) -> Iterator[Overlap]:
+    busy_until, busy_with = date.min, ""
+    for first_day, last_day, contract_id in sorted(uses, key=lambda use: use[0]):
+        if first_day <= busy_until:
+            yield Overlap(meter_id, contract_id, busy_with, first_day)
+        if last_day > busy_until:
+            busy_until, busy_with = last_day, contract_id

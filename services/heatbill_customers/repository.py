@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Collection, Iterable, Mapping, Sequence
 
 from sqlmodel import col, delete, func, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from heatbill_contracts.customers import Contract, ContractRecorded, CustomerRecord, CustomerRecorded
 from heatbill_contracts.tariffs import SheetPublished
@@ -23,6 +24,7 @@ from heatbill_pricing.sheets import shipped_sheets
 from heatbill_runtime import actions
 from heatbill_runtime.columns import among
 from heatbill_runtime.database import Work
+from heatbill_tables.spool import SpooledSet
 
 
 async def lock(work: Work) -> None:
@@ -69,12 +71,14 @@ async def in_batches(work: Work, contract_ids: Sequence[str] | None) -> AsyncIte
         after = batch[-1].contract_id
 
 
-async def ids_with_siblings(work: Work, contract_ids: Sequence[str] | None) -> list[str]:
-    """Of the named contracts, or of all, those whose customer has another among them."""
-    query = select(func.array_agg(StoredContract.contract_id)).group_by(StoredContract.customer_id)
-    if contract_ids is not None:
-        query = query.where(among(StoredContract.contract_id, contract_ids))
-    return [name for siblings in await work.session.exec(query.having(func.count() > 1)) for name in siblings]
+async def with_siblings(work: Work, contract_ids: Sequence[str] | None) -> AsyncIterator[Sequence[Contract]]:
+    """Of the named contracts, or of all, those whose customer has another among them. A batch at a time."""
+    named = [] if contract_ids is None else [among(StoredContract.contract_id, contract_ids)]
+    holders = select(StoredContract.customer_id).where(*named).group_by(StoredContract.customer_id)
+    has_several = col(StoredContract.customer_id).in_(holders.having(func.count() > 1))
+    query = select(col(StoredContract.contract)).where(*named, has_several)
+    async for batch in (await work.session.stream_scalars(query)).partitions(work.batch_size):
+        yield batch
 
 
 async def contract_revision(work: Work, contract_id: str) -> int:
@@ -117,16 +121,23 @@ async def note_sheets(work: Work, events: Sequence[SheetPublished]) -> None:
     await work.upsert(OwnSheet, rows)
 
 
-async def all_contract_ids(work: Work) -> set[str]:
-    return set(await work.session.exec(select(StoredContract.contract_id)))
+async def all_contract_ids(work: Work) -> SpooledSet:
+    return await _spooled(work, select(StoredContract.contract_id))
 
 
-async def all_customer_ids(work: Work) -> set[str]:
-    return set(await work.session.exec(select(StoredCustomer.customer_id)))
+async def all_customer_ids(work: Work) -> SpooledSet:
+    return await _spooled(work, select(StoredCustomer.customer_id))
 
 
-async def all_meter_ids(work: Work) -> set[str]:
-    return set(await work.session.exec(select(ContractMeter.meter_id)))
+async def all_meter_ids(work: Work) -> SpooledSet:
+    return await _spooled(work, select(ContractMeter.meter_id))
+
+
+async def _spooled(work: Work, query: SelectOfScalar[str]) -> SpooledSet:
+    ids = SpooledSet()
+    async for batch in (await work.session.stream_scalars(query)).partitions(work.batch_size):
+        ids.update(batch)
+    return ids
 
 
 async def ids_on_meters(work: Work, meter_ids: Iterable[str]) -> set[str]:

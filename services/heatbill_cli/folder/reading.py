@@ -1,6 +1,6 @@
 """Reading a folder. It is refused with all of its problems, or it is fit to be stored."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,57 +8,30 @@ from pathlib import Path
 from heatbill_cli.folder.layouts import TABLES
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.indices import IndexValue
-from heatbill_contracts.problems import ROW, Problem, Refusal, place, refuse
-from heatbill_contracts.receivables import Payment
-from heatbill_customers.files.reading import read_contracts, unknown_to_folder
+from heatbill_contracts.problems import Problem, Refusal, refuse
+from heatbill_customers.files.folder import FolderContracts, read_contracts
 from heatbill_metering.intake.tables import check_table
 from heatbill_pricing.quantities import names_in
 from heatbill_pricing.sheets import Sheet, with_shipped
-from heatbill_receivables.payment_tables import read_payments
-from heatbill_tables import DecimalMark, Row, read_table, read_toml
-from heatbill_tables.spool import Spool
+from heatbill_receivables.payment_tables import TablePayments, read_payments
+from heatbill_tables import DecimalMark, read_table, read_toml
+from heatbill_tables.spool import Spool, SpooledSet
 from heatbill_tariffs.index_files import read_index_file
 from heatbill_utility.file import read_utility_file
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".xls", ".ods")
 
 
-class _Places(Mapping[str, str]):
-    """Where some rows of one file stand. It keeps only their numbers, since few places are ever named."""
-
-    def __init__(self, rows: Mapping[str, Row]) -> None:
-        self._file_name = next((row.file_name for row in rows.values()), "")
-        self._numbers = {key: row.number for key, row in rows.items()}
-
-    def __getitem__(self, key: str) -> str:
-        return place(self._file_name, ROW(number=self._numbers[key]))
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._numbers)
-
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-
 @dataclass
 class Folder:
     sheets: list[Sheet] = field(default_factory=list)
     indices: list[IndexValue] = field(default_factory=list)
-    contracts: Spool[Contract] = field(default_factory=Spool)
-    """By id. A customer's follow one another."""
+    contracts: FolderContracts = field(default_factory=FolderContracts)
     readings: int = 0
     readings_file: Path | None = None
     """It may be huge, so it is only checked here, and read again when it is stored."""
     decimal: DecimalMark | None = None
-    payments: Spool[tuple[Payment, int]] = field(default_factory=Spool)
-    """By id, each with the number of its row in `payments_file`."""
-    payments_file: Path | None = None
-    contract_places: Mapping[str, str] = field(default_factory=dict)
-    """The row of each contract id."""
-    mandate_places: Mapping[str, str] = field(default_factory=dict)
-    """By contract id, the row of its mandate."""
-    unknown_terms: Set[str] = frozenset()
-    """The fields of a contract's changes that it has no column for."""
+    payments: TablePayments = field(default_factory=TablePayments)
     sheet_files: dict[str, str] = field(default_factory=dict)
     """The file that has "sheet north"."""
     notes: list[Problem] = field(default_factory=list)
@@ -66,8 +39,8 @@ class Folder:
 
     def place_of(self, thing: str) -> str:
         """Where "payment 17" or "sheet north" stands, for what a service says about it."""
-        if self.payments_file and (found := self.payments.get(thing.removeprefix("payment "))):
-            return place(self.payments_file.name, ROW(number=found[1]))
+        if (payment_id := thing.removeprefix("payment ")) in self.payments:
+            return self.payments.place_of(payment_id)
         return self.sheet_files.get(thing, thing)
 
 
@@ -77,8 +50,8 @@ def read_folder(
     *,
     required: Sequence[str] = (),
     stored_sheets: Sequence[Sheet] = (),
-    stored_contract_ids: Set[str] = frozenset(),
-    stored_customer_ids: Set[str] = frozenset(),
+    stored_contract_ids: Iterable[str] = (),
+    stored_customer_ids: Iterable[str] = (),
 ) -> Folder:
     if not path.is_dir():
         raise Refusal(Problem(str(path), "there is no such folder"))
@@ -87,21 +60,17 @@ def read_folder(
 
     sheets_are_whole = _read_sheets(path, folder, problems)
     sheets = with_shipped([*stored_sheets, *folder.sheets]) if sheets_are_whole else None
-    folder.contracts, contract_rows, mandate_rows = read_contracts(files, sheets, problems, decimal, folder.notes)
-    folder.contract_places, folder.mandate_places = _Places(contract_rows), _Places(mandate_rows)
-    folder.unknown_terms = unknown_to_folder(files)
+    folder.contracts = contracts = read_contracts(files, sheets, problems, decimal, folder.notes)
     if "quantities" in files and sheets:
-        folder.notes += (
-            Problem(files["quantities"].name, note) for note in _unused_quantities(folder.contracts, sheets)
-        )
+        folder.notes += (Problem(files["quantities"].name, note) for note in _unused_quantities(contracts, sheets))
     if "readings" in files:
         with collected(problems):
             folder.readings_file, folder.readings = files["readings"], check_table(files["readings"], decimal, problems)
     if "payments" in files:
         rows = read_table(files["payments"], TABLES["payments"], problems, decimal, folder.notes)
-        customer_ids = {contract.customer_number for contract in folder.contracts.in_order()} | stored_customer_ids
-        folder.payments = read_payments(rows, contract_rows.keys() | stored_contract_ids, customer_ids)
-        folder.payments_file = files["payments"]
+        contract_ids = SpooledSet(stored_contract_ids, contracts.customer_ids.keys())
+        customer_ids = SpooledSet(stored_customer_ids, contracts.customer_ids.in_order())
+        folder.payments = read_payments(rows, contract_ids, customer_ids)
     for file in sorted(filter(Path.is_file, path.glob("indices/[!.~]*"))):
         with collected(problems):
             folder.indices += read_index_file(file, decimal, folder.notes)

@@ -1,27 +1,29 @@
 """Handing a folder to the services that own its parts."""
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from datetime import date
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from operator import attrgetter
 from pathlib import Path
-from typing import TypeVar
 
 from heatbill_cli.folder.reading import Folder, collected, read_folder
 from heatbill_contracts.customers import Contract
 from heatbill_contracts.problems import Problem, Refusal, refuse
 from heatbill_contracts.receivables import Payment
 from heatbill_customers import contracts, repository
+from heatbill_customers.files.folder import FolderContracts
+from heatbill_customers.meter_use import uses_by
 from heatbill_metering.intake.tables import import_table
 from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
 from heatbill_runtime.database import Database, Work
 from heatbill_tables import DecimalMark
+from heatbill_tables.batches import batched
+from heatbill_tables.spool import Spool
 from heatbill_tariffs import catalogue, indices, proposals
 
 CUSTOMERS_AT_ONCE = 1_000
 PAYMENTS_AT_ONCE = 3_000
-T = TypeVar("T")
 
 
 async def read_against(
@@ -51,7 +53,7 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
             return {
                 "sheet_versions": sum([await catalogue.publish(work.of("tariffs"), sheet) for sheet in folder.sheets]),
                 "index_values": await _store_indices(work.of("tariffs"), folder),
-                "contracts": await _store_contracts(work.of("customers"), folder),
+                "contracts": await _store_contracts(work.of("customers"), folder.contracts),
                 "readings": await _store_readings(work.of("metering"), folder),
                 "payments": await _store_payments(work.of("receivables"), folder),
             }
@@ -59,31 +61,42 @@ async def store(database: Database, folder: Folder, today: date | None = None) -
         raise Refusal(*(Problem(folder.place_of(where), why) for where, why in refusal.problems)) from None
 
 
-async def _store_contracts(work: Work, folder: Folder) -> int:
-    places, unknown = folder.contract_places, folder.unknown_terms
+async def _store_contracts(work: Work, given: FolderContracts) -> int:
     changed, problems = 0, list[Problem]()
     await repository.lock(work)
-    for part in _parts(folder, await repository.all_contract_ids(work), await repository.all_customer_ids(work)):
+    for part in _parts(given, await _giving_up_something(work, given)):
         with collected(problems):
-            changed += len(await contracts.record(work, part, places, unknown, folder.mandate_places))
+            changed += len(await contracts.record(work, part, given.places, given.unknown_terms, given.mandate_places))
     refuse(problems)
     return changed
 
 
-def _parts(folder: Folder, stored_ids: Set[str], stored_customer_ids: Set[str]) -> Iterator[list[Contract]]:
-    """Customers with something stored come first and together, since a meter or a contract may pass between them."""
-
-    def by_customer(*, is_new: bool) -> Iterator[list[Contract]]:
-        for customer_id, group in groupby(folder.contracts.in_order(), attrgetter("customer_number")):
-            own = list(group)
-            is_known = customer_id in stored_customer_ids or any(one.contract_id in stored_ids for one in own)
-            if is_known != is_new:
-                yield own
-
-    if stored_ids or stored_customer_ids:
-        yield list(chain.from_iterable(by_customer(is_new=False)))
-    for customers in _batches(by_customer(is_new=True), CUSTOMERS_AT_ONCE):
+def _parts(given: Spool[Contract], first_customer_ids: Set[str]) -> Iterator[list[Contract]]:
+    """These customers' contracts all together, and then the others, in batches of whole customers."""
+    if first_customer_ids:
+        yield [contract for contract in given.in_order() if contract.customer_number in first_customer_ids]
+    by_customer = groupby(given.in_order(), attrgetter("customer_number"))
+    others = (list(own) for customer_id, own in by_customer if customer_id not in first_customer_ids)
+    for customers in batched(others, CUSTOMERS_AT_ONCE):
         yield list(chain.from_iterable(customers))
+
+
+async def _giving_up_something(work: Work, given: Spool[Contract]) -> set[str]:
+    """The customers between whom a contract, a meter or a debtor number may pass. They can only be checked together."""
+    customer_ids = set[str]()
+    for contract_ids in batched(given, CUSTOMERS_AT_ONCE):
+        for stored in (await repository.contracts(work, contract_ids)).values():
+            if _gives_up_something(stored, now := given[stored.contract_id]):
+                customer_ids |= {stored.customer_number, now.customer_number}
+    return customer_ids
+
+
+def _gives_up_something(stored: Contract, now: Contract) -> bool:
+    return (
+        now.customer_number != stored.customer_number
+        or ("debtor_number" in now.model_fields_set and stored.debtor_number not in (None, now.debtor_number))
+        or not set(uses_by(stored)) <= set(uses_by(now))
+    )
 
 
 async def _store_indices(work: Work, folder: Folder) -> int:
@@ -102,7 +115,7 @@ async def _store_readings(work: Work, folder: Folder) -> int:
     if folder.readings_file is None:
         return 0
     meter_ids = await repository.all_meter_ids(work.of("customers"))
-    water = {meter.meter_id for contract in folder.contracts.in_order() for meter in contract.meters if meter.is_water}
+    water = folder.contracts.water_meter_ids
     receipt = await import_table(work, folder.readings_file, meter_ids, decimal=folder.decimal, water_meters=water)
     refuse([remark.problem for remark in receipt.rejected])  # it has changed since it was checked
     folder.notes += (remark.problem for remark in (*receipt.conflicts, *receipt.notes))
@@ -111,7 +124,7 @@ async def _store_readings(work: Work, folder: Folder) -> int:
 
 async def _store_payments(work: Work, folder: Folder) -> int:
     booked, problems = 0, list[Problem]()
-    for batch in _batches((payment for payment, _ in folder.payments.in_order()), PAYMENTS_AT_ONCE):
+    for batch in batched(folder.payments.in_order(), PAYMENTS_AT_ONCE):
         await _open_accounts(work, folder, batch)
         with collected(problems):
             receipt = await payments.receive(work, batch, sent=folder.payments)
@@ -131,9 +144,3 @@ async def _open_accounts(work: Work, folder: Folder, batch: Sequence[Payment]) -
     customer_ids = {payment.customer_id for payment in batch if payment.customer_id}
     paying |= {contract.contract_id for contract in await repository.of_customers(customers, customer_ids)}
     await accounts.note(work, await repository.with_revisions(customers, paying))
-
-
-def _batches(things: Iterable[T], size: int) -> Iterator[list[T]]:
-    rest = iter(things)
-    while batch := list(islice(rest, size)):
-        yield batch

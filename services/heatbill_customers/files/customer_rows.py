@@ -56,9 +56,9 @@ def mandate_rows(rows: Iterable[Row], customer_ids: Mapping[str, str]) -> dict[s
     by_mandate: dict[tuple[str, str], list[Row]] = defaultdict(list)
     holders = set(customer_ids.values())
     for row in rows:
-        contract_id, customer_id = row.values.pop("contract_id", None), row.values.pop("customer_id", None)
-        if not _names_someone(row, contract_id, customer_id, customer_ids, holders):
+        if not names_someone(row, customer_ids, holders):
             continue
+        contract_id, customer_id = row.values.pop("contract_id", None), row.values.pop("customer_id", None)
         first = for_one.setdefault(contract_id, row) if contract_id else for_all.setdefault(customer_id, row)
         if first is not row:
             column, cause = ("contract_id", _SECOND_MANDATE) if contract_id else ("customer_id", _SECOND_FOR_ALL)
@@ -80,9 +80,9 @@ def _mark_borrowed(rows: Sequence[Row]) -> None:
         row.borrowed = filled_anywhere - own
 
 
-def _names_someone(
-    row: Row, contract_id: str | None, customer_id: str | None, customer_ids: Mapping[str, str], holders: Container[str]
-) -> bool:
+def names_someone(row: Row, customer_ids: Mapping[str, str], holders: Container[str]) -> bool:
+    """Complains unless a mandate's row names one of these contracts, or one of their holders."""
+    contract_id, customer_id = row.values.get("contract_id"), row.values.get("customer_id")
     if row.unreadable & {"contract_id", "customer_id"}:
         return False
     if contract_id and contract_id not in customer_ids:

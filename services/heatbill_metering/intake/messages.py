@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import islice
 from pathlib import Path
 
 from heatbill_contracts import ReadingTaken
@@ -16,6 +15,7 @@ from heatbill_metering.intake.validation import Fault, Sent
 from heatbill_metering.tables import Undeliverable
 from heatbill_runtime.consumer import readable
 from heatbill_runtime.database import Work
+from heatbill_tables.batches import batched
 from heatbill_tables.blocks import BLOCK_ROWS
 from heatbill_tables.limited import each_limited
 
@@ -24,13 +24,7 @@ _ENVELOPE = {"type": (None, ReadingTaken.topic()), "version": (None, "1")}
 
 
 def in_blocks(decoded: Iterable[feeds.Decoded]) -> Iterator[Sent]:
-    return map(_as_sent, _blocks_of(decoded))
-
-
-def _blocks_of(decoded: Iterable[feeds.Decoded]) -> Iterator[list[feeds.Decoded]]:
-    decoded = iter(decoded)
-    while block := list(islice(decoded, BLOCK_ROWS)):
-        yield block
+    return map(_as_sent, batched(decoded, BLOCK_ROWS))
 
 
 async def receive(work: Work, content: bytes, format: feeds.Format | None, received_at: datetime | None) -> Receipt:
@@ -51,7 +45,7 @@ async def receive_upload(work: Work, path: Path, format: feeds.Format) -> Receip
 
 
 def _decoded_blocks(path: Path, format: feeds.Format) -> Iterator[list[feeds.Decoded]]:
-    return _blocks_of(feeds.decode(path.read_bytes(), format=format))
+    return batched(feeds.decode(path.read_bytes(), format=format), BLOCK_ROWS)
 
 
 async def receive_unanswered(work: Work, messages: Sequence[tuple[str, bytes]], received_at: datetime) -> None:

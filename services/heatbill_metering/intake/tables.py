@@ -1,10 +1,10 @@
 """Readings from a table of any size, a block in memory at a time."""
 
 import asyncio
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from datetime import UTC, date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -33,24 +33,35 @@ class Meters:
     """Finds the meter whose leading zeros a spreadsheet has dropped, and says once which ones are unknown."""
 
     def __init__(self, known: Collection[str]) -> None:
-        self.found = {meter_id: meter_id for meter_id in known}
-        self.by_digits = defaultdict(list)
-        for meter_id in filter(str.isdigit, known):
-            self.by_digits[meter_id.lstrip("0")].append(meter_id)
+        self._known = known
+        self._taken_to_be: dict[str, str] = {}
+        """For the numbers that are not known as they were given."""
 
     def fitting(self, given: str) -> list[str]:
         """The known meters that this number can mean."""
-        return [self.found[given]] if given in self.found else self.by_digits.get(given.lstrip("0"), [])
+        if given in self._known:
+            return [given]
+        if not given.isdigit():
+            return []
+        digits = given.lstrip("0")
+        padded = (digits.zfill(length) for length in self._lengths if length >= len(digits))
+        return [meter_id for meter_id in padded if meter_id in self._known]
 
     def resolve(self, sent: Sent, receipt: Receipt) -> None:
         column = sent.columns["meter_id"]
-        if new := set(column) - self.found.keys() - {None}:
-            first_rows = dict(zip(reversed(column), range(len(column) - 1, -1, -1), strict=True))
-            for given in sorted(new, key=first_rows.__getitem__):
-                fitting = self.fitting(given)
-                self.found[given] = fitting[0] if len(fitting) == 1 else given
-                receipt.note(sent, first_rows[given], _about(given, fitting))
-        sent.columns["meter_id"] = list(map(self.found.get, column))
+        unknown = {given for given in set(column) - {None} if given not in self._known}
+        if not unknown:
+            return
+        first_rows = dict(zip(reversed(column), range(len(column) - 1, -1, -1), strict=True))
+        for given in sorted(unknown - self._taken_to_be.keys(), key=first_rows.__getitem__):
+            fitting = self.fitting(given)
+            self._taken_to_be[given] = fitting[0] if len(fitting) == 1 else given
+            receipt.note(sent, first_rows[given], _about(given, fitting))
+        sent.columns["meter_id"] = list(map(self._taken_to_be.get, column, column))
+
+    @cached_property
+    def _lengths(self) -> list[int]:
+        return sorted({len(meter_id) for meter_id in self._known if meter_id.isdigit()})
 
 
 def read_readings(
