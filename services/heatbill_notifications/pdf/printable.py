@@ -24,7 +24,8 @@ class Lines(tuple[str, ...]):
 
 def shown(value: object) -> Any:
     """Numbers and days as the customer reads them. Floats, which are only for drawing, stay numbers."""
-    return _way_to_show(value.__class__)(value)
+    kind: type = type(value)
+    return _way_to_show(kind)(value)
 
 
 @cache  # A bill has a thousand values of a few types.
