@@ -4,13 +4,13 @@ import asyncio
 import json
 import secrets
 import stat
-from zipfile import ZipFile
+from zipfile import ZIP_BZIP2, ZipFile
 
 import asyncpg
 import pytest
 
 from heatbill_cli.backup import rows
-from heatbill_cli.backup.archive import MANIFEST
+from heatbill_cli.backup.archive import MANIFEST, MAX_MANIFEST_BYTES
 from heatbill_cli.backup.encryption import private_key
 from heatbill_cli.backup.restoring import restore
 from heatbill_cli.backup.taking import back_up
@@ -143,6 +143,12 @@ def flipped(path):
     path.write_bytes(content)
 
 
+def with_bzip2(path):
+    path.write_bytes(BACKUP.read_bytes())
+    with ZipFile(path, "a", ZIP_BZIP2) as archive:
+        archive.writestr("more", "0")
+
+
 BAD_FILES = {
     "empty": (lambda path: path.touch(), "not a heatbill backup"),
     "text": (lambda path: path.write_text("meter_id,value"), "not a heatbill backup"),
@@ -150,6 +156,8 @@ BAD_FILES = {
     "cut short": (lambda path: path.write_bytes(BACKUP.read_bytes()[:-30]), "damaged or cut short"),
     "a flipped bit": (flipped, "damaged or cut short"),
     "a stray file": (lambda path: rewritten(path, lambda m: m["files"].append("../x")), "damaged"),
+    "a huge manifest": (lambda path: rewritten(path, lambda m: m.update(pad=" " * MAX_MANIFEST_BYTES)), "damaged"),
+    "bzip2": (with_bzip2, "damaged"),
     "newer format": (lambda path: rewritten(path, lambda m: m.update(format=2, tables=7)), "newer heatbill"),
     "newer schema": (lambda path: rewritten(path, lambda m: m["revisions"].update(billing="9999")), "newer heatbill"),
     "newer service": (lambda path: rewritten(path, lambda m: m["revisions"].update(cooling="0001")), "newer heatbill"),

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from alembic.script import ScriptDirectory
 from pydantic import BaseModel, Field, ValidationError
@@ -23,6 +23,7 @@ from heatbill_runtime.access import keys
 
 FORMAT = 1
 MANIFEST = "heatbill.json"
+MAX_MANIFEST_BYTES = 5_000_000
 DRAFTS = ".heatbill-*.partial"
 _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
 
@@ -129,7 +130,10 @@ def sync(path: Path) -> None:
 
 
 def _checked(file: Path, archive: ZipFile) -> Manifest:
-    text = archive.read(MANIFEST)
+    if any(entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for entry in archive.infolist()):
+        raise BadZipFile  # Python unpacks the other methods with no bound on memory.
+    with archive.open(MANIFEST) as source:
+        text = source.read(MAX_MANIFEST_BYTES)
     manifest = Manifest.model_validate_json(text) if _AnyManifest.model_validate_json(text).format <= FORMAT else None
     if manifest is None or not are_known(manifest.revisions):
         raise Refusal(_TOO_NEW(file=str(file)))

@@ -28,7 +28,16 @@ class Receipt(BaseModel):
     conflicts: list[Remark] = []
     rejected: list[Remark] = []
     notes: list[Remark] = []
-    not_listed: int = Field(default=0, description=f"Remarks beyond the first {MAX_LISTED} of a kind.")
+    not_listed: int = Field(
+        default=0, description=f"Remarks that are left out. At most {MAX_LISTED} of a kind are listed."
+    )
+    _max_listed: int = MAX_LISTED
+
+    @classmethod
+    def listing_at_most(cls, remarks: int) -> "Receipt":
+        receipt = cls()
+        receipt._max_listed = min(remarks, MAX_LISTED)
+        return receipt
 
     def reject(self, sent: Sent, index: int, fault: Fault) -> None:
         self._add(self.rejected, sent, index, fault)
@@ -40,7 +49,7 @@ class Receipt(BaseModel):
         self._add(self.notes, sent, index, Fault(cause))
 
     def _add(self, remarks: list[Remark], sent: Sent, index: int, fault: Fault) -> None:
-        if len(remarks) >= MAX_LISTED:
+        if len(remarks) >= self._max_listed:
             self.not_listed += 1
             return
         remarks.append(
