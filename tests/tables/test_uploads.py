@@ -34,7 +34,10 @@ async def upload(api, route, content):
 
 async def test_a_reader_that_never_ends_is_stopped_while_others_go_on(monkeypatch):
     monkeypatch.setattr(limited, "MAX_CPU_S", 0.5)
-    endless = asyncio.create_task(read_limited("slow.csv", re.match, "(a+)+b", "a" * 100))
+    # Some seconds of work in C. If it were endless, a missing limit would hang the test and not fail it.
+    endless = asyncio.create_task(read_limited("slow.csv", re.match, "(a+)+b", "a" * 28))
+    await asyncio.sleep(0)
+    assert not endless.done(), "it has held the event loop"
     assert await read_limited("quick.csv", int, "7") == 7
     with pytest.raises(Refusal, match=r"slow\.csv: reading it takes longer than the limit of 0\.5 seconds"):
         await endless
