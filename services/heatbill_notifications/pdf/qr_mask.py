@@ -1,4 +1,4 @@
-"""Chooses a QR code's mask by the penalties of ISO/IEC 18004, 7.8.3.
+"""Makes a QR code, and chooses its mask by the penalties of ISO/IEC 18004, 7.8.3.
 
 Segno does that module by module, which takes an eighth of a bill's time. Here a symbol is one integer with a bit
 for each module. A shift by 1 meets each module's neighbour in its row, and a shift by `stride` that in its column.
@@ -17,6 +17,7 @@ _MASKS = range(8)
 _DATA = (consts.TYPE_DATA_DARK, consts.TYPE_DATA_LIGHT)
 _ADDED_LATER = (consts.TYPE_FORMAT_DARK, consts.TYPE_VERSION_DARK, consts.TYPE_DARKMODULE)
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
+_MODULES = bytes.maketrans(b"01", b"\0\1")
 
 
 class _Layout(NamedTuple):
@@ -26,14 +27,17 @@ class _Layout(NamedTuple):
     """The dark modules of the finder, timing and alignment patterns."""
     data: int
     flips: list[int]
-    """For each mask, the modules in which it differs from mask 0."""
+    """For each mask, the modules in which it differs from mask 0, with those of the format information."""
 
 
-def best_mask(code: segno.QRCode) -> int:
-    """The code must have been made with mask 0."""
-    layout = _layout(int(code.version))
-    dark = _bits(code.matrix) & layout.data | layout.patterns
-    return min(_MASKS, key=lambda mask: _penalty(dark ^ layout.flips[mask], layout))
+def qr_code(content: bytes) -> segno.QRCode:
+    """With error correction M. It is encoded once, since the masks differ in the same modules for any content."""
+    code = segno.make_qr(content, error="m", boost_error=False, mask=0)
+    layout, first = _layout(int(code.version)), _bits(code.matrix)
+    masked = [first ^ flips for flips in layout.flips]
+    code.mask = min(_MASKS, key=lambda mask: _penalty(masked[mask] & layout.data | layout.patterns, layout))
+    code.matrix = _rows(masked[code.mask], layout.stride)
+    return code
 
 
 def _penalty(dark: int, layout: _Layout) -> int:
@@ -68,10 +72,16 @@ def _layout(version: int) -> _Layout:
         area=_bits([True] * len(row) for row in kinds),
         patterns=first & ~data & ~added_later,
         data=data,
-        flips=[(first ^ _bits(blank.matrix)) & data for blank in blanks],
+        flips=[first ^ _bits(blank.matrix) for blank in blanks],
     )
 
 
 def _bits(rows: Iterable[Iterable[int]]) -> int:
     lines = [bytes(row) + bytes(_MARGIN) for row in rows]
     return int(b"".join(lines).translate(_DIGITS), 2) << _MARGIN * len(lines[0])
+
+
+def _rows(bits: int, stride: int) -> tuple[bytearray, ...]:
+    size = stride - _MARGIN
+    modules = f"{bits >> _MARGIN * stride:0{size * stride}b}".encode().translate(_MODULES)
+    return tuple(bytearray(modules[start : start + size]) for start in range(0, len(modules), stride))

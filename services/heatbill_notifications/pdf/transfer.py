@@ -1,13 +1,10 @@
 """What a customer needs for a bank transfer, with its GiroCode (EPC069-12)."""
 
 from decimal import Decimal
-from functools import partial
 from io import BytesIO
 
-import segno
-
 from heatbill_contracts import girocode
-from heatbill_notifications.pdf.qr_mask import best_mask
+from heatbill_notifications.pdf.qr_mask import qr_code
 from heatbill_utility import Bank, Utility
 
 
@@ -28,7 +25,5 @@ def spaced(iban: str) -> str:
 
 def _svg(content: bytes) -> str:
     drawing = BytesIO()
-    with_mask = partial(segno.make_qr, content, error="m", boost_error=False)
-    code = with_mask(mask=best_mask(with_mask(mask=0)))
-    code.save(drawing, kind="svg", light="white", xmldecl=False, nl=False)
+    qr_code(content).save(drawing, kind="svg", light="white", xmldecl=False, nl=False)
     return drawing.getvalue().decode()
