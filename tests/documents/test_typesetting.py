@@ -3,7 +3,9 @@
 from hashlib import sha256
 
 import pypdfium2
+import pytest
 
+from heatbill_contracts.parties import Address
 from heatbill_notifications.pdf import content, render, typesetting
 from tests.documents import landlord
 from tests.documents.examples import UTILITY, bill, document, pages, text
@@ -51,6 +53,20 @@ def test_the_tables_look_the_same_whether_their_rows_are_measured_or_not(tmp_pat
     lines = [first.model_copy(update={"label": "Leistungspreis für die vereinbarte Anschlussleistung"}), *others]
     of = document("invoice", bill(lines=lines))
     assert pictures(of, UTILITY) == pictures(of, UTILITY.model_copy(update={"templates": tmp_path}))
+
+
+@pytest.mark.parametrize("letters", [11, 16, 19, 26, 32, 44, 52])
+def test_broad_texts_are_wrapped_and_shrunk_as_if_they_were_measured(tmp_path, letters):
+    (tmp_path / "unused.typ").write_text("")
+    broad = ("HOHEN DAMM " * 5)[: letters - 1] + "M"
+    house = {"street": broad, "city": broad}
+    plain, address = bill(), Address(**house, postcode="01234")
+    customer = plain.customer.model_copy(update=house | {"name": broad, "care_of": broad})
+    meters = [meter.model_copy(update={"meter_id": broad}) for meter in plain.meters]
+    options = [option.model_copy(update={"label": broad}) for option in plain.comparison]
+    of = document("invoice", bill(supply_address=address, meters=meters, comparison=options), customer=customer)
+    utility = UTILITY.model_copy(update={"name": broad})
+    assert pictures(of, utility) == pictures(of, utility.model_copy(update={"templates": tmp_path}))
 
 
 def pictures(of, utility):

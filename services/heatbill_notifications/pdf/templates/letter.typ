@@ -119,7 +119,7 @@
   let sender = (d.utility.name, head.street, head.postcode + " " + head.city).join(" · ")
   at(25mm, 47mm, box(height: 13mm, align(bottom, fitted(78mm, 12mm, 7pt, text(fill: muted, sender)))))
   if d.address != () {
-    at(25mm, 64mm, fitted(78mm, 25mm, 10.5pt, d.address.join(linebreak()), is-short: _most-lines(d.address, 26) <= 4))
+    at(25mm, 64mm, fitted(78mm, 25mm, 10.5pt, d.address.join(linebreak()), is-short: _most-lines(d.address, 26) <= 5))
   }
   let house = d.supply_address
   let rows = facts + given(

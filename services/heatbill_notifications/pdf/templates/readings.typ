@@ -12,7 +12,7 @@
     cells += (day, box(inset: (right: 12mm), how), count, [#row.used])
     is-one-line.push(row.how.len() < 30)
   }
-  let has-room = statement.title.len() < 24 and false not in is-one-line // A long `how` narrows the title's column.
+  let has-room = statement.title.len() < 20 and false not in is-one-line // A long `how` narrows the title's column.
   with-heights((has-room, ..is-one-line, true), listing(
     (1fr, auto, 30mm, 34mm),
     (statement.title, "Ermittlung", "Stand in " + statement.unit, "Verbrauch in " + statement.unit),
