@@ -56,12 +56,12 @@ def bill(index: int) -> Document:
 
 
 async def main(count: int) -> None:
-    """The whole way: to a renderer's process and back, with the e-invoice embedded."""
+    """The whole way: to a renderer's process and back, with the e-invoice embedded and the mail worded."""
     whole_s, bare_s = [], []
     async with Pool() as pool:
 
         async def render(index: int) -> None:
-            await pool.call(renderer.files_for, stored[index], UTILITY)
+            await pool.call(renderer.files_and_mail_body, stored[index], UTILITY)
 
         stored = [bill(index).model_dump_json() for index in range(2 * count + pool.size)]
         await asyncio.gather(*map(render, range(2 * count, len(stored))))

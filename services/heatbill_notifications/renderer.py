@@ -20,9 +20,19 @@ class Files(NamedTuple):
 
 
 def files_for(stored: str, utility: Utility) -> Files:
+    return _files(Document.model_validate_json(stored), utility)
+
+
+def files_and_mail_body(stored: str, utility: Utility) -> tuple[Files, str]:
+    document = Document.model_validate_json(stored)
+    files = _files(document, utility)
+    _, body = mail_text.of_document(document, utility)
+    return files, body
+
+
+def _files(document: Document, utility: Utility) -> Files:
     from heatbill_notifications import einvoice, pdf
 
-    document = Document.model_validate_json(stored)
     pages, about = pdf.render(document, utility), document.about
     plan_xml = einvoice.plan_xml_for(about, utility) if isinstance(about, Planning) else None
     if isinstance(about, Invoice):
@@ -32,10 +42,6 @@ def files_for(stored: str, utility: Utility) -> Files:
     else:
         return Files(pages)
     return Files(einvoice.embed(pages, xml, about), xml if document.customer.leitweg_id else None, plan_xml)
-
-
-def files_and_mail_body(stored: str, utility: Utility) -> tuple[Files, str]:
-    return files_for(stored, utility), mail_text.body_of(stored, utility)
 
 
 def draft(stored: str, utility: Utility, form: Literal["pdf", "png"]) -> bytes:

@@ -17,7 +17,7 @@ def field(name: str, value: str | Decimal | None, **codes: str) -> str:
     if value is None:
         return ""
     text = escape(_NOT_IN_XML.sub("\ufffd", value)) if isinstance(value, str) else f"{value or abs(value):f}"
-    attributes = "".join(f' {key}="{code}"' for key, code in codes.items())
+    attributes = "".join(f' {key}="{code}"' for key, code in codes.items()) if codes else ""
     return f"<ram:{name}{attributes}>{text}</ram:{name}>"
 
 
