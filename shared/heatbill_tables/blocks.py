@@ -1,5 +1,6 @@
 """A table's body, many rows at a time and column by column, so that each distinct cell is read only once."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,6 +17,8 @@ from heatbill_tables.grids import Cell, trimmed
 from heatbill_tables.notation import ANY, DecimalMark, Parsed, meanings
 
 BLOCK_ROWS = 20_000
+BLOCK_CELLS = 100_000
+"""So that a wide table takes no more memory than a narrow one."""
 TOTALS = {"total", "sum", "summe", "summe:", "gesamt", "gesamtergebnis"}
 _YEAR_OF_NO_END = 2999
 """Other programs write 31.12.9999 or 31.12.2999 for "until further notice"."""
@@ -73,7 +76,7 @@ def _folded(unit: str) -> str:
 
 def _body(header: Header) -> Iterator[tuple[Block, list[Sequence[Cell]]]]:
     width = len(header.cells)
-    for numbers, rows in header.grid.blocks(BLOCK_ROWS):
+    for numbers, rows in header.grid.blocks(min(BLOCK_ROWS, math.ceil(BLOCK_CELLS / width))):
         if (
             numbers[0] <= header.number
             or set(map(len, rows)) != {width}
