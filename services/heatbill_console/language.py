@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
+
+from babel.dates import format_timedelta
 
 from heatbill_console import places
 from heatbill_contracts.messages import Message
@@ -88,6 +90,10 @@ class PageLanguage(Language):
 
     def moment(self, moment: str | datetime | None) -> str:
         return super().moment(datetime.fromisoformat(str(moment))) if moment else ""
+
+    def duration(self, seconds: float) -> str:
+        """Rounded, in the largest unit of which there are two."""
+        return format_timedelta(timedelta(seconds=seconds), granularity="minute", threshold=2, locale=self.locale)
 
     def read_at(self, value: str | None) -> str:
         """Midnight is called by the day that it ends."""

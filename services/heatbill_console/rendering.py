@@ -43,6 +43,7 @@ def _environment(code: str) -> Environment:
         "euro",
         "day",
         "moment",
+        "duration",
         "read_at",
         "period",
         "unit",

@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from heatbill_console.addresses import link
 from heatbill_console.language import _
-from heatbill_console.pages import contracts, meters
+from heatbill_console.pages import contracts, meters, runs
 from heatbill_console.readiness import HeatIssuer
 from heatbill_console.visit import PAGE, Editor, Member
 from heatbill_contracts.values import Period
@@ -19,10 +19,10 @@ router = APIRouter()
 @router.get("/contract/move-out")
 @router.get("/contract/interim")
 async def single_bill_page(visit: Editor) -> Response:
-    contract, runs = await contracts.named(visit), await visit.get("billing", "runs", limit=PAGE)
+    contract, earlier_runs = await contracts.named(visit), await visit.get("billing", "runs", limit=PAGE)
     through = visit.query.text("through")
     moves_out = visit.path.endswith("move-out") or through == contract["ends_on"]
-    has_year = any(Period.model_validate(run).is_a_year and not run["year_ends_on"] for run in runs)
+    has_year = any(Period.model_validate(run).is_a_year and not run["year_ends_on"] for run in earlier_runs)
     has_year = has_year or await _has_heat_bill(visit, contract["contract_id"])
     shown = {"moves_out": moves_out, "through": through, "has_runs": has_year, "today": await visit.today()}
     return visit.show("contract/single-bill", contract=contract, **shown)
@@ -37,6 +37,7 @@ async def _has_heat_bill(visit: Editor, contract_id: str) -> bool:
 @router.post("/contract/single-bill")
 async def bill_early(visit: HeatIssuer) -> Response:
     form, last_day = visit.form, visit.form.day("through")
+    runs.refuse_unless_over(form, "through")
     order = form.fields("contract_id through issued_on year_from") | {"fee": form.flag("fee")}
     rows = [row for row in form.rows("readings") if form.text(f"{row}value")]
     readings = [meters.reading(form, f"{row}value", form.text(f"{row}meter_id"), last_day) for row in rows]

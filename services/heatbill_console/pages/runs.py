@@ -11,6 +11,7 @@ from starlette.responses import Response
 from heatbill_console import readiness, spreadsheets
 from heatbill_console.addresses import link, part
 from heatbill_console.backend import unless_down
+from heatbill_console.forms import Form
 from heatbill_console.language import _
 from heatbill_console.pages import documents
 from heatbill_console.visit import Member, Visit, clock
@@ -23,6 +24,12 @@ from heatbill_language.stored_reasons import recognised
 _NOT_OVER = Code("period_not_over", "the period is not over yet, so its bills would be estimates")
 
 router = APIRouter()
+
+
+def refuse_unless_over(form: Form, name: str) -> None:
+    """`name` is the field with the last day to bill. That day itself will do, as when a meter is read at a move-out."""
+    if form.day(name) > clock():
+        raise Refusal(Problem(field(name), _NOT_OVER()))
 
 
 @router.get("/billing")
@@ -44,8 +51,7 @@ async def billing(visit: Member) -> Response:
 @router.post("/billing/start")
 async def start_run(visit: readiness.HeatIssuer) -> Response:
     """Also tries held contracts again, and releases them."""
-    if visit.form.day("last_day") > clock():
-        raise Refusal(Problem(field("last_day"), _NOT_OVER()))
+    refuse_unless_over(visit.form, "last_day")
     closing = visit.form.fields("first_day last_day issued_on") | {"release": visit.form.flag("release")}
     if contract_id := visit.form.text("contract_id"):
         closing["contract_ids"] = [contract_id]

@@ -38,6 +38,10 @@ class Control:
     """A step of the guide cannot do without it."""
 
     @property
+    def is_for_oauth(self) -> bool:
+        return self.field.name.startswith("mail.oauth_")
+
+    @property
     def stored_rows(self) -> dict[Key, Any]:
         return flattened(self.stored or {})
 

@@ -80,10 +80,9 @@ async def _has_backup_failed(visit: Visit) -> bool:
 
 
 async def _waiting_work(visit: Visit) -> list[Any]:
-    """The services whose oldest work has waited for a minute or more, the longest first."""
+    """Each service's, the one that has waited longest first."""
     answers = await asyncio.gather(*(unless_down(visit.get(name, "waiting-work")) for name in visit.backend.processes))
-    minutes = {row["service"]: int(row["age_seconds"] // 60) for rows in answers for row in rows or ()}
-    return sorted(((waited, service) for service, waited in minutes.items() if waited), reverse=True)
+    return sorted((row for rows in answers for row in rows or ()), key=lambda row: -row["age_seconds"])
 
 
 def _rows(answer: Any) -> Any:
