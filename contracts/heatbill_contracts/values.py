@@ -44,7 +44,7 @@ class Value(BaseModel):
 class Input(Value):
     """Written by people, so an unknown field is a typing error and is refused."""
 
-    model_config = ConfigDict(extra="forbid", defer_build=False)
+    model_config = ConfigDict(extra="forbid")
 
 
 def _refuse_float(number: object) -> object:

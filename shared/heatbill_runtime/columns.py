@@ -13,7 +13,6 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
-    any_,
     bindparam,
     func,
     literal,
@@ -95,4 +94,5 @@ def as_arrays(rows: Sequence[Mapping[str, object]]) -> dict[str, list[object]]:
 
 def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:
     """`column = ANY(...)`, which takes one parameter however many values there are."""
-    return col(column) == any_(literal(list(values), ARRAY(column.type)))
+    # SQLAlchemy's `any_` would tie the values into a reference cycle, and keep them long after their batch.
+    return col(column).bool_op("=", precedence=5)(func.any(literal(list(values), ARRAY(column.type))))
