@@ -23,8 +23,6 @@ from heatbill_runtime.settings import Settings
 from heatbill_tables import DecimalMark
 
 REQUIRED_TABLES = ("contracts", "readings")
-BATCH_SIZE = 300
-"""Less than a server's, since here the batches of all services are in one process's memory at once."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +66,6 @@ async def run_folder(order: Order, settings: Settings, progress: Progress) -> Su
 @asynccontextmanager
 async def billing(order: Order, settings: Settings, progress: Progress) -> AsyncIterator[Billed]:
     settings = settings.model_copy(update={"utility": utility_file(order.folder) or settings.utility})
-    if "batch_size" not in settings.model_fields_set:
-        settings = settings.model_copy(update={"batch_size": BATCH_SIZE})
     if order.kafka and order.data:
         raise Refusal("--data is the embedded storage; for Kafka, set HEATBILL_KAFKA and HEATBILL_DATABASE")
     if order.until and not 0 <= (order.until - order.closing.issued_on).days < MAX_DAYS_AT_ONCE:

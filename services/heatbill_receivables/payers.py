@@ -38,7 +38,8 @@ async def identify(work: Work, payments: Sequence[Payment]) -> list[Booking]:
             contract_ids = sorted({item.contract_id for item in debit.items})
             return Booking(payment, Match(_BY_END_TO_END_ID(), contract_ids, is_sure=True), debit=debit)
         if _is_given(payment):
-            return Booking(payment, _as_given(payment, readings.get(payment), directory, holders, contracts))
+            reading = readings[payment] if _needs_reading(payment) else None
+            return Booking(payment, _as_given(payment, reading, directory, holders, contracts))
         match = matches[payment]
         return Booking(
             payment, match._replace(contract_ids=contracts[match.customer_id]) if match.customer_id else match

@@ -147,12 +147,14 @@ class Database:
         """Whether it is known that no other process writes to it."""
         self.engine = create_async_engine(
             "postgresql+asyncpg://",
-            async_creator=partial(_connect, url.replace("+asyncpg://", "://", 1)),
+            # asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql.
+            async_creator=partial(asyncpg.connect, url.replace("+asyncpg://", "://", 1), server_settings=_PLANNING),
             pool_size=20,
             pool_use_lifo=True,  # a connection that was used lately has its statements prepared
             max_overflow=20,
             hide_parameters=True,
         )
+        listen(self.engine.sync_engine, "connect", _look_up_array_types)
         listen(self.engine.sync_engine, "checkout", _refuse_if_closed)
         self.changed: dict[str, asyncio.Event] = defaultdict(asyncio.Event)
         """By service. Set and replaced when this process may have made work, to wake those who wait for it."""
@@ -172,12 +174,9 @@ class Database:
             waiting.set()
 
 
-async def _connect(url: str) -> asyncpg.Connection:
-    """asyncpg reads the URL itself, so that sslmode and PGPASSWORD work as in psql."""
-    connection = await asyncpg.connect(url, server_settings=_PLANNING)
-    # It would look each array type up on first use, with a costly query. This makes it one query for all.
-    await connection.execute(_ALL_ARRAY_TYPES, *[None] * len(_ARRAY_TYPES))
-    return connection
+def _look_up_array_types(connection: Any, _: object) -> None:
+    """asyncpg would look each one up on first use, with a costly query. This makes it one query for all."""
+    connection.run_async(lambda driver: driver.execute(_ALL_ARRAY_TYPES, *[None] * len(_ARRAY_TYPES)))
 
 
 def _refuse_if_closed(connection: Any, *_: object) -> None:
