@@ -81,13 +81,13 @@ async def _start_and_wait(
             await asyncio.sleep(min(2, max(MIN_POLL_S, 5 * (time.monotonic() - started))))
 
     database = installation.database
-    letters_before = {each.letter_id for each in await dead_letters.list_all(database, installation.services)}
+    letters_before = {letter.letter_id for letter in await dead_letters.list_all(database, installation.services)}
     async with database.work(service) as work:
         await start(work)
     database.wake(service)
     result = await installation.while_running(follow())
     letters = await dead_letters.list_all(database, installation.services)
-    if new := [each for each in letters if each.letter_id not in letters_before]:
+    if new := [letter for letter in letters if letter.letter_id not in letters_before]:
         causes = (f"{letter.service}, {letter.topic}: {letter.reason}" for letter in new[:10])
         raise Refusal("messages were rejected; see `heatbill dead-letters list`", *causes)
     return result

@@ -87,14 +87,14 @@ class Installation:
             )
             for service in self.services
         ]
-        for each in started:  # all at once, rather than one after the other
-            stack.callback(each.tell_to_stop)
+        for process in started:  # all at once, rather than one after the other
+            stack.callback(process.tell_to_stop)
         self.children += started
         self.is_shared = True
 
     async def while_running(self, task: Coroutine[Any, Any, T], *beside: Coroutine[Any, Any, None]) -> T:
         """Do the task with the services at work. It fails if a process that we started ends."""
-        helpers = [each.watch() for each in self.children] + ([] if self.is_shared else [self.run_services()])
+        helpers = [process.watch() for process in self.children] + ([] if self.is_shared else [self.run_services()])
         tasks: list[asyncio.Task[Any]] = [asyncio.create_task(task)]
         with acting(None):
             tasks += map(asyncio.create_task, (*beside, *helpers))
@@ -103,8 +103,8 @@ class Installation:
             first: asyncio.Task[T] = min(done, key=tasks.index)
             return first.result()
         finally:
-            for each in tasks:
-                each.cancel()
+            for task in tasks:
+                task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
 
     async def deliver_waiting(self) -> None:
@@ -124,7 +124,7 @@ class Installation:
         # What outside programs send may never stop. It is waited for as far as it has come by now.
         inputs = {ReadingTaken.topic(), PaymentReceived.topic()}
         for service in self.services:
-            for topic in inputs & {each.event.topic() for each in service.subscriptions}:
+            for topic in inputs & {subscription.event.topic() for subscription in service.subscriptions}:
                 await self.topics.catch_up(f"{service.name}.{topic}", topic)
         watched = [event.topic() for event in EVENTS if event.topic() not in inputs]
         ends = await self.topics.ends(watched)

@@ -83,17 +83,17 @@ async def write_results(
                 summary.notes += (
                     Problem(
                         f"meter {meter.meter_id}",
-                        f"{each.kwh} kWh on {as_sent(each.read_at)} "
+                        f"{reading.kwh} kWh on {as_sent(reading.read_at)} "
                         "is out of line with its neighbours, and was set aside",
                     )
                     for meter in bill.meters
-                    for each in meter.set_aside
+                    for reading in meter.set_aside
                 )
         if (run := await runs.status(work, period)) and run.not_due:
             summary.notes.append(Problem(str(run), _NOT_DUE(count=run.not_due)))
         summary.held = await runs.held(work, period)
         with _replacing(out / "held.jsonl") as file:
-            file.writelines(each.model_dump_json() + "\n" for each in summary.held)
+            file.writelines(held.model_dump_json() + "\n" for held in summary.held)
         await _write_accounts(work.of("receivables"), out / "accounts.jsonl", summary)
     for stale in out.glob("documents/*"):
         if _OUR_DOCUMENT.fullmatch(stale.name):

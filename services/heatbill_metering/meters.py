@@ -31,7 +31,7 @@ async def note_contracts(work: Work, events: list[ContractRecorded]) -> None:
     latest = {event.contract_id: event for event in sorted(events, key=lambda event: event.revision)}
     query = select(KnownContract.contract_id, KnownContract.revision).where(among(KnownContract.contract_id, latest))
     known = dict((await work.session.exec(query)).all())
-    newer = {each: event for each, event in latest.items() if event.revision > known.get(each, 0)}
+    newer = {contract_id: event for contract_id, event in latest.items() if event.revision > known.get(contract_id, 0)}
     await work.upsert(
         KnownContract,
         [

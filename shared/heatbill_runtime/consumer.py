@@ -6,6 +6,7 @@ When `consume` returns, each message has taken effect, had done so before, or is
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -64,7 +65,7 @@ class Consumer:
         """Hand on those of the events whose id is new, and remember the ids in the same transaction."""
         by_id = {event.event_id: event for event in events}
         inbox = work.tables.inbox
-        rows = [{"topic": self.topic, "event_id": event_id} for event_id in sorted(by_id, key=lambda each: each.int)]
+        rows = [{"topic": self.topic, "event_id": event_id} for event_id in sorted(by_id, key=attrgetter("int"))]
         inserted = await work.session.exec(insert_all(inbox, rows).on_conflict_do_nothing().returning(inbox.c.event_id))
         if new_ids := set(inserted.scalars()):
             await self.subscription.handle(work, [event for key, event in by_id.items() if key in new_ids])

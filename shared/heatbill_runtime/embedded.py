@@ -17,11 +17,16 @@ LULL_S = 0.1
 
 async def run_embedded(database: Database, services: Sequence[Service]) -> None:
     consumers, rush = consumers_of(database, services), Rush()
-    rushed = {each.event.topic() for service in services if service.finishes_first for each in service.subscriptions}
+    rushed = {
+        subscription.event.topic()
+        for service in services
+        if service.finishes_first
+        for subscription in service.subscriptions
+    }
 
     async def send(sender: Service, batch: list[Outgoing]) -> None:
         await _catch_up(database, [service for service in services if service.name != sender.name], consumers, batch)
-        async with rush.going_on() if any(each.topic in rushed for each in batch) else nullcontext():
+        async with rush.going_on() if any(outgoing.topic in rushed for outgoing in batch) else nullcontext():
             await deliver(consumers, batch)
 
     def in_rush(job: Job) -> Job:
@@ -31,7 +36,10 @@ async def run_embedded(database: Database, services: Sequence[Service]) -> None:
 
         return replace(job, step=step)
 
-    watched = [replace(each, jobs=list(map(in_rush, each.jobs))) if each.finishes_first else each for each in services]
+    watched = [
+        replace(service, jobs=list(map(in_rush, service.jobs))) if service.finishes_first else service
+        for service in services
+    ]
     lulls = {service.name: rush.lull for service in services if service.finishes_first}
     async with asyncio.TaskGroup() as tasks:
         for service in watched:
@@ -50,20 +58,25 @@ async def _catch_up(
 
 
 def consumers_of(database: Database, services: Sequence[Service]) -> list[Consumer]:
-    return [Consumer(database, service.name, each) for service in services for each in service.subscriptions]
+    return [
+        Consumer(database, service.name, subscription) for service in services for subscription in service.subscriptions
+    ]
 
 
 async def deliver(consumers: Sequence[Consumer], batch: Sequence[Outgoing]) -> None:
     """The services take it side by side, so that one computes while another waits for the database."""
     decoded: dict[bytes, Event] = {}  # events cannot be changed, so the consumers may share them
+    by_topic: dict[str, list[bytes]] = {}
+    for outgoing in batch:
+        by_topic.setdefault(outgoing.topic, []).append(outgoing.message)
 
     async def hand_to(service: str) -> None:
-        for consumer in (each for each in consumers if each.service == service):
-            if messages := [each.message for each in batch if each.topic == consumer.topic]:
+        for consumer in consumers:
+            if consumer.service == service and (messages := by_topic.get(consumer.topic)):
                 await consumer.consume(messages, decoded)
 
     async with asyncio.TaskGroup() as tasks:
-        for service in dict.fromkeys(each.service for each in consumers):
+        for service in dict.fromkeys(consumer.service for consumer in consumers):
             tasks.create_task(hand_to(service))
 
 

@@ -46,7 +46,7 @@ def outline(error: BaseException) -> str:
     if sqlstate or isinstance(cause, OSError) or type(cause).__module__.startswith("aiokafka."):
         return f"{kind}: {cause}".splitlines()[0][:500]
     if isinstance(cause, ValidationError):  # Even the places of its errors can be keys that the sender chose.
-        return f"{kind}: {cause.title}, {', '.join(sorted({each['type'] for each in cause.errors()}))}"
+        return f"{kind}: {cause.title}, {', '.join(sorted({fault['type'] for fault in cause.errors()}))}"
     frames = traceback.extract_tb(error.__traceback__)
     return f"{kind} at {'/'.join(Path(frames[-1].filename).parts[-2:])}:{frames[-1].lineno}" if frames else kind
 
@@ -97,6 +97,8 @@ def _trace(error: BaseException | None, depth: int = 0) -> Iterator[str]:
     if error is None or depth == _MAX_CAUSES:
         return
     yield "caused by " * bool(depth) + outline(error)
-    yield from (f"  {each.filename}:{each.lineno} in {each.name}" for each in traceback.extract_tb(error.__traceback__))
+    yield from (
+        f"  {frame.filename}:{frame.lineno} in {frame.name}" for frame in traceback.extract_tb(error.__traceback__)
+    )
     for cause in error.exceptions if isinstance(error, BaseExceptionGroup) else [error.__cause__ or error.__context__]:
         yield from _trace(cause, depth + 1)

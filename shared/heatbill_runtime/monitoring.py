@@ -63,7 +63,7 @@ class Monitor:
         self, database: Database, services: Sequence[Service], topics: Topics | None, data: Path | None = None
     ) -> None:
         self.database, self.services, self.data = database, services, data
-        self.groups = {each.name: each.topic for each in consumers_of(database, services)}
+        self.groups = {consumer.name: consumer.topic for consumer in consumers_of(database, services)}
         self.checks: list[_Look[object]] = [_Look("database", self._ping, READINESS_KEPT_S)]
         self.sources = [_Look("database", self._stored, FIGURES_KEPT_S)]
         if topics:
@@ -76,15 +76,15 @@ class Monitor:
 
     async def silent(self) -> list[str]:
         """Which of the database and the broker do not answer."""
-        results = await asyncio.gather(*(each.result() for each in self.checks))
-        return [each.what for each, result in zip(self.checks, results, strict=True) if result is None]
+        results = await asyncio.gather(*(check.result() for check in self.checks))
+        return [check.what for check, result in zip(self.checks, results, strict=True) if result is None]
 
     async def figures(self) -> list[Metric]:
         up = GaugeMetricFamily("heatbill_up", "Whether the figures from this source could be read.", labels=["source"])
         handled = CounterMetricFamily("heatbill_events_handled", "Messages taken, also repeats.", labels=["group"])
         for group in self.groups:
             handled.add_metric([group], consumer.handled[group])
-        results = await asyncio.gather(*(each.result() for each in self.sources))
+        results = await asyncio.gather(*(source.result() for source in self.sources))
         for source, result in zip(self.sources, results, strict=True):
             up.add_metric([source.what], result is not None)
         outage = GaugeMetricFamily("heatbill_outage", "Whether this is lacking.", labels=["of"])

@@ -57,7 +57,7 @@ class Settings(BaseSettings):
         try:
             return cls()
         except ValidationError as error:
-            problems = (Problem(f"HEATBILL_{each['loc'][0]}".upper(), cause(each)) for each in error.errors())
+            problems = (Problem(f"HEATBILL_{fault['loc'][0]}".upper(), cause(fault)) for fault in error.errors())
             raise Refusal(*problems) from None
 
     @property

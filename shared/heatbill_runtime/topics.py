@@ -124,7 +124,7 @@ class Topics:
         for group, topic in groups.items():
             if used := [partition for partition, end in ends.items() if end and partition.topic == self.name(topic)]:
                 committed = await self._admin.list_consumer_group_offsets(self.name(group), partitions=used)
-                done = {partition: max(0, each.offset) for partition, each in committed.items()}
+                done = {partition: max(0, position.offset) for partition, position in committed.items()}
                 lags[group] = sum(max(0, ends[partition] - done.get(partition, 0)) for partition in used)
         return lags
 

@@ -28,7 +28,7 @@ def close(
 
     confirm_closing(warnings := closing_ahead.of_days(until), yes=yes)
     with Progress() as progress:
-        calendar = on_installation(data, lambda each: close_days_and_wait(each, until, progress, live=False))
+        calendar = on_installation(data, lambda running: close_days_and_wait(running, until, progress, live=False))
     calendar.warn(warnings)
     _print(calendar, as_json=as_json)
 

@@ -43,8 +43,8 @@ def list_users(data: Data = None, as_json: AsJson = False) -> None:
     found = list(map(users.Member.of, in_transaction(data, "access", users.list_all)))
     if as_json:
         return print_json({"users": found})
-    states = ("blocked" if not each.is_valid else "active" if each.has_password else "invited" for each in found)
-    rows = ((each.name, each.role, each.valid_through or "", state) for each, state in zip(found, states, strict=True))
+    states = ("blocked" if not user.is_valid else "active" if user.has_password else "invited" for user in found)
+    rows = ((user.name, user.role, user.valid_through or "", state) for user, state in zip(found, states, strict=True))
     return print_table(("Name", "Role", "Valid through", ""), rows)
 
 
@@ -72,6 +72,6 @@ def show_audit_log(
     if as_json:
         return print_json({"changes": lines})
     rows = (
-        (f"{each.at.astimezone(BERLIN):%F %T}", each.who, each.what, " ".join(each.contract_ids[:3])) for each in lines
+        (f"{line.at.astimezone(BERLIN):%F %T}", line.who, line.what, " ".join(line.contract_ids[:3])) for line in lines
     )
     return print_table(("When", "Who", "What", "Contracts"), rows)

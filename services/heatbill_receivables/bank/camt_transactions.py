@@ -70,7 +70,7 @@ def _batch_amounts(entry: Node, details: list[Node], returns: list[bool], total:
         return originals
     # Banks differ in whether a transaction's amount includes the charges, and in where they list them.
     allowed = {sum(charges, Decimal(0)), _charges(entry, total)} if charges else set()
-    return next((each for each in (stated, originals) if sum(each) - total.amount in allowed), None)
+    return next((amounts for amounts in (stated, originals) if sum(amounts) - total.amount in allowed), None)
 
 
 def _amount(node: Node, total: Money, *paths: str) -> Decimal | None:
@@ -85,8 +85,8 @@ def _amount(node: Node, total: Money, *paths: str) -> Decimal | None:
 def _charges(node: Node, total: Money) -> Decimal:
     """What the banks added to a returned debit: charges and interest, unless they are booked separately."""
     records = node.all("Chrgs/Rcrd", "Intrst/Rcrd") or node.all("Chrgs", "Intrst")
-    included = (each for each in records if each.text("ChrgInclInd") not in {"false", "0"})
-    amounts = (each.money("Amt", "TtlChrgsAndTaxAmt") for each in included)
+    included = (record for record in records if record.text("ChrgInclInd") not in {"false", "0"})
+    amounts = (record.money("Amt", "TtlChrgsAndTaxAmt") for record in included)
     return sum((money.amount for money in amounts if money and money.currency == total.currency), Decimal(0))
 
 
