@@ -4,7 +4,10 @@ from datetime import date
 
 from sqlalchemy import event
 
+from heatbill_cli.folder import storing
 from heatbill_receivables.repository import payments
+from heatbill_runtime import bulk
+from tests.samples import contract
 
 A_YEAR_OF_PAYMENTS = """
     INSERT INTO receivables.payments (payment_id, paid_on, payment, is_return, status, contract_id, bookings, note)
@@ -51,3 +54,24 @@ async def test_the_search_for_repeated_payments_does_not_compare_each_stored_one
         assert (
             await pages_read_by(work, payments.booked_on(work, new)) < 12_000
         )  # less than one for each stored payment
+
+
+async def test_a_large_first_import_reads_no_growing_table_whole_and_leaves_statistics(network, monkeypatch):
+    monkeypatch.setattr(storing, "PAYMENTS_AT_ONCE", 600)
+    monkeypatch.setattr(bulk, "ANALYZED_FROM_ROWS", 1_000)
+    names = [f"c{number}" for number in range(200)]
+    rows = [f"{name},2025-{month:02}-01,10.00" for name in names for month in range(1, 13)]
+    store_payments, scanned = storing._store_payments, []
+
+    async def counting(work, folder):
+        booked = await store_payments(work, folder)
+        scanned.extend(await work.sql("SELECT relname FROM pg_stat_xact_user_tables WHERE seq_tup_read > 200"))
+        return booked
+
+    monkeypatch.setattr(storing, "_store_payments", counting)
+
+    await network.load(contracts=map(contract, names), payments=rows)
+
+    assert scanned == []
+    analyzed = await network.sql("SELECT DISTINCT tablename FROM pg_stats WHERE schemaname = 'receivables'")
+    assert {"facts", "ledger", "payments"} <= {table for (table,) in analyzed}

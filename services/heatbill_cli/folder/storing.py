@@ -16,6 +16,7 @@ from heatbill_customers.meter_use import uses_by
 from heatbill_metering.intake.tables import import_table
 from heatbill_receivables import calendar, payments
 from heatbill_receivables import contracts as accounts
+from heatbill_runtime import bulk
 from heatbill_runtime.database import Database, Work
 from heatbill_tables import DecimalMark
 from heatbill_tables.batches import batched
@@ -47,7 +48,7 @@ async def read_against(
 async def store(database: Database, folder: Folder, today: date | None = None) -> dict[str, int]:
     """All of it or nothing. Returns how much of each kind was new. `today` starts a calendar that has not begun."""
     try:
-        async with database.work("") as work:
+        async with bulk.importing(database) as work:
             if today:
                 await calendar.start(work.of("receivables"), today)
             return {
