@@ -19,6 +19,7 @@ from heatbill_contracts.values import Period
 from heatbill_runtime import dead_letters
 from heatbill_runtime.embedded import consumers_of, deliver
 from heatbill_runtime.workers import Outgoing, do_job, relay
+from tests import mails
 from tests.samples import write_tables
 
 YEAR_2025 = Period(first_day="2025-01-01", last_day="2025-12-31")
@@ -108,6 +109,10 @@ class Network:
         async with self.database.engine.begin() as connection:
             result = await connection.execute(text(statement))
             return result.all() if result.returns_rows else None
+
+    async def mails(self):
+        async with self.database.work("notifications") as work:
+            return await mails.listed(work)
 
     async def count(self, table):
         return (await self.sql(f"SELECT count(*) FROM {table}"))[0][0]

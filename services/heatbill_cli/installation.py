@@ -103,8 +103,8 @@ class Installation:
             first: asyncio.Task[T] = min(done, key=tasks.index)
             return first.result()
         finally:
-            for task in tasks:
-                task.cancel()
+            for running in tasks:
+                running.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
 
     async def deliver_waiting(self) -> None:

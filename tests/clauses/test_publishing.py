@@ -55,7 +55,7 @@ async def test_a_calendar_year_is_billed_across_the_price_change_of_1_october(ei
         ("432.88 EUR/year × 92/365", "109.11"),
         ("7200 kWh × 75.00 EUR/MWh", "540.00"),
     ]
-    [(body,)] = await network.sql("SELECT body FROM notifications.messages")
+    [body] = [mail.body for mail in await network.mails()]
     assert "Arbeitspreis: von 66,77 auf 75,00 €/MWh (die Klausel erlaubt 78,22)" in body
     assert "Anteil der Brennstoffkosten an der Änderung:" in body
     assert "im Mittel 2020-07 bis 2021-06" in body

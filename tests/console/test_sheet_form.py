@@ -120,7 +120,7 @@ async def test_voted_prices_are_told_gross_and_in_euros_for_that_customer(billed
         "2026-01-01 2026-12-31",
         "2027-01-01 2027-12-31",
     ]
-    [(name, mail)] = await billed.sql("SELECT message_id, body FROM notifications.messages WHERE kind = 'price-change'")
+    [(name, mail)] = [(sent.message_id, sent.body) for sent in await billed.mails() if sent.kind == "price-change"]
     letter = " ".join(text_of(await clerk.download(link("/documents/file", id=name))))
     for shown in (mail, letter):  # 210.00 × 1.19, and 10 MWh at 10.00 more, on top of (730 + 2,000) × 1.19
         assert all(text in shown for text in (vote, "249,90", "10.000", "3.248,70", "+119,00")), shown

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from heatbill_contracts import ContractRecorded, ReminderWithdrawn
-from heatbill_notifications import debit_notices, login_links, mail_text, portal
+from heatbill_notifications import debit_notices, login_links, portal
 from heatbill_notifications.repository import contracts
 from heatbill_runtime.access import holdings
 from heatbill_runtime.access.holdings import Holding
@@ -36,8 +36,7 @@ async def listed(api, path="documents", headers=None, **query):
 
 
 async def bodies(network):
-    stored = await network.sql("SELECT message_id, document FROM notifications.messages")
-    return {message_id: mail_text.body_of(document, network.database.utility) for message_id, document in stored}
+    return {mail.message_id: mail.body for mail in await network.mails()}
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from collections import Counter
 
 from heatbill_cli import wiring
 from heatbill_contracts import PaymentReceived, ReadingTaken
+from tests import mails
 
 _NUMBER = re.compile(r"\d{4}-\d{7}")
 _SHOWN = 3
@@ -20,7 +21,6 @@ _COMPARED = {
     "held contracts": "SELECT DISTINCT contract_id, reason FROM billing.settlements WHERE state <> 'billed'",
     "ledger": _SUMS.format(day=_DAY, what="reference, item", table="receivables.ledger"),
     "journal": _SUMS.format(day=_DAY, what="document", table="accounting.journal"),
-    "messages to customers": "SELECT contract_id, kind, issued_on, subject, body FROM notifications.messages",
     "refunds": "SELECT refund_id, contract_id, pay_on, amount, iban, status FROM receivables.refunds",
     "refund files": "SELECT file_id, pay_on, refunds, total FROM receivables.refund_files",
     "stored settings": "SELECT revision, stored::text FROM settings.revisions",
@@ -49,6 +49,9 @@ async def outcome(work):
     rows = {"bills": [(json.dumps(json.loads(event) | {"event_id": None}),) for *_, event in stored]}
     rows["bills' amounts"] = [tuple(map(json.loads(event).__getitem__, _AMOUNTS)) for *_, event in stored]
     rows |= {name: await work.sql(query) for name, query in _COMPARED.items()}
+    rows["messages to customers"] = [
+        (mail.contract_id, mail.kind, mail.issued_on, mail.subject, mail.body) for mail in await mails.listed(work)
+    ]
 
     def unnumbered(cell):
         return _NUMBER.sub(lambda found: names.get(found[0], found[0]), cell) if isinstance(cell, str) else cell

@@ -66,8 +66,8 @@ class Office:
         return f"{statement.principal} {statement.interest} {statement.fees}"
 
     async def messages(self, kind):
-        query = f"SELECT subject, body FROM notifications.messages WHERE message_id LIKE '{kind}-%' ORDER BY issued_on"
-        return await self.network.sql(query)
+        mails = await self.network.mails()
+        return [(mail.subject, mail.body) for mail in mails if mail.message_id.startswith(f"{kind}-")]
 
     async def assert_journal_agrees(self, *months):
         """At each month's end, to the cent: the ledger balances, and accounting has what it has but for the timing."""
