@@ -44,7 +44,7 @@ class Value(BaseModel):
 class Input(Value):
     """Written by people, so an unknown field is a typing error and is refused."""
 
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", defer_build=False)  # FastAPI warns of a body that is built late
 
 
 def _refuse_float(number: object) -> object:
