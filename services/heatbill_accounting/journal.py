@@ -221,7 +221,7 @@ def _item_of(entry: Entry) -> str:
         return entry.reference
     if "credit" in (entry.debit, entry.credit):
         return entry.credit_parts[0].item if entry.credit_parts else FREE_CREDIT
-    return entry.day.isoformat()[:7]
+    return f"{entry.day:%Y-%m}"
 
 
 def postings(debit: Role, credit: Role, amount: Decimal, vat: Decimal) -> Iterator[tuple[Role, Decimal]]:

@@ -19,10 +19,6 @@ class Files(NamedTuple):
     """The e-invoice of the plan on a business's bill, whose PDF can hold only the bill's own."""
 
 
-def files_for(stored: str, utility: Utility) -> Files:
-    return _files(Document.model_validate_json(stored), utility)
-
-
 def files_and_mail_body(stored: str, utility: Utility) -> tuple[Files, str]:
     document = Document.model_validate_json(stored)
     files = _files(document, utility)

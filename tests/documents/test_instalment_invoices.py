@@ -43,7 +43,7 @@ def test_no_instalment_is_invoiced_beyond_the_contracts_end():
 
 @pytest.mark.parametrize(("consumer", "attached"), [(True, []), (False, ["factur-x.xml"])])
 def test_only_a_businesss_plan_holds_an_e_invoice(consumer, attached):
-    files = renderer.files_for(written(plan(consumer=consumer)).model_dump_json(), SAMPLE)
+    files, _ = renderer.files_and_mail_body(written(plan(consumer=consumer)).model_dump_json(), SAMPLE)
     assert (list(PdfReader(BytesIO(files.pdf)).attachments), files.plan_xml) == (attached, None)
 
 

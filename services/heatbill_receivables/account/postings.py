@@ -48,16 +48,4 @@ def entries_between(posted: Postings, wanted: Postings) -> Iterator[Entry]:
         if before := posted.get(slot):
             amount, vat = amount - before.amount, vat - before.vat
         if amount or vat:
-            yield Entry(
-                day=day,
-                kind=slot.kind,
-                reference=slot.reference,
-                item=slot.item,
-                debit=slot.debit,
-                credit=slot.credit,
-                amount=amount,
-                vat_percent=slot.vat_percent,
-                vat=vat,
-                received_on=slot.received_on,
-                credit_parts=[],
-            )
+            yield Entry(day=day, amount=amount, vat=vat, credit_parts=[], **slot._asdict())
